@@ -6,8 +6,8 @@ import logging
 import multiprocessing
 from pathlib import Path
 
-from metaloc.cli.text import text_table
 from metaloc.report.exports import markdown
+from metaloc.text_tables import text_table
 
 logging.disable(logging.WARNING)
 

@@ -5,37 +5,44 @@ from typing import TYPE_CHECKING
 from metaloc.lazy import lazy_names as lazy_names
 
 if TYPE_CHECKING:
-    from metaloc.api import evaluate as evaluate
-    from metaloc.api import load as load
-    from metaloc.api import solve as solve
-    from metaloc.components import Range as Range
-    from metaloc.components import acceptance_rule as acceptance_rule
-    from metaloc.components import initialiser as initialiser
-    from metaloc.components import move as move
-    from metaloc.components import observer as observer
-    from metaloc.components import perturbation as perturbation
-    from metaloc.components import stopping_rule as stopping_rule
-    from metaloc.errors import ComponentError as ComponentError
+    from metaloc.contracts.formulation import Formulation as Formulation
+    from metaloc.contracts.problem import Evaluation as Evaluation
+    from metaloc.contracts.problem import Problem as Problem
+    from metaloc.contracts.problem import sign_of as sign_of
+    from metaloc.contracts.result import ComponentError as ComponentError
+    from metaloc.contracts.result import Result as Result
     from metaloc.errors import Findings as Findings
     from metaloc.errors import InputError as InputError
     from metaloc.errors import MetalocError as MetalocError
     from metaloc.errors import did_you_mean as did_you_mean
-    from metaloc.exact.formulation import Formulation as Formulation
-    from metaloc.exact.solving import export_model as export_model
-    from metaloc.exact.solving import solve_exact as solve_exact
-    from metaloc.hookspecs import hookimpl as hookimpl
-    from metaloc.problem import Evaluation as Evaluation
-    from metaloc.problem import Problem as Problem
-    from metaloc.result import Result as Result
+    from metaloc.registry.components import Range as Range
+    from metaloc.registry.components import acceptance_rule as acceptance_rule
+    from metaloc.registry.components import initialiser as initialiser
+    from metaloc.registry.components import move as move
+    from metaloc.registry.components import observer as observer
+    from metaloc.registry.components import perturbation as perturbation
+    from metaloc.registry.components import stopping_rule as stopping_rule
+    from metaloc.registry.hookspecs import hookimpl as hookimpl
     from metaloc.search.context import Context as Context
     from metaloc.search.context import Outcome as Outcome
     from metaloc.search.context import Scored as Scored
+    from metaloc.solving.by_model import export_model as export_model
+    from metaloc.solving.by_model import solve_exact as solve_exact
+    from metaloc.solving.by_search import solve as solve
+    from metaloc.solving.inputs import evaluate as evaluate
+    from metaloc.solving.inputs import load as load
+    from metaloc.solving.inputs import read_solution as read_solution
+    from metaloc.text_tables import columns as columns
 else:
     __all__, __getattr__ = lazy_names(
         __name__,
         {
-            "api": ["evaluate", "load", "solve"],
-            "components": [
+            "contracts.formulation": ["Formulation"],
+            "contracts.problem": ["Evaluation", "Problem", "sign_of"],
+            "contracts.result": ["ComponentError", "Result"],
+            "errors": ["Findings", "InputError", "MetalocError", "did_you_mean"],
+            "lazy": ["lazy_names"],
+            "registry.components": [
                 "Range",
                 "acceptance_rule",
                 "initialiser",
@@ -44,13 +51,11 @@ else:
                 "perturbation",
                 "stopping_rule",
             ],
-            "errors": ["ComponentError", "Findings", "InputError", "MetalocError", "did_you_mean"],
-            "exact.formulation": ["Formulation"],
-            "exact.solving": ["export_model", "solve_exact"],
-            "hookspecs": ["hookimpl"],
-            "lazy": ["lazy_names"],
-            "problem": ["Evaluation", "Problem"],
-            "result": ["Result"],
+            "registry.hookspecs": ["hookimpl"],
             "search.context": ["Context", "Outcome", "Scored"],
+            "solving.by_model": ["export_model", "solve_exact"],
+            "solving.by_search": ["solve"],
+            "solving.inputs": ["evaluate", "load", "read_solution"],
+            "text_tables": ["columns"],
         },
     )

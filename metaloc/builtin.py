@@ -1,29 +1,29 @@
 """The core's own components and commands, registered like any plugin's."""
 
-from metaloc.hookspecs import Callables, hookimpl
+from metaloc.registry.hookspecs import Callables, hookimpl
 
 
 @hookimpl
 def metaloc_acceptance_rules() -> Callables:
-    from metaloc.accept.annealing import Annealing
-    from metaloc.accept.late import LateAcceptance
-    from metaloc.accept.plain import always, better
-    from metaloc.accept.record import RecordToRecord
-    from metaloc.accept.rho import Rho
+    from metaloc.search.accept.annealing import Annealing
+    from metaloc.search.accept.late import LateAcceptance
+    from metaloc.search.accept.plain import always, better
+    from metaloc.search.accept.record import RecordToRecord
+    from metaloc.search.accept.rho import Rho
 
     return [always, better, Rho, Annealing, RecordToRecord, LateAcceptance]
 
 
 @hookimpl
 def metaloc_stopping_rules() -> Callables:
-    from metaloc.stop import Iterations, Stagnation, Target, Time
+    from metaloc.search.stop import Iterations, Stagnation, Target, Time
 
     return [Time, Iterations, Stagnation, Target]
 
 
 @hookimpl
 def metaloc_observers() -> Callables:
-    from metaloc.observers import ProgressBar
+    from metaloc.search.observers import ProgressBar
 
     return [ProgressBar]
 

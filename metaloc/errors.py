@@ -1,13 +1,7 @@
 """The errors that users meet, and the helpers that word them."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from metaloc.result import Result
 
 MOST_FINDINGS_SHOWN = 20
 
@@ -18,12 +12,6 @@ class MetalocError(Exception):
 
 class InputError(MetalocError):
     """Bad input. The message names the file, the place and the fix. The command line exits with 2."""
-
-
-class ComponentError(MetalocError):
-    """A component raised an exception. The message holds its traceback, and `result` the best found before it."""
-
-    result: Result | None = None
 
 
 def did_you_mean(word: object, choices: Iterable[str]) -> str:

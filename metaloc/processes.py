@@ -13,7 +13,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import IO, Any, Self
 
 from metaloc.errors import MetalocError
@@ -112,6 +112,37 @@ class Worker:
             process.wait()
             with contextlib.suppress(OSError):
                 process.stdin.close()
+
+
+class WorkerPool:
+    """Lends idle workers to any thread, and makes one where none is idle. Starting one costs a second."""
+
+    def __init__(self) -> None:
+        self._all: list[Worker] = []
+        self._idle: list[Worker] = []
+        self._retired = False
+        self._lock = threading.Lock()
+
+    @contextlib.contextmanager
+    def borrow(self) -> Iterator[Worker]:
+        with self._lock:
+            if self._retired:
+                raise WorkerLostError("The process was stopped.")
+            if not self._idle:
+                self._all.append(Worker())
+                self._idle.append(self._all[-1])
+            worker = self._idle.pop()
+        try:
+            yield worker
+        finally:
+            self._idle.append(worker)
+
+    def retire(self) -> None:
+        """Kill every worker, busy or not, and lend no more."""
+        with self._lock:
+            self._retired = True
+        for worker in self._all:
+            worker.retire()
 
 
 def _forward(stream: IO[bytes], inbox: queue.SimpleQueue[tuple[str, Any]]) -> None:

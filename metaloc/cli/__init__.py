@@ -1,14 +1,13 @@
 """The options and output that commands share. Public, for plugins that add commands."""
 
-import json
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from metaloc.cli.text import columns
+from metaloc.cli.output import emit
 from metaloc.errors import InputError
+from metaloc.text_tables import columns
 
 __all__ = [
     "AsJson",
@@ -56,12 +55,3 @@ def parse_settings(settings: list[str] | None) -> dict[str, Any]:
             raise InputError(f"--set {setting}: expected KEY=VALUE, such as acceptance.rho=5.")
         overrides[key.strip()] = parse_yaml(value, f"--set {key}")[0]
     return overrides
-
-
-def emit(as_json: bool, data: Mapping[str, Any], text: str, failed: bool = False) -> None:
-    """Print a command's answer in the form asked for, and exit with 1 if the work failed."""
-    from metaloc.cli.app import answer_stream
-
-    print(json.dumps(data, allow_nan=False) if as_json else text, file=answer_stream())
-    if failed:
-        raise typer.Exit(1)

@@ -1,24 +1,17 @@
 """The `metaloc` program: gathers the commands, and turns errors into messages and exit statuses."""
 
-import contextlib
-import contextvars
 import functools
 import io
 import logging
 import sys
 from collections.abc import Callable
-from typing import Annotated, Any, TextIO
+from typing import Annotated, Any
 
 import typer
 
+from metaloc.cli.output import answering
 from metaloc.errors import InputError, MetalocError
 from metaloc.registry import Registry
-
-_answers: contextvars.ContextVar[TextIO] = contextvars.ContextVar("answers")
-
-
-def answer_stream() -> TextIO:
-    return _answers.get(sys.stdout)
 
 
 class _ToStandardError(logging.Handler):
@@ -29,17 +22,13 @@ class _ToStandardError(logging.Handler):
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: Any) -> None:
-        token = _answers.set(sys.stdout)
         try:
-            # What a plugin prints must not spoil the JSON.
-            with contextlib.redirect_stdout(sys.stderr if options.get("as_json") else sys.stdout):
+            with answering(bool(options.get("as_json"))):
                 command(**options)
         except (MetalocError, MemoryError, KeyboardInterrupt) as error:
             reason = {MemoryError: "Out of memory.", KeyboardInterrupt: "Interrupted."}.get(type(error), str(error))
             print(f"Error: {reason}", file=sys.stderr)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
-        finally:
-            _answers.reset(token)
 
     return run
 

@@ -22,7 +22,7 @@ def plugins(plugins: cli.Plugins = None, as_json: cli.AsJson = False) -> None:
 
     Example: metaloc plugins --plugin examples/delay_move.py
     """
-    from metaloc.components import CALL_ARGUMENTS
+    from metaloc.registry.components import CALL_ARGUMENTS
 
     registry = Registry(plugins or [])
     problems = {name: (inspect.getdoc(kind) or "").split("\n")[0] for name, kind in registry.problems().items()}

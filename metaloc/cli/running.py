@@ -10,7 +10,7 @@ from metaloc.cli.solving import solve_and_show
 
 
 def _run_one(config: Path, overrides: dict[str, Any], plugins: list[str], as_json: bool, **options: Any) -> None:
-    from metaloc.runfile import read_run_file
+    from metaloc.solving.runfile import read_run_file
 
     file = read_run_file(config)
     if file.instance is None:

@@ -7,12 +7,12 @@ import typer
 
 import metaloc
 from metaloc import cli
-from metaloc.cli.text import percent_at_most
 from metaloc.registry import Registry
+from metaloc.text_tables import percent_at_most
 
 
 def show_result(result: "metaloc.Result", problem: "metaloc.Problem[Any]", as_json: bool) -> None:
-    from metaloc.result import PROVEN_WITHIN
+    from metaloc.contracts.result import PROVEN_WITHIN
 
     lines = [result.message] if result.message else []
     if result.feasible:
@@ -56,7 +56,7 @@ def solve(
 
     Example: metaloc solve examples/town/scenario.yaml --time-limit 2 --out out/town
     """
-    from metaloc.runfile import read_search
+    from metaloc.solving.runfile import read_search
 
     chosen, its_plugins = read_search(search)
     solve_and_show(
@@ -86,7 +86,7 @@ def evaluate(
 
     Example: metaloc evaluate examples/town/scenario.yaml out/town/result.json
     """
-    from metaloc.api import as_problem, read_solution
+    from metaloc.solving.inputs import as_problem, read_solution
 
     loaded = as_problem(instance, problem, Registry(plugins or []))
     solution = read_solution(loaded, file)

@@ -4,14 +4,14 @@ import math
 import time
 from typing import Any
 
-from metaloc.problem import Problem
-from metaloc.result import PROVEN_WITHIN, Result
+from metaloc.contracts.problem import Problem, sign_of
+from metaloc.contracts.result import PROVEN_WITHIN, Result
 
 
 class Ledger:
     def __init__(self, problem: Problem[Any]) -> None:
         self.problem = problem
-        self.sign = 1 if problem.sense == "min" else -1
+        self.sign = sign_of(problem.sense)
         self.result = Result(problem.name, problem.sense, problem.source, None, False, None, 0.0, "time")
         self.bounds: list[float] = []
         self.said_infeasible = False

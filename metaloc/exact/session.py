@@ -11,10 +11,10 @@ import mip
 import numpy as np
 from numpy.typing import NDArray
 
+from metaloc.contracts.formulation import Formulation
+from metaloc.contracts.problem import Problem, sign_of
 from metaloc.errors import InputError
-from metaloc.exact.formulation import Formulation
 from metaloc.exact.watching import watch_highs
-from metaloc.problem import Problem
 from metaloc.processes import notify
 from metaloc.registry import Registry
 
@@ -59,7 +59,7 @@ def optimise(plugins: list[Any], packed: bytes, solver: str, start: Any, deadlin
 class _Session:
     def __init__(self, problem: Problem[Any], model: Any, formulation: Formulation, solver: str) -> None:
         self.problem, self.model, self.formulation, self.solver = problem, model, formulation, solver
-        self.sign = 1 if problem.sense == "min" else -1
+        self.sign = sign_of(problem.sense)
         self.best: Any = None
         self.best_cost = math.inf
         self.last_bound = math.nan

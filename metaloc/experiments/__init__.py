@@ -5,11 +5,12 @@ from metaloc.experiments.experiment import Experiment, run_experiment
 from metaloc.experiments.gaps import add_gaps
 from metaloc.experiments.instances import NamedInstance, digest
 from metaloc.experiments.runner import Runner
-from metaloc.experiments.store import RunStore
+from metaloc.experiments.store import FAILED, RunStore
 from metaloc.experiments.summary import grouped, summary
 from metaloc.experiments.tasks import Planner, Task, estimate_time
 
 __all__ = [
+    "FAILED",
     "Experiment",
     "NamedInstance",
     "Planner",

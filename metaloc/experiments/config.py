@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from annotated_types import Ge, Gt, Le, MinLen
 
 from metaloc.files import Document, Schema, fold, read_yaml
-from metaloc.runfile import one_or_more
+from metaloc.solving.runfile import one_or_more
 
 Seed = Annotated[int, Ge(0)]
 

@@ -6,12 +6,13 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from metaloc.errors import ComponentError, MetalocError
-from metaloc.exact.solving import solve_exact
-from metaloc.problem import Problem
-from metaloc.processes import Worker, WorkerTimeoutError
+from metaloc.contracts.problem import Problem
+from metaloc.contracts.result import ComponentError
+from metaloc.errors import MetalocError
+from metaloc.processes import Worker, WorkerPool, WorkerTimeoutError
 from metaloc.registry import Registry
 from metaloc.search.running import run_search
+from metaloc.solving.by_model import solve_exact
 
 SET_UP_TIMEOUT = 900.0
 
@@ -28,23 +29,18 @@ class Parcel(NamedTuple):
     timeout: float
 
 
-#: Children that are waiting for work. They are kept because starting one costs a second.
-idle: list[Worker] = []
+#: Where this process is a Dask worker, its children outlast each task.
+_CLUSTER_POOL = WorkerPool()
 
 
-def execute(parcel: Parcel, worker: Worker | None = None) -> dict[str, Any]:
+def execute(parcel: Parcel, pool: WorkerPool = _CLUSTER_POOL) -> dict[str, Any]:
     """Run the parcel in a child process. Returns a result's data, or a `status` and `message` where there is none."""
     try:
-        child = worker or idle.pop()
-    except IndexError:
-        child = Worker()
-    try:
-        child.call(_set_up, parcel, timeout=SET_UP_TIMEOUT)
-        outcome: dict[str, Any] = child.call(_run, parcel, timeout=parcel.timeout)
+        with pool.borrow() as child:
+            child.call(_set_up, parcel, timeout=SET_UP_TIMEOUT)
+            outcome: dict[str, Any] = child.call(_run, parcel, timeout=parcel.timeout)
     except MetalocError as error:
         outcome = {"status": "timeout" if isinstance(error, WorkerTimeoutError) else "error", "message": str(error)}
-    if worker is None:
-        idle.append(child)
     return outcome
 
 

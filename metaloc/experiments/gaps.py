@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from metaloc.contracts.problem import sign_of
 from metaloc.experiments.config import ReferenceTable
 from metaloc.experiments.summary import grouped
 from metaloc.files import beside, read_table
@@ -31,7 +32,7 @@ def _reference(rows: list[dict[str, Any]], sign: int) -> tuple[float | None, str
 def add_gaps(rows: list[dict[str, Any]], senses: dict[str, str], given: dict[str, float]) -> None:
     """Against the table if there is one, else the proven optimum, else the best bound, else the best found."""
     for (name,), own in grouped(rows, ["instance"]).items():
-        sign = 1 if senses[name] == "min" else -1
+        sign = sign_of(senses[name])
         reference, kind = (given[name], "table") if name in given else _reference(own, sign)
         for row in own:
             row["reference"], row["reference_kind"] = reference, kind

@@ -13,9 +13,9 @@ from typing import Annotated, Any
 
 from annotated_types import Ge
 
+from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError
 from metaloc.files import Document, Schema, beside
-from metaloc.problem import Problem
 from metaloc.registry import Registry
 
 MOST_IN_GRID = 100_000

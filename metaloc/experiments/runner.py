@@ -1,17 +1,16 @@
 """Where tasks run: local processes or a Dask cluster."""
 
 import pickle
-import queue
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, Self
 
-from metaloc.api import MOST_WORKERS, check_count
 from metaloc.errors import InputError, MetalocError
 from metaloc.experiments.execution import Parcel, execute
 from metaloc.experiments.store import RunStore
 from metaloc.experiments.tasks import Task
-from metaloc.processes import Worker
+from metaloc.processes import WorkerPool
+from metaloc.solving.inputs import MOST_WORKERS, check_count
 
 CONNECT_SECONDS = 15
 MOST_PACKED_BYTES = 2**28
@@ -23,10 +22,8 @@ class Runner:
     def __init__(self, workers: int = 1, scheduler: str | None = None) -> None:
         self._client: Any = None
         self._packed: dict[tuple[str, str], bytes] = {}
-        self._workers = [] if scheduler else [Worker() for _ in range(check_count("workers", workers, 1, MOST_WORKERS))]
-        self._free: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-        for worker in self._workers:
-            self._free.put(worker)
+        self._local_slots = 0 if scheduler else check_count("workers", workers, 1, MOST_WORKERS)
+        self._pool = WorkerPool()
         self._executor: Executor = self._connect(scheduler) if scheduler else ThreadPoolExecutor(workers)
 
     def _connect(self, address: str) -> Executor:
@@ -46,22 +43,14 @@ class Runner:
 
     def __exit__(self, *_: object) -> None:
         self._executor.shutdown(wait=False)
-        for worker in self._workers:
-            worker.retire()
+        self._pool.retire()
         if self._client is not None:
             self._client.close()
 
     @property
     def slots(self) -> int:
         """How many tasks run at once."""
-        return len(self._workers) or max(1, sum(self._client.nthreads().values()))
-
-    def _execute_locally(self, parcel: Parcel) -> dict[str, Any]:
-        worker = self._free.get()
-        try:
-            return execute(parcel, worker)
-        finally:
-            self._free.put(worker)
+        return self._local_slots or max(1, sum(self._client.nthreads().values()))
 
     def _submit(self, task: Task) -> Future[dict[str, Any]]:
         key = (task.instance.name, task.instance.fingerprint)
@@ -70,7 +59,9 @@ class Runner:
                 self._packed.clear()
             self._packed[key] = pickle.dumps(task.instance.load())
         parcel = Parcel(task.plugins, self._packed[key], task.config, task.seed, task.timeout)
-        return self._executor.submit(execute if self._client else self._execute_locally, parcel)
+        if self._client is not None:
+            return self._executor.submit(execute, parcel)
+        return self._executor.submit(execute, parcel, self._pool)
 
     def run(
         self, tasks: Iterable[Task], store: RunStore, in_order: bool = False

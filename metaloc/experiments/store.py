@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 from typing import Any, Self
 
+from metaloc.contracts.result import FORMAT, Result
 from metaloc.errors import InputError
 from metaloc.experiments.instances import digest
 from metaloc.experiments.tasks import Task
 from metaloc.files import make_folder, read_versioned, write_json
-from metaloc.result import FORMAT, Result
 
 FAILED = ("error", "timeout")
 

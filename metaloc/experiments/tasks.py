@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from metaloc.discovery import is_file
+from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError
-from metaloc.exact.solving import ExactSettings, find_formulation
 from metaloc.experiments.config import SharedKeys
 from metaloc.experiments.instances import NamedInstance, digest, find_instances
 from metaloc.files import Document
-from metaloc.problem import Problem
 from metaloc.registry import Registry
-from metaloc.runfile import follow, plugins_beside
+from metaloc.registry.discovery import is_file
 from metaloc.search.config import resolve_search
+from metaloc.solving.by_model import ExactSettings, find_formulation
+from metaloc.solving.runfile import follow, plugins_beside
 
 UNTIMED_TIMEOUT = 3600.0
 

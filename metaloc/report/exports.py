@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from metaloc.cli.text import TextTable, text_table
+from metaloc.contracts.page import Section
 from metaloc.files import write_csv, write_text
-from metaloc.report.page import Section
+from metaloc.text_tables import TextTable, text_table
 
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from metaloc.cli.text import percent_at_most
+from metaloc.contracts.page import Page, Section
+from metaloc.contracts.result import PROVEN_WITHIN, Result
 from metaloc.registry import Registry
 from metaloc.report.charts import chart
-from metaloc.report.page import Page, Section
-from metaloc.result import PROVEN_WITHIN, Result
+from metaloc.text_tables import percent_at_most
 
 
 def run_page(folder: Path) -> Page | None:

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt
 
-from metaloc.components import Component
+from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError, did_you_mean
 from metaloc.files import Document, Schema, fold
-from metaloc.problem import Problem
 from metaloc.registry import Registry
+from metaloc.registry.components import Component
 
 SINGLE = {"initialiser": "initialiser", "acceptance": "acceptance_rule"}
 LISTED = {"moves": "move", "perturbations": "perturbation", "observers": "observer"}

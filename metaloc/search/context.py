@@ -7,7 +7,7 @@ import math
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
-from metaloc.problem import Evaluation, Problem
+from metaloc.contracts.problem import Evaluation, Problem, sign_of
 
 if TYPE_CHECKING:
     import numpy as np
@@ -47,7 +47,7 @@ class Context(Generic[AnyProblem]):
         self.problem = problem
         self.rng = rng
         self.penalty = penalty
-        self.sign = 1.0 if problem.sense == "min" else -1.0
+        self.sign = float(sign_of(problem.sense))
         self.iteration = 0
         self.progress = 0.0
         self.evaluations = 0

@@ -5,11 +5,10 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from metaloc.errors import ComponentError
-from metaloc.problem import Problem
+from metaloc.contracts.problem import Problem, sign_of
+from metaloc.contracts.result import ComponentError, Result
 from metaloc.processes import Worker
 from metaloc.registry import Registry
-from metaloc.result import Result
 from metaloc.search.running import on_ctrl_c, run_search
 
 
@@ -41,7 +40,7 @@ def best_of_seeds(
     results += [error.result for error in errors if isinstance(error, ComponentError) and error.result]
     if not results:
         raise errors[0]
-    sign = 1 if problem.sense == "min" else -1
+    sign = sign_of(problem.sense)
     best: Result = min(results, key=lambda result: (not result.feasible, sign * (result.objective or 0)))
     if errors:
         failure = ComponentError(str(errors[0]))

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from metaloc.errors import ComponentError
-from metaloc.problem import Problem
+from metaloc.contracts.problem import Problem
+from metaloc.contracts.result import ComponentError, Result
 from metaloc.registry import Registry
-from metaloc.result import Result
 from metaloc.search.context import Context
 from metaloc.search.loop import IteratedLocalSearch
 

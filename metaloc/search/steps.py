@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import Any
 
-from metaloc.components import RESERVED, Component
-from metaloc.errors import ComponentError
+from metaloc.contracts.result import ComponentError
+from metaloc.registry.components import RESERVED, Component
 from metaloc.search.context import Context, Scored, is_better
 
 

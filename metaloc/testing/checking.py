@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from metaloc.api import Instance, as_problem
-from metaloc.components import CALL_ARGUMENTS, Component
+from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError, did_you_mean
 from metaloc.files import Document
-from metaloc.problem import Problem
 from metaloc.registry import Registry
+from metaloc.registry.components import CALL_ARGUMENTS, Component
 from metaloc.search.config import resolve_search
 from metaloc.search.context import Context
 from metaloc.search.loop import IteratedLocalSearch
+from metaloc.solving.inputs import Instance, as_problem
 from metaloc.testing.probe import Probe
 
 

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from metaloc.components import Component
-from metaloc.problem import Problem
+from metaloc.contracts.problem import Problem
+from metaloc.registry.components import Component
 from metaloc.search.context import Context, Outcome, Scored, is_better
 
 #: How long each call may search, and how long after the deadline it may return.

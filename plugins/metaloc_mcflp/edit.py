@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from metaloc_mcflp.arrays import Ints, Plan
-from metaloc_mcflp.kernels.network import ROUNDING
+from metaloc_mcflp.model import rules
+from metaloc_mcflp.model.arrays import Ints, Plan
 
 if TYPE_CHECKING:
     from metaloc_mcflp.problem import MCFLP
@@ -28,46 +28,28 @@ def closed_sites(plan: Plan) -> Ints:
     return np.flatnonzero(~plan.any(axis=1))
 
 
-def _with_rows(problem: MCFLP, plan: Plan, rows: dict[int, list[int]]) -> Plan:
-    """Give sites new rows, with each step that is not allowed replaced by the nearest one that is."""
-    instance, changed = problem.instance, plan.copy()
-    for site, row in rows.items():
-        steps, before = instance.change[:, site], int(instance.initial_levels[site])
-        for period, level in enumerate(row):
-            level = min(max(level, 0), instance.services)
-            if steps[period, before, level] == np.inf:
-                allowed = np.flatnonzero(steps[period, before] < np.inf)
-                distance = np.abs(allowed - level) + instance.services * (allowed == 0)  # closing is a last resort
-                level = int(allowed[distance.argmin()]) if len(allowed) else before
-            row[period] = before = level
-        changed[site] = row
-    return changed
-
-
 def legalise(problem: MCFLP, plan: Plan) -> Plan:
     """Replace each step that is not allowed, such as a step down, by the nearest one that is."""
-    plan = plan.clip(0, problem.instance.services)
-    broken = np.flatnonzero(np.isinf(problem.instance.step_costs(plan)).any(axis=1))
-    return _with_rows(problem, plan, {site: plan[site].tolist() for site in broken.tolist()})
+    return rules.legalise(problem.instance, plan)
 
 
 def set_level(problem: MCFLP, plan: Plan, site: int, period: int, level: int) -> Plan:
     """Set one level. Earlier periods above it are lowered, and later ones below it are raised."""
     row = plan[site].tolist()
     earlier, later = [min(old, level) for old in row[:period]], [max(old, level) for old in row[period + 1 :]]
-    return _with_rows(problem, plan, {site: [*earlier, level, *later]})
+    return rules.with_rows(problem.instance, plan, {site: [*earlier, level, *later]})
 
 
 def open(problem: MCFLP, plan: Plan, site: int, period: int = 0, level: int | None = None) -> Plan:
     """Have the site open from this period on, at no less than this level (the top one by default)."""
     row, level = plan[site].tolist(), problem.instance.services if level is None else level
-    return _with_rows(problem, plan, {site: row[:period] + [max(old, level) for old in row[period:]]})
+    return rules.with_rows(problem.instance, plan, {site: row[:period] + [max(old, level) for old in row[period:]]})
 
 
 def close(problem: MCFLP, plan: Plan, site: int, period: int = 0) -> Plan:
     """Close the site from this period on. Where it may not close, it stays as it was the period before."""
     row = plan[site].tolist()
-    return _with_rows(problem, plan, {site: row[:period] + [0] * len(row[period:])})
+    return rules.with_rows(problem.instance, plan, {site: row[:period] + [0] * len(row[period:])})
 
 
 def upgrade(problem: MCFLP, plan: Plan, site: int, period: int, by: int = 1) -> Plan:
@@ -78,12 +60,14 @@ def upgrade(problem: MCFLP, plan: Plan, site: int, period: int, by: int = 1) -> 
 def delay(problem: MCFLP, plan: Plan, site: int, by: int = 1) -> Plan:
     """Move all of the site's steps later, or earlier if `by` is negative."""
     row = [int(problem.instance.initial_levels[site]), *plan[site].tolist()]
-    return _with_rows(problem, plan, {site: [row[min(max(at - by, 0), len(row) - 1)] for at in range(1, len(row))]})
+    return rules.with_rows(
+        problem.instance, plan, {site: [row[min(max(at - by, 0), len(row) - 1)] for at in range(1, len(row))]}
+    )
 
 
 def swap(problem: MCFLP, plan: Plan, first: int, second: int) -> Plan:
     """Exchange two sites' levels in every period."""
-    return _with_rows(problem, plan, {first: plan[second].tolist(), second: plan[first].tolist()})
+    return rules.with_rows(problem.instance, plan, {first: plan[second].tolist(), second: plan[first].tolist()})
 
 
 def repair(problem: MCFLP, plan: Plan, rng: np.random.Generator) -> Plan:
@@ -93,12 +77,12 @@ def repair(problem: MCFLP, plan: Plan, rng: np.random.Generator) -> Plan:
     for period in range(instance.periods):
         steps = instance.change[period, sites, plan[:, period - 1] if period else instance.initial_levels]
         costs = steps[sites, plan[:, period]]
-        if costs.sum() > instance.budget[period] * (1 + ROUNDING):
+        if rules.overspent(costs.sum(), instance.budget[period]):
             rows = {}
             for site in rng.permutation(np.flatnonzero(costs > steps.min(axis=1))):
                 rows[site] = plan[site].tolist()
                 rows[site][period], costs[site] = int(steps[site].argmin()), steps[site].min()
-                if costs.sum() <= instance.budget[period] * (1 + ROUNDING):
+                if not rules.overspent(costs.sum(), instance.budget[period]):
                     break
-            plan = _with_rows(problem, plan, rows)
+            plan = rules.with_rows(problem.instance, plan, rows)
     return plan

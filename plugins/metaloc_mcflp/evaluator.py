@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc import Evaluation
-from metaloc_mcflp.arrays import Floats, Ints, Plan
-from metaloc_mcflp.instance import Instance
 from metaloc_mcflp.kernels.allocate import allocate, allocate_nearest, build_allocation
 from metaloc_mcflp.kernels.curves import Curves, build_curves, estimate
 from metaloc_mcflp.kernels.network import build_network
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.model.instance import Instance
 
 
 class Assignments(NamedTuple):

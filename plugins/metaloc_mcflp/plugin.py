@@ -43,9 +43,9 @@ def metaloc_formulations() -> list[Any]:
 
 @hookimpl
 def metaloc_reports() -> list[Any]:
-    from metaloc_mcflp.report.planning_page import planning_page
+    from metaloc_mcflp.planning.answer_page import answer_page
 
-    return [planning_page]
+    return [answer_page]
 
 
 @hookimpl

@@ -11,13 +11,15 @@ import numpy as np
 from metaloc import Evaluation, Problem
 from metaloc.compiling import announce_compiling
 from metaloc.files import Document, Schema, peek
-from metaloc_mcflp import generator, wording
-from metaloc_mcflp.arrays import Plan
 from metaloc_mcflp.evaluator import Assignments, Evaluator
-from metaloc_mcflp.instance import Instance
+from metaloc_mcflp.generating import generator
+from metaloc_mcflp.generating.suites import suite
+from metaloc_mcflp.io import plan_text
+from metaloc_mcflp.io.instance_checks import check_instance
 from metaloc_mcflp.io.instance_file import check_range, read_array, read_instance
-from metaloc_mcflp.search.presets import searches
-from metaloc_mcflp.suites import suite
+from metaloc_mcflp.model.arrays import Plan
+from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.presets import searches
 
 if TYPE_CHECKING:
     from metaloc.report import Page
@@ -60,7 +62,7 @@ class MCFLP(Problem[Plan]):
         from metaloc_mcflp.io.scenario import read_scenario
 
         instance = read_scenario(path) if _is_scenario(path) else read_instance(path)
-        wording.check_rules(instance, path)
+        check_instance(instance, path)
         return cls(instance)
 
     @classmethod
@@ -86,7 +88,7 @@ class MCFLP(Problem[Plan]):
         return searches(self.instance)
 
     def prepare(self, options: dict[str, Any]) -> None:
-        from metaloc_mcflp.search.warm_up import warm_up
+        from metaloc_mcflp.kernels.warm_up import warm_up
 
         warm_up()
         self._nearest = options.get("allocation") == "nearest"
@@ -115,10 +117,10 @@ class MCFLP(Problem[Plan]):
         return levels.astype(np.int64)
 
     def describe(self, solution: Plan) -> str:
-        return wording.describe(self.instance, solution, self.allocation(solution))
+        return plan_text.describe(self.instance, solution, self.allocation(solution))
 
     def explain(self, solution: Plan) -> str:
-        return wording.explain(self.instance, solution)
+        return plan_text.explain(self.instance, solution)
 
     def factors(self) -> dict[str, Any]:
         instance = self.instance
@@ -140,7 +142,8 @@ class MCFLP(Problem[Plan]):
     def export(self, solution: Plan, folder: Path) -> None:
         from metaloc_mcflp.io.plan_files import write_plan_files
 
-        write_plan_files(self, solution, folder)
+        with announce_compiling("the MCFLP-BC evaluator"):
+            write_plan_files(self.instance, self.evaluator, solution, folder)
 
     @classmethod
     def report(cls, folder: Path, page: Page) -> None:

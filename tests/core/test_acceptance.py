@@ -5,10 +5,10 @@ import pytest
 
 import toy
 from metaloc import Context
-from metaloc.accept.annealing import Annealing
-from metaloc.accept.late import LateAcceptance
-from metaloc.accept.record import RecordToRecord
-from metaloc.accept.rho import Rho
+from metaloc.search.accept.annealing import Annealing
+from metaloc.search.accept.late import LateAcceptance
+from metaloc.search.accept.record import RecordToRecord
+from metaloc.search.accept.rho import Rho
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 import metaloc
 import oracles
 from metaloc_mcflp import MCFLP, generate, planning
-from metaloc_mcflp.io.plan_reader import read_plan
+from metaloc_mcflp.io.schedule_reader import read_schedule
 from support import TOWN, write
 
 HAND_MADE = TOWN.parent / "hand-made-plan.csv"
@@ -34,7 +34,7 @@ def test_the_written_tables_add_up(cli, tmp_path):
         built = sum(float(step["cost"]) for step in rows(tmp_path / "schedule.csv") if step["period"] == period)
         assert sum(map(float, parts)) == pytest.approx(float(budget))
         assert float(row["opening"]) + float(row["upgrades"]) == pytest.approx(built)
-    assert read_plan(problem, tmp_path / "schedule.csv").tolist() == result["solution"]
+    assert read_schedule(problem.instance, tmp_path / "schedule.csv").tolist() == result["solution"]
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
     assert len(features) == problem.instance.sites + problem.instance.areas
     assert features[0]["properties"]["name"] == "Old Town Hall"
@@ -43,7 +43,7 @@ def test_the_written_tables_add_up(cli, tmp_path):
 def test_versus_scores_each_plan_as_the_lp_does(cli):
     problem, answer = metaloc.load(TOWN), cli.json("versus", TOWN, "--plan", HAND_MADE, "--iterations", 10)
     unchanged, by_hand, best = (row["objective"] for row in answer["table"])
-    assert by_hand == pytest.approx(oracles.plan_value(problem.instance, read_plan(problem, HAND_MADE)))
+    assert by_hand == pytest.approx(oracles.plan_value(problem.instance, read_schedule(problem.instance, HAND_MADE)))
     assert unchanged < by_hand < best
 
 

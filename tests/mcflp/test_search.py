@@ -9,8 +9,8 @@ import metaloc
 import oracles
 from metaloc_mcflp import MCFLP, edit, generate
 from metaloc_mcflp.search import paper
+from metaloc_mcflp.search.beam_search import FROM_GUESS, guess_prices, price_sites
 from metaloc_mcflp.search.paths import trajectory
-from metaloc_mcflp.search.replanning import FROM_GUESS, guess_prices, price_sites
 from strategies import awkward_instance, random_plan, seeds
 
 

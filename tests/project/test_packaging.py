@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import importlib
 import itertools
 import json
@@ -7,10 +8,11 @@ import subprocess
 import sys
 import zipfile
 
+import grimp
 import numpy as np
 import pytest
 
-from metaloc.discovery import import_plugin
+from metaloc.registry.discovery import import_plugin
 from support import ROOT, TOWN, start
 
 PACKAGES = [ROOT / "metaloc", *ROOT.glob("plugins/metaloc_*"), *ROOT.glob("tuning/metaloc_*")]
@@ -33,6 +35,13 @@ def test_imports_point_one_way_and_use_only_public_names(package):
         if module.startswith("metaloc") and module.split(".")[0] != package.name:
             assert module in PUBLIC
             assert name is None or f"{module}.{name}" in PUBLIC or name in importlib.import_module(module).__all__
+
+
+def test_no_module_stands_in_a_circle_of_imports():
+    """Imports inside functions and for types count too. import-linter misses a circle through a package's face."""
+    graph = grimp.build_graph(*(package.name for package in PACKAGES), cache_dir=None)
+    imported = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert len(list(graphlib.TopologicalSorter(imported).static_order())) == len(imported)
 
 
 def test_help_loads_no_heavy_library():

@@ -32,7 +32,7 @@ def generate(
 
     Example: metaloc generate --family crowded --areas 50 --sites 20 --seed 1 --out out/crowded.json
     """
-    from metaloc_mcflp import generator, suites
+    from metaloc_mcflp.generating import generator, suites
     from metaloc_mcflp.io.instance_file import write_instance
 
     sizes = {"areas": areas, "sites": sites, "services": services, "periods": periods}

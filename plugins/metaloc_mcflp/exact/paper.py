@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from metaloc import InputError
-from metaloc_mcflp.arrays import Floats, Plan
 from metaloc_mcflp.exact.common import LevelFormulation
+from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.problem import MCFLP
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from metaloc_mcflp.arrays import Floats
 from metaloc_mcflp.evaluator import Evaluator
-from metaloc_mcflp.instance import Instance
+from metaloc_mcflp.model.arrays import Floats
+from metaloc_mcflp.model.instance import Instance
 
 
 def routable(demand: Floats, shares: Floats, loads: Floats) -> float:

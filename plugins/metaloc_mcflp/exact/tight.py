@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from metaloc_mcflp.arrays import Floats, Plan
 from metaloc_mcflp.exact.common import LevelFormulation
 from metaloc_mcflp.exact.routing import routable
-from metaloc_mcflp.kernels.network import ROUNDING
+from metaloc_mcflp.model.arrays import Floats, Plan
+from metaloc_mcflp.model.rules import ROUNDING, overspent
 from metaloc_mcflp.problem import MCFLP
 
 
@@ -149,7 +149,7 @@ class Tight(LevelFormulation):
                 for step, variable in self.steps[period, site].items()
                 if values[variable.idx] > 1 - 1e-5
             ]
-            if sum(cost for cost, _ in taken) > budget * (1 + ROUNDING):
+            if overspent(sum(cost for cost, _ in taken), budget):
                 paid = [(1, variable) for cost, variable in taken if cost]
                 self.model.add_constr(_sum(paid) <= len(paid) - 1)
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from metaloc import InputError
 from metaloc.files import Table
-from metaloc_mcflp.arrays import Floats
 from metaloc_mcflp.io.instance_file import LARGEST
 from metaloc_mcflp.io.names import UNKNOWN, Names, report_repeats
+from metaloc_mcflp.model.arrays import Floats
 
 
 class Axes(NamedTuple):

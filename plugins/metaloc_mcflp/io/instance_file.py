@@ -10,8 +10,8 @@ import numpy as np
 
 from metaloc import did_you_mean
 from metaloc.files import Document, read_versioned, write_json
-from metaloc_mcflp.arrays import Floats
-from metaloc_mcflp.instance import SHAPES, Instance, check_size
+from metaloc_mcflp.model.arrays import Floats
+from metaloc_mcflp.model.instance import SHAPES, Instance, check_size
 
 FORMAT = "mcflp/1"
 LARGEST = 1e15

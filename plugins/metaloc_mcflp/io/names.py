@@ -6,7 +6,7 @@ import numpy as np
 
 from metaloc import did_you_mean
 from metaloc.files import Table, fold
-from metaloc_mcflp.arrays import Ints
+from metaloc_mcflp.model.arrays import Ints
 
 UNKNOWN = -1
 BLANK = -2

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from metaloc.files import write_csv, write_json
-from metaloc_mcflp import accounts, edit
-from metaloc_mcflp.arrays import Floats, Plan
-from metaloc_mcflp.instance import Instance
-from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.evaluator import Evaluator
+from metaloc_mcflp.io import plan_tables
+from metaloc_mcflp.model.arrays import Floats, Plan
+from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.rules import legalise
 
 FORMAT = "mcflp-plan/1"
 
@@ -21,7 +22,7 @@ def _geojson(instance: Instance, plan: Plan, served: Floats, area_xy: Floats, si
     features = []
     for site, xy in enumerate(site_xy):
         levels = {
-            f"level {name}": accounts.level_name(instance, plan[site, t]) for t, name in enumerate(labels.periods)
+            f"level {name}": plan_tables.level_name(instance, plan[site, t]) for t, name in enumerate(labels.periods)
         }
         features.append(
             point(xy, {"kind": "site", "id": labels.site_ids[site], "name": labels.site_names[site], **levels})
@@ -38,17 +39,17 @@ def _geojson(instance: Instance, plan: Plan, served: Floats, area_xy: Floats, si
     return {"type": "FeatureCollection", "features": features}
 
 
-def write_plan_files(problem: MCFLP, plan: Plan, folder: Path) -> None:
-    instance, people = problem.instance, problem.allocation(plan)
-    schedule, spending = accounts.schedule(instance, plan), accounts.spending(instance, plan, people)
+def write_plan_files(instance: Instance, evaluator: Evaluator, plan: Plan, folder: Path) -> None:
+    people = evaluator.assignments(plan)
+    schedule, spending = plan_tables.schedule(instance, plan), plan_tables.spending(instance, plan, people)
     served, unchanged = (
-        accounts.served(instance, people),
-        problem.evaluate(edit.legalise(problem, instance.status_quo())),
+        plan_tables.served(instance, people),
+        evaluator.exact(legalise(instance, instance.status_quo())),
     )
-    write_csv(folder / "schedule.csv", schedule, accounts.SCHEDULE_COLUMNS)
+    write_csv(folder / "schedule.csv", schedule, plan_tables.SCHEDULE_COLUMNS)
     write_csv(folder / "spending.csv", spending)
-    write_csv(folder / "coverage.csv", accounts.coverage(instance, people))
-    write_csv(folder / "allocation.csv", accounts.allocation(instance, people), accounts.ALLOCATION_COLUMNS)
+    write_csv(folder / "coverage.csv", plan_tables.coverage(instance, people))
+    write_csv(folder / "allocation.csv", plan_tables.allocation(instance, people), plan_tables.ALLOCATION_COLUMNS)
     places = None
     if instance.demand_xy is not None and instance.site_xy is not None:
         places = {
@@ -63,7 +64,7 @@ def write_plan_files(problem: MCFLP, plan: Plan, folder: Path) -> None:
         "format": FORMAT,
         "title": instance.about.get("title"),
         "labels": instance.labels._asdict(),
-        "objective": problem.evaluate(plan).objective,
+        "objective": evaluator.exact(plan).objective,
         "status_quo": unchanged.objective if unchanged.feasible else None,
         "existing": instance.initial_levels.tolist(),
         "solution": plan.tolist(),

@@ -10,12 +10,12 @@ import numpy as np
 
 from metaloc import Findings, did_you_mean
 from metaloc.files import Document, Table, beside, fold, read_table, read_versioned
-from metaloc_mcflp.arrays import Floats
-from metaloc_mcflp.instance import Instance, Labels, check_size
 from metaloc_mcflp.io import site_terms, travel
 from metaloc_mcflp.io.demand import Axes, read_demand
 from metaloc_mcflp.io.names import Names, read_ids
 from metaloc_mcflp.io.scenario_schema import FORMAT, Scenario, Source
+from metaloc_mcflp.model.arrays import Floats
+from metaloc_mcflp.model.instance import Instance, Labels, check_size
 
 _PLACE = ("id", "name", "lat", "lon", "x", "y")
 _RULES = ("existing", "forced", "forced_from", "ruled_out")

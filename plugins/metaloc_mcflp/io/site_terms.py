@@ -8,10 +8,10 @@ import numpy as np
 
 from metaloc import InputError, did_you_mean
 from metaloc.files import Table, fold
-from metaloc_mcflp.arrays import Floats, Ints
 from metaloc_mcflp.io.instance_file import LARGEST
 from metaloc_mcflp.io.names import BLANK, UNKNOWN, Names, report_repeats
 from metaloc_mcflp.io.scenario_schema import Scenario
+from metaloc_mcflp.model.arrays import Floats, Ints
 
 TERMS = ("capacity", "service_cost", "opening_cost", "running_cost", "upgrade_cost", "closing_cost")
 KEYS = ("period", "site", "service")

@@ -4,9 +4,9 @@ import numpy as np
 
 from metaloc import InputError
 from metaloc.files import Document, Table
-from metaloc_mcflp.arrays import Floats
 from metaloc_mcflp.io.names import UNKNOWN, Names, report_repeats
 from metaloc_mcflp.io.scenario_schema import Attraction
+from metaloc_mcflp.model.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc.compiling import kernel, subroutine
-from metaloc_mcflp.arrays import Floats, Ints, Plan
 from metaloc_mcflp.kernels.flow import NEVER, Flow, Paths, build_paths, fill
 from metaloc_mcflp.kernels.network import Network, money_left, out_of_range
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 
 
 class Allocation(NamedTuple):

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaloc.compiling import kernel, subroutine
-from metaloc_mcflp.arrays import Floats, Ints
 from metaloc_mcflp.kernels.curves import SLICE, Curves, effort, set_level, trace_curve, value_at
-from metaloc_mcflp.kernels.network import ROUNDING, left_after
+from metaloc_mcflp.kernels.network import left_after
 from metaloc_mcflp.kernels.pricing import Outlook, ideal_service_spend
+from metaloc_mcflp.model.arrays import Floats, Ints
+from metaloc_mcflp.model.rules import ROUNDING
 
 BINS = 64
 

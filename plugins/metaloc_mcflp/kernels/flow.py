@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc.compiling import subroutine
-from metaloc_mcflp.arrays import Floats, Ints
+from metaloc_mcflp.model.arrays import Floats, Ints
 
 #: Less than this share of an area's demand counts as nothing.
 CRUMB = 1e-13

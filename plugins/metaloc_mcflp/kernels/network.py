@@ -5,12 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc.compiling import subroutine
-from metaloc_mcflp.arrays import Floats, Ints, Plan
-from metaloc_mcflp.instance import Instance
 from metaloc_mcflp.kernels.flow import NEVER, Graph, build_graph
-
-#: Spending may exceed a budget by this share of it, so that 0.1 + 0.2 fits into 0.3.
-ROUNDING = 1e-12
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.rules import ROUNDING
 
 
 class Offers(NamedTuple):

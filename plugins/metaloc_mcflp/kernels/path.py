@@ -3,9 +3,9 @@
 import numpy as np
 
 from metaloc.compiling import kernel, subroutine
-from metaloc_mcflp.arrays import Floats, Ints, Plan
 from metaloc_mcflp.kernels.curves import Curves, set_level, set_levels, trace_curve, value_at
 from metaloc_mcflp.kernels.network import Network, left_after, step_cost
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 
 
 @subroutine

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc.compiling import kernel, subroutine
-from metaloc_mcflp.arrays import Floats, Ints, Plan
 from metaloc_mcflp.kernels.curves import SLICE, Curves, effort, next_load, set_levels, toggle, trace_curve
 from metaloc_mcflp.kernels.flow import NEVER
 from metaloc_mcflp.kernels.path import spent_by_others
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 
 
 class Outlook(NamedTuple):

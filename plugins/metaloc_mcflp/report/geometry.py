@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metaloc_mcflp.arrays import Floats
+from metaloc_mcflp.model.arrays import Floats
 
 WIDTH, MOST_HEIGHT = 960, 600
 _NEIGHBOURS = 24

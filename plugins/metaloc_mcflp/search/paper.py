@@ -9,15 +9,15 @@ from annotated_types import Ge
 import metaloc
 from metaloc import Context, Range
 from metaloc_mcflp import edit
-from metaloc_mcflp.arrays import Ints, Plan
-from metaloc_mcflp.kernels.network import ROUNDING
+from metaloc_mcflp.model import rules
+from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
 
 Tries = Annotated[int, Ge(1), Range(1, 20)]
 
 
 def _overspent(problem: MCFLP, plan: Plan) -> Ints:
-    return np.flatnonzero(problem.instance.step_costs(plan).sum(axis=0) > problem.instance.budget * (1 + ROUNDING))
+    return np.flatnonzero(rules.overspent(problem.instance.step_costs(plan).sum(axis=0), problem.instance.budget))
 
 
 @metaloc.initialiser(problems="mcflp")

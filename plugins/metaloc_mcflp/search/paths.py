@@ -8,8 +8,8 @@ from annotated_types import Ge, Le
 
 import metaloc
 from metaloc import Context, Range
-from metaloc_mcflp.arrays import Ints, Plan
 from metaloc_mcflp.kernels.path import best_path
+from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
 
 #: Overspending loses to any feasible path, however the search weighs it.

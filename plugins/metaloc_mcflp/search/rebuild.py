@@ -9,10 +9,10 @@ from annotated_types import Ge, Le
 import metaloc
 from metaloc import Context, Range
 from metaloc_mcflp import edit
-from metaloc_mcflp.arrays import Floats, Ints, Plan
 from metaloc_mcflp.kernels.pricing import Outlook
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.replanning import FROM_CLOSE, FROM_GUESS, guess_prices, price_sites, replan
+from metaloc_mcflp.search.beam_search import FROM_CLOSE, FROM_GUESS, guess_prices, price_sites, run_beam
 
 MOST_WIDTH = 20_000
 UNMEASURED = 1e6
@@ -34,7 +34,7 @@ def priced_beam(
     outlook = price_sites(
         context, plan, np.arange(len(plan)), problem.instance.useful_change, guess_prices(problem), FROM_GUESS
     )
-    return replan(context, plan, outlook, width)
+    return run_beam(context, plan, outlook, width)
 
 
 def _promise(outlook: Outlook, plan: Plan) -> Floats:
@@ -82,7 +82,7 @@ class Rebuild:
         if outlook is not None:
             self._promise[free] = _promise(outlook, plan)
         widest = min(self.width, 30 + 10 * stale)
-        return replan(context, plan, outlook, max(1, round(widest * 8 ** -context.rng.random())))
+        return run_beam(context, plan, outlook, max(1, round(widest * 8 ** -context.rng.random())))
 
     def _choose_sites(self, count: int, stepping: np.ndarray, promise: Floats, rng: np.random.Generator) -> Ints:
         """Half from the sites that the plan spends on, which frees money, and the rest by promise."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from metaloc import InputError, Result
+from metaloc import InputError, Result, sign_of
 from metaloc.experiments import Experiment, grouped, summary
 from metaloc.report import Page, Section, chart
 from metaloc_tuning.reports.sections import Rows, comparison_sections, gap_boxes
@@ -33,7 +33,7 @@ def _by_instance(rows: Rows) -> Rows:
 def _convergence(folder: Path, experiment: Experiment) -> list[str]:
     """Each search's mean gap over time, from the moment when nine in ten of its runs have a solution."""
     rows = [row for row in experiment.rows if row["feasible"] and row["reference"]]
-    searches, sign = grouped(rows, ["search"]), 1 if experiment.sense == "min" else -1
+    searches, sign = grouped(rows, ["search"]), sign_of(experiment.sense)
 
     def draw(axes: Any) -> None:
         for index, ((search,), group) in enumerate(searches.items()):

@@ -13,8 +13,8 @@ from optuna.distributions import FloatDistribution, IntDistribution
 from optuna.trial import TrialState
 from tqdm import tqdm
 
-from metaloc import MetalocError
-from metaloc.experiments import NamedInstance, Planner, Runner, RunStore, Task
+from metaloc import MetalocError, sign_of
+from metaloc.experiments import FAILED, NamedInstance, Planner, Runner, RunStore, Task
 from metaloc_tuning.study.config import StudyKeys
 from metaloc_tuning.study.space import Axis, Space
 
@@ -54,9 +54,9 @@ class Trials:
     def _costs(self, records: Iterator[tuple[Task, dict[str, Any]]]) -> list[float | None]:
         """The next instance's signed objectives, by seed."""
         own = [next(records)[1] for _ in self.seeds]
-        usable = [record["feasible"] and record["status"] != "error" for record in own]
+        usable = [record["feasible"] and record["status"] not in FAILED for record in own]
         return [
-            (1 if record["sense"] == "min" else -1) * record["objective"] if ok else None
+            sign_of(record["sense"]) * record["objective"] if ok else None
             for record, ok in zip(own, usable, strict=True)
         ]
 

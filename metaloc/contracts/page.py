@@ -1,0 +1,40 @@
+"""What a page holds, and its HTML."""
+
+import base64
+from dataclasses import dataclass, field
+from importlib import resources
+from typing import Any
+
+from metaloc.text_tables import text_table
+
+
+@dataclass
+class Section:
+    """All text is escaped, except `html`."""
+
+    title: str
+    text: str = ""
+    #: SVG, from `chart`.
+    charts: list[str] = field(default_factory=list)
+    #: Rows with the same keys. The table is also exported as CSV, Markdown and LaTeX.
+    table: list[dict[str, Any]] = field(default_factory=list)
+    html: str = ""
+
+
+@dataclass
+class Page:
+    title: str
+    verdict: str = ""
+    figures: dict[str, str] = field(default_factory=dict)
+    sections: list[Section] = field(default_factory=list)
+
+    def html(self) -> str:
+        import jinja2
+
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        environment.filters |= {
+            "text_table": text_table,
+            "base64": lambda text: base64.b64encode(text.encode()).decode(),
+        }
+        template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+        return environment.from_string(template).render(page=self)

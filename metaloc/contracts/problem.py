@@ -1,0 +1,123 @@
+"""What the core needs to know about a problem. Solutions are opaque to it."""
+
+from __future__ import annotations
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
+
+from metaloc.errors import InputError
+
+if TYPE_CHECKING:
+    from metaloc.contracts.page import Page
+    from metaloc.files import Document, Schema
+
+Solution = TypeVar("Solution")
+
+
+def sign_of(sense: str) -> int:
+    """The factor that turns an objective of this sense into a cost, of which less is better."""
+    return 1 if sense == "min" else -1
+
+
+class Evaluation(NamedTuple):
+    """A solution's objective, and by how much it breaks the constraints (0 when feasible)."""
+
+    objective: float
+    violation: float = 0.0
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation <= 0
+
+
+class Problem(ABC, Generic[Solution]):
+    """One instance of a problem. Subclasses give a `name`, a `sense` and the abstract methods."""
+
+    name: ClassVar[str]
+    sense: ClassVar[Literal["min", "max"]]
+    #: The keys that a search may give under `evaluation`.
+    evaluation_options: ClassVar[type[Schema] | None] = None
+    #: The file that `metaloc.load` read it from.
+    source: str | None = None
+
+    @classmethod
+    @abstractmethod
+    def load(cls, path: Path) -> Self:
+        """Read an instance file. Raise InputError where it is wrong."""
+
+    @abstractmethod
+    def evaluate(self, solution: Solution) -> Evaluation:
+        """The exact value. Every reported objective comes from here."""
+
+    @abstractmethod
+    def decode(self, data: Any) -> Solution:
+        """The solution that this JSON data stands for. Raise InputError where it is malformed."""
+
+    @abstractmethod
+    def searches(self) -> dict[str, dict[str, Any]]:
+        """The named searches, `default` among them, each in the form of a config's `search`."""
+
+    @classmethod
+    def recognises(cls, path: Path) -> bool:
+        """Whether the file looks like this problem's. Without this, users name the problem with `--problem`."""
+        return False
+
+    @classmethod
+    def files(cls, path: Path) -> list[Path]:
+        """Every file that `load` reads. Experiments watch them for changes and send them to remote workers."""
+        return [path]
+
+    @classmethod
+    def samples(cls) -> Sequence[Self]:
+        """Small instances for `metaloc check`."""
+        return []
+
+    @classmethod
+    def generate(cls, options: Document) -> Self:
+        """The instance for one point of an experiment's `generate` grid."""
+        raise options.error(f"the problem '{cls.name}' has no generator. List instance files.")
+
+    @classmethod
+    def suite(cls, name: str) -> dict[str, dict[str, Any]]:
+        """The generator's options for each instance of a named set."""
+        raise InputError(f"the problem '{cls.name}' has no suites.")
+
+    def prepare(self, options: dict[str, Any]) -> None:
+        """Called before each search's clock starts: compile, and forget what earlier searches cached."""
+
+    def estimate(self, solution: Solution) -> Evaluation:
+        """The value that the search steers by. Override it where something faster than `evaluate` will do."""
+        return self.evaluate(solution)
+
+    def copy(self, solution: Solution) -> Solution:
+        return copy.deepcopy(solution)
+
+    def encode(self, solution: Solution) -> Any:
+        """The solution as JSON data."""
+        return solution.tolist() if hasattr(solution, "tolist") else solution
+
+    def describe(self, solution: Solution) -> str:
+        """The solution as text for the terminal."""
+        return str(self.encode(solution))
+
+    def explain(self, solution: Solution) -> str:
+        """Why this solution is infeasible."""
+        return f"It breaks the constraints by {self.evaluate(solution).violation:g}."
+
+    def factors(self) -> dict[str, Any]:
+        """The instance's traits, which become columns of an experiment's results.csv."""
+        return {}
+
+    def measures(self, solution: Solution) -> dict[str, Any]:
+        """A solution's traits, which become columns too."""
+        return {}
+
+    def export(self, solution: Solution, folder: Path) -> None:
+        """Write the problem's own files for a run, beside result.json."""
+
+    @classmethod
+    def report(cls, folder: Path, page: Page) -> None:
+        """Add to a run's page, from the files that `export` wrote."""

@@ -1,0 +1,86 @@
+"""The outcome of one search, its file, and the error that carries one."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import platform
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from metaloc.errors import MetalocError
+from metaloc.files import read_versioned, write_json
+
+FORMAT = "metaloc-result/1"
+#: A gap this small counts as a proof.
+PROVEN_WITHIN = 1e-6
+
+
+@functools.cache
+def versions() -> dict[str, str]:
+    packages = {name: metadata.version(name) for name in ("metaloc", "numpy", "numba")}
+    return {"python": platform.python_version(), **packages}
+
+
+@dataclass
+class Result:
+    """`solution` is JSON data, and like `objective` it is None where no feasible solution was found."""
+
+    problem: str
+    sense: str
+    instance: str | None
+    objective: float | None
+    feasible: bool
+    solution: Any
+    seconds: float
+    #: The stopping rule that ended the search, `interrupted` or `error`. For an exact solve, see `solve_exact`.
+    status: str
+    #: Why there is no solution, or what went wrong.
+    message: str = ""
+    #: No solution is better than this.
+    bound: float | None = None
+    iterations: int = 0
+    evaluations: int = 0
+    seed: int = 0
+    config: dict[str, Any] = field(default_factory=dict)
+    #: [seconds, iteration, objective] for each new best.
+    trace: list[list[float]] = field(default_factory=list)
+    #: kind, name, origin, calls, improvements and seconds for each component.
+    components: list[dict[str, Any]] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
+
+    @property
+    def gap(self) -> float | None:
+        """The most that the objective can differ from the optimum, as a share of the optimum. None if unknown."""
+        if self.bound is None or self.objective is None:
+            return None
+        distance = abs(self.bound - self.objective)
+        if distance <= 1e-9:
+            return 0.0
+        return distance / abs(self.bound) if self.bound and self.bound * self.objective >= 0 else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, **vars(self), "gap": self.gap}
+
+    def save(self, path: str | Path) -> None:
+        write_json(Path(path), self.to_dict())
+
+    @classmethod
+    def load(cls, path: str | Path) -> Result:
+        document = read_versioned(Path(path), FORMAT)
+        try:
+            return cls.from_dict(document.data)
+        except TypeError as error:
+            raise document.error(f"not a whole result: {error}.") from None
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Result:
+        return cls(**{each.name: data[each.name] for each in dataclasses.fields(cls) if each.name in data})
+
+
+class ComponentError(MetalocError):
+    """A component raised an exception. The message holds its traceback, and `result` the best found before it."""
+
+    result: Result | None = None

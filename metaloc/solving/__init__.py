@@ -1,0 +1,1 @@
+"""One run on one instance: by search, by an exact model, or by both."""

@@ -1,0 +1,62 @@
+"""What every run shares: its instance, its counts, a stored solution, and its folder."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from metaloc.contracts.problem import Evaluation, Problem, Solution
+from metaloc.contracts.result import Result
+from metaloc.errors import InputError
+from metaloc.files import read_json
+from metaloc.registry import Registry
+
+Instance = str | Path | Problem[Any]
+
+MOST_WORKERS = 1024
+
+
+def load(path: str | Path, *, problem: str | None = None, plugins: Iterable[Any] = ()) -> Problem[Any]:
+    """Read an instance. The problem is recognised from the file unless it is named."""
+    return as_problem(path, problem, Registry(plugins))
+
+
+def as_problem(instance: Instance, name: str | None, registry: Registry) -> Problem[Any]:
+    if isinstance(instance, Problem):
+        return instance
+    problem = registry.problem(name, Path(instance)).load(Path(instance))
+    problem.source = str(instance)
+    return problem
+
+
+def check_count(name: str, value: int, low: int, high: int = 2**63 - 1) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
+        raise InputError(f"{name}: must be a whole number from {low} to {high:,} (found {value!r}).")
+    return int(value)
+
+
+def save_run(result: Result, problem: Problem[Any], out: str | Path | None) -> None:
+    if out is not None:
+        result.save(Path(out) / "result.json")
+        if result.feasible:
+            problem.export(problem.decode(result.solution), Path(out))
+
+
+def read_solution(problem: Problem[Solution], path: Path) -> Solution:
+    """The `solution` in a JSON file, such as a result."""
+    written = read_json(path).at("solution")
+    if written.data is None:
+        raise written.error('missing. The file must look like {"solution": ...}.')
+    try:
+        return problem.decode(written.data)
+    except InputError as error:
+        raise InputError(f"{path}, {error}") from None
+
+
+def evaluate(
+    instance: Instance, solution: Any, *, problem: str | None = None, plugins: Iterable[Any] = ()
+) -> Evaluation:
+    """The exact value of a solution, given as JSON data or as a file that holds one under `solution`."""
+    loaded = as_problem(instance, problem, Registry(plugins))
+    if isinstance(solution, str | Path):
+        return loaded.evaluate(read_solution(loaded, Path(solution)))
+    return loaded.evaluate(loaded.decode(loaded.encode(solution)))

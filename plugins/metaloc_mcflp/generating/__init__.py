@@ -1,0 +1,1 @@
+"""Random instances, alone and in suites."""

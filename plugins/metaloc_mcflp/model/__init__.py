@@ -1,0 +1,1 @@
+"""The instance, and the rules that a plan obeys."""

@@ -1,0 +1,83 @@
+"""The answer to a planner's question: plans side by side, and what they show."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from metaloc.files import write_csv, write_json
+from metaloc_mcflp.io import plan_tables
+from metaloc_mcflp.model.arrays import Plan
+from metaloc_mcflp.problem import MCFLP
+
+FORMAT = "mcflp-answer/1"
+
+
+class Case(NamedTuple):
+    name: str
+    problem: MCFLP
+    #: None where no plan was found, and then `fault` says why.
+    plan: Plan | None
+    fault: str = ""
+
+    @property
+    def objective(self) -> float | None:
+        """None without a feasible plan."""
+        value = None if self.plan is None else self.problem.evaluate(self.plan)
+        return value.objective if value is not None and value.feasible else None
+
+    def row(self) -> dict[str, Any]:
+        instance = self.problem.instance
+        row: dict[str, Any] = {"plan": self.name, "budget": float(instance.budget.sum()), "objective": self.objective}
+        if self.plan is None or self.objective is None:
+            return row | {
+                "note": self.fault
+                or self.problem.explain(self.plan if self.plan is not None else instance.status_quo())
+            }
+        served, actions = (
+            float(self.problem.allocation(self.plan).amount.sum()),
+            [step["action"] for step in plan_tables.schedule(instance, self.plan)],
+        )
+        counts = {
+            "openings": actions.count("open"),
+            "upgrades": actions.count("upgrade"),
+            "closings": actions.count("close"),
+        }
+        return row | {"served": served, "% of demand": 100 * served / (float(instance.demand.sum()) or 1.0)} | counts
+
+
+@dataclass
+class Answer:
+    question: str
+    verdict: str
+    cases: list[Case]
+
+    @property
+    def table(self) -> list[dict[str, Any]]:
+        return [case.row() for case in self.cases]
+
+    def _folder(self, index: int) -> str:
+        """Numbered and reduced to plain characters, since a name may be the user's."""
+        return f"{index + 1}-{re.sub(r'[^a-z0-9]+', '-', self.cases[index].name.lower()).strip('-')[:40]}"
+
+    def to_dict(self) -> dict[str, Any]:
+        plans = [
+            {"name": case.name, "solution": None if case.plan is None else case.plan.tolist()}
+            | {"folder": None if case.objective is None else self._folder(index)}
+            for index, case in enumerate(self.cases)
+        ]
+        return {
+            "format": FORMAT,
+            "question": self.question,
+            "verdict": self.verdict,
+            "table": self.table,
+            "plans": plans,
+        }
+
+    def save(self, folder: Path) -> None:
+        """answer.json, answer.csv, and each feasible plan's files in a folder of its own."""
+        for index, case in enumerate(self.cases):
+            if case.plan is not None and case.objective is not None:
+                case.problem.export(case.plan, folder / self._folder(index))
+        write_csv(folder / "answer.csv", self.table)
+        write_json(folder / "answer.json", self.to_dict())
