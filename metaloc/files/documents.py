@@ -148,11 +148,12 @@ def read_json(path: Path) -> Document:
         raise InputError(f"{path}: broken JSON: nested too deeply, or a number is too long.") from None
 
 
-def read_versioned(path: Path, expected: str) -> Document:
-    """Read a JSON or YAML file whose `format` key must be `expected`, such as `mcflp/1`."""
+def read_versioned(path: Path, expected: str, *others: str) -> Document:
+    """Read a JSON or YAML file whose `format` key must be `expected`, such as `mcflp/1`, or one of the others."""
     document = read_yaml(path) if path.suffix.lower() in (".yaml", ".yml") else read_json(path)
     found = document.at("format")
-    if fold(found.data) != fold(expected):
+    if fold(found.data) not in map(fold, (expected, *others)):
         fault = "missing" if found.data is None else f"unknown format {found.data!r:.60}"
-        raise found.error(f"{fault}. This release of metaloc reads '{expected}' here.")
+        known = " or ".join(f"'{name}'" for name in (expected, *others))
+        raise found.error(f"{fault}. This release of metaloc reads {known} here.")
     return document

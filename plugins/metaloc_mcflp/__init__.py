@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from metaloc_mcflp.io.instance_file import write_instance as write_instance
     from metaloc_mcflp.model.arrays import Plan as Plan
     from metaloc_mcflp.model.instance import Instance as Instance
+    from metaloc_mcflp.model.reach import Reach as Reach
     from metaloc_mcflp.problem import MCFLP as MCFLP
 else:
     __all__, __getattr__ = lazy_names(
@@ -20,6 +21,7 @@ else:
             "generating.generator": ["generate"],
             "model.instance": ["Instance"],
             "io.instance_file": ["write_instance"],
+            "model.reach": ["Reach"],
             "problem": ["MCFLP"],
         },
     )

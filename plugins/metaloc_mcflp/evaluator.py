@@ -8,9 +8,13 @@ import numpy as np
 from metaloc import Evaluation
 from metaloc_mcflp.kernels.allocate import allocate, allocate_nearest, build_allocation
 from metaloc_mcflp.kernels.curves import Curves, build_curves, estimate
-from metaloc_mcflp.kernels.network import build_network
+from metaloc_mcflp.kernels.flow import among
+from metaloc_mcflp.kernels.network import Network, build_network
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.instance import Instance
+
+#: From here on, leaving out the sites that never open saves more time than it takes.
+MANY_SITES = 100
 
 
 class Assignments(NamedTuple):
@@ -56,9 +60,15 @@ class Evaluator:
             self.as_plan(plan)
         return Evaluation(*outcome)
 
+    def _network_for(self, plan: Plan) -> Network:
+        if len(plan) < MANY_SITES:
+            return self.network
+        return self.network._replace(graph=among(self.network.graph, plan.max(axis=1) > 0))
+
     def exact(self, plan: Plan) -> Evaluation:
         """From nothing, so that the same plan always gets the same bits."""
-        return self._checked(plan, allocate(self.network, self._allocation, self._as_array(plan), 0, self._shape[1]))
+        plan = self._as_array(plan)
+        return self._checked(plan, allocate(self._network_for(plan), self._allocation, plan, 0, self._shape[1]))
 
     def cached(self, plan: Plan) -> Evaluation:
         """The exact value up to rounding, paying only for what is new."""
@@ -69,8 +79,9 @@ class Evaluator:
 
     def assignments(self, plan: Plan) -> Assignments:
         plan, graph, parts = self.as_plan(plan), self.network.graph, []
+        network = self._network_for(plan)
         for period in range(self._shape[1]):
-            allocate(self.network, self._allocation, plan, period, period + 1)
+            allocate(network, self._allocation, plan, period, period + 1)
             service, edge = np.nonzero(self._allocation.sent > 1e-12 * self.network.demand[period][:, graph.edge_area])
             amount = self._allocation.sent[service, edge]
             parts.append((np.full(len(edge), period), service, graph.edge_area[edge], graph.edge_site[edge], amount))

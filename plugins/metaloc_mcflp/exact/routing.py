@@ -5,14 +5,15 @@ import numpy as np
 from metaloc_mcflp.evaluator import Evaluator
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.reach import Reach
 
 
-def routable(demand: Floats, shares: Floats, loads: Floats) -> float:
+def routable(demand: Floats, reach: Reach, loads: Floats) -> float:
     """The most that sites with these loads as capacities can serve: the value of one period without costs."""
     nothing = np.zeros((1, len(loads), 1))
     instance = Instance(
         demand=demand[None, :, None],
-        attractiveness=shares,
+        attractiveness=reach,
         capacity=loads[None, :, None],
         budget=np.zeros(1),
         opening_cost=nothing,

@@ -18,6 +18,7 @@ import numpy as np
 from metaloc_mcflp.exact.common import LevelFormulation
 from metaloc_mcflp.exact.routing import routable
 from metaloc_mcflp.model.arrays import Floats, Plan
+from metaloc_mcflp.model.reach import Reach
 from metaloc_mcflp.model.rules import ROUNDING, overspent
 from metaloc_mcflp.problem import MCFLP
 
@@ -103,24 +104,28 @@ class Tight(LevelFormulation):
     def _add_flows(self, period: int, service: int) -> None:
         """An area whose shares add up to 1 or less is never fought over, and needs no variables."""
         sites, demand = self._sites(period, service), self.instance.demand[period, :, service]
-        shares = self.instance.attractiveness[:, sites]
-        contested = (shares.sum(axis=1) > 1) & (demand > 0)
+        graph, reach = self.problem.evaluator.network.graph, self.instance.reach.of_sites(np.array(sites, np.int64))
+        contested = (np.bincount(reach.area, reach.share, len(demand)) > 1) & (demand > 0)
         flows = self.flows[period, service] = {}
         if not contested.any():
             return
-        for site, share in zip(sites, shares.T, strict=True):
+        arriving = defaultdict(list)
+        for site in sites:
             name, offered = f"{period}_{service}_{site}", self.offered[period, service, site]
             capacity = self.problem.evaluator.network.capacity[period, service, site]
-            drawn = [(1, self.loads[period, service, site]), (-(share * demand)[~contested].sum(), offered)]
-            for area in np.flatnonzero(contested & (share > 0)).tolist():
-                most = min(share[area] * demand[area], capacity)
+            edges = slice(graph.site_start[site], graph.site_start[site + 1])
+            areas = graph.edge_area[edges]
+            attracted, shared = graph.edge_share[edges] * demand[areas], contested[areas]
+            drawn = [(1, self.loads[period, service, site]), (-attracted[~shared].sum(), offered)]
+            for area, amount in sorted(zip(areas[shared].tolist(), attracted[shared].tolist(), strict=True)):
+                most = min(amount, capacity)
                 flow = flows[area, site] = self.model.add_var(f"flow_{name}_{area}", ub=most)
                 self.model.add_constr(_sum([(1, flow), (-most, offered)]) <= 0, f"share_{name}_{area}")
                 drawn.append((-1, flow))
+                arriving[area].append((1, flow))
             self.model.add_constr(_sum(drawn) <= 0, f"drawn_{name}")
         for area in np.flatnonzero(contested).tolist():
-            served = _sum((1, flows[area, site]) for site in sites if (area, site) in flows)
-            self.model.add_constr(served <= demand[area], f"demand_{period}_{service}_{area}")
+            self.model.add_constr(_sum(arriving[area]) <= demand[area], f"demand_{period}_{service}_{area}")
 
     def _unrouted(self) -> list[tuple[int, int]]:
         pairs = np.ndindex(self.instance.periods, self.instance.services)
@@ -132,10 +137,11 @@ class Tight(LevelFormulation):
             keys = [(period, service, site) for site in self._sites(period, service)]
             keys = [key for key in keys if values[self.loads[key].idx] > 0]
             loads, offered = (values[[table[key].idx for key in keys]] for table in (self.loads, self.offered))
-            shares = self.instance.attractiveness[:, [site for _, _, site in keys]] * offered.clip(0, 1)
-            if len(keys) > 1 and routable(self.instance.demand[period, :, service], shares, loads) < loads.sum() * (
-                1 - 1e-8
-            ):
+            if len(keys) < 2:
+                continue
+            reach = self.instance.reach.of_sites(np.array([site for _, _, site in keys]))
+            opened = Reach.from_pairs(reach.area, reach.site, reach.share * offered.clip(0, 1)[reach.site], reach.shape)
+            if routable(self.instance.demand[period, :, service], opened, loads) < loads.sum() * (1 - 1e-8):
                 self._add_flows(period, service)
         self._forbid_overspending(values)
         return bool(self.model.num_rows > rows)

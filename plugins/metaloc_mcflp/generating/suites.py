@@ -6,7 +6,7 @@ import typing
 from typing import Any
 
 from metaloc import InputError, did_you_mean
-from metaloc_mcflp.generating.generator import BudgetShape, Layout
+from metaloc_mcflp.generating.recipe import BudgetShape, Layout
 
 _BOTH = (1.0, math.inf)
 #: size: the areas, sites, services, periods and zeta to combine.

@@ -20,7 +20,7 @@ def check_instance(instance: Instance, path: Path) -> None:
         )
     if instance.names is None:
         return
-    unreached = np.flatnonzero(~instance.attractiveness.any(axis=1) & instance.demand.any(axis=(0, 2)))
+    unreached = np.setdiff1d(np.flatnonzero(instance.demand.any(axis=(0, 2))), instance.reach.area)
     if len(unreached):
         shown = ", ".join(labels.area_ids[area] for area in unreached[:5]) + (", ..." if len(unreached) > 5 else "")
         warn("%s: no site can reach %d of the areas with demand (%s).", path, len(unreached), shown)

@@ -1,4 +1,4 @@
-"""The instance file, `mcflp/1` (JSON)."""
+"""The instance file, in JSON: `mcflp/1`, or `mcflp-sparse/1` where attractiveness is a list of pairs."""
 
 import difflib
 import itertools
@@ -9,14 +9,19 @@ from typing import Any
 import numpy as np
 
 from metaloc import did_you_mean
-from metaloc.files import Document, read_versioned, write_json
+from metaloc.files import Document, fold, read_versioned, write_json
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.instance import SHAPES, Instance, check_size
+from metaloc_mcflp.model.reach import Reach
 
 FORMAT = "mcflp/1"
+SPARSE_FORMAT = "mcflp-sparse/1"
+#: A table of more cells than this is written as pairs, if that is shorter.
+MOST_DENSE_CELLS = 250_000
 LARGEST = 1e15
 
 _REQUIRED = ("demand", "attractiveness", "budget", "opening_cost", "upgrade_cost", "service_cost")
+_PAIR_KEYS = ("area", "site", "share")
 _LEVELS = ("initial_levels", "min_level", "max_level")
 
 
@@ -62,8 +67,28 @@ def check_range(field: Document, values: Floats, low: float, high: float, whole:
         raise entry.error(f"expected a {'whole ' * whole}number {allowed}, found {found}.")
 
 
+def _read_pairs(field: Document, sizes: dict[str, int]) -> Reach:
+    for key in field.data:
+        if fold(key) not in _PAIR_KEYS:
+            raise field.at(key).error(f"unknown key. {did_you_mean(key, _PAIR_KEYS)}")
+    listed = []
+    for key, highest in zip(_PAIR_KEYS, (sizes["areas"] - 1, sizes["sites"] - 1, 1), strict=True):
+        if not isinstance(field.at(key).data, list):
+            raise field.at(key).error("expected a list with one entry for each pair of an area and a site.")
+        listed.append(read_array(field.at(key), ["pairs"], {"pairs": len(field.at("area").data)}))
+        check_range(field.at(key), listed[-1], 0, highest, whole=key != "share")
+    area, site = listed[0].astype(np.int64), listed[1].astype(np.int64)
+    _, firsts = np.unique(area * sizes["sites"] + site, return_index=True)
+    if len(firsts) < len(area):
+        again = int(np.setdiff1d(np.arange(len(area)), firsts)[0])
+        raise field.at("site", again).error(f"area {area[again]} and site {site[again]} are listed twice. Keep one.")
+    return Reach.from_pairs(area, site, listed[2], (sizes["areas"], sizes["sites"]))
+
+
 def _read_field(field: Document, key: str, sizes: dict[str, int]) -> Any:
     axes = SHAPES[key].split()
+    if key == "attractiveness" and isinstance(field.data, dict):
+        return _read_pairs(field, sizes)
     if key == "capacity":
         by_period = len(_first_lengths(field.data)) == 3
         values = read_array(field, axes if by_period else axes[1:], sizes, null=np.inf)
@@ -90,8 +115,8 @@ def _check_keys(document: Document) -> None:
 
 
 def _read_sizes(document: Document) -> dict[str, int]:
-    sizes = {"coordinates": 2}
-    for key in ("demand", "attractiveness"):
+    sizes, is_sparse = {"coordinates": 2}, isinstance(document.at("attractiveness").data, dict)
+    for key in ("demand", "opening_cost" if is_sparse else "attractiveness"):
         axes, lengths = SHAPES[key].split(), _first_lengths(document.at(key).data)
         if len(lengths) != len(axes) or 0 in lengths:
             raise document.at(key).error(f"wrong shape: expected {' × '.join(axes)}, with at least one of each.")
@@ -101,7 +126,7 @@ def _read_sizes(document: Document) -> dict[str, int]:
 
 
 def read_instance(path: Path) -> Instance:
-    document = read_versioned(path, FORMAT)
+    document = read_versioned(path, FORMAT, SPARSE_FORMAT)
     _check_keys(document)
     sizes = _read_sizes(document)
     fields = {key: _read_field(document.at(key), key, sizes) for key in SHAPES if document.at(key).data is not None}
@@ -121,12 +146,24 @@ def _as_lists(values: Any) -> Any:
     return (values.astype(np.int64) if (values == np.floor(values)).all() else values).tolist()
 
 
-def write_instance(instance: Instance, path: str | Path) -> None:
-    """Write an `mcflp/1` file. It has no place for a scenario's names."""
-    arrays = {key: getattr(instance, key) for key in SHAPES if getattr(instance, key) is not None}
-    if (instance.capacity == instance.capacity[0]).all():
-        arrays["capacity"] = instance.capacity[0]
-    data = {key: _as_lists(values) for key, values in arrays.items()}
+def write_instance(instance: Instance, path: str | Path, *, sparse: bool | None = None) -> None:
+    """Write an instance file, which has no place for a scenario's names.
+
+    It is `mcflp-sparse/1` if `sparse`, else `mcflp/1`. By default it is sparse where a large table is mostly zeros.
+    """
+    reach, cells = instance.reach, instance.areas * instance.sites
+    if sparse is None:
+        sparse = cells > MOST_DENSE_CELLS and len(_PAIR_KEYS) * len(reach.share) < cells
+    data: dict[str, Any] = {"format": SPARSE_FORMAT if sparse else FORMAT, "about": instance.about}
+    for key in SHAPES:
+        if key == "attractiveness" and sparse:
+            data[key] = {name: _as_lists(getattr(reach, name)) for name in _PAIR_KEYS}
+        elif key == "attractiveness":
+            data[key] = _as_lists(reach.dense())
+        elif getattr(instance, key) is not None:
+            data[key] = _as_lists(getattr(instance, key))
     if np.isinf(instance.capacity).all():
         data["capacity"] = None
-    write_json(Path(path), {"format": FORMAT, "about": instance.about, **data})
+    elif (instance.capacity == instance.capacity[0]).all():
+        data["capacity"] = _as_lists(instance.capacity[0])
+    write_json(Path(path), data)

@@ -15,6 +15,7 @@ from metaloc_mcflp.io.demand import Axes, read_demand
 from metaloc_mcflp.io.names import Names, read_ids
 from metaloc_mcflp.io.scenario_schema import FORMAT, Scenario, Source
 from metaloc_mcflp.model.arrays import Floats
+from metaloc_mcflp.model.distances import trips_within
 from metaloc_mcflp.model.instance import Instance, Labels, check_size
 
 _PLACE = ("id", "name", "lat", "lon", "x", "y")
@@ -107,19 +108,21 @@ def read_scenario(path: Path) -> Instance:
     check_size(str(path), len(periods), len(areas), len(sites), len(services))
     _warn_of_idle_columns(site_table)
 
+    attraction = document.at("attraction")
+    travel.check_attraction(scenario.attraction, attraction)
     geographic = all(table.has("lat") and table.has("lon") for table in (area_table, site_table))
     area_xy, site_xy = (travel.read_coordinates(table, geographic) for table in (area_table, site_table))
     if scenario.travel is not None:
         table = tables.read(scenario.travel, document.at("travel"), ("area", "site", "time"), sites.ids + areas.ids)
-        times = travel.read_travel(table, areas, sites)
-        if np.isinf(times).all():
+        trips = travel.read_travel(table, areas, sites)
+        if not len(trips.length):
             tables.findings.add(table.source, "no travel times, so no site reaches anyone. Fill in the table.")
     elif area_xy is None or site_xy is None:
         raise document.at("travel").error(
             "give a travel table, or the columns lat and lon (or x and y) in both tables."
         )
     else:
-        times = travel.distances(area_xy, site_xy, geographic)
+        trips = trips_within(attraction.place, area_xy, site_xy, scenario.attraction.cutoff, geographic)
 
     demand_table, area_column = area_table, "id"
     if scenario.demand is not None:
@@ -135,7 +138,7 @@ def read_scenario(path: Path) -> Instance:
     build = functools.partial(
         Instance,
         demand=read_demand(demand_table, area_column, Axes(periods, areas, services), scenario.growth),
-        attractiveness=travel.attractiveness(times, scenario.attraction, document.at("attraction")),
+        attractiveness=travel.attractiveness(trips, scenario.attraction, (len(areas), len(sites))),
         budget=budget,
         service_weight=np.array([service.weight for service in scenario.services]),
         **site_terms.read_terms(scenario, overrides, periods, sites, services),

@@ -8,9 +8,11 @@ but never lowers its load, which is what makes cheapest-first exact.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metaloc.compiling import subroutine
 from metaloc_mcflp.model.arrays import Floats, Ints
+from metaloc_mcflp.model.reach import Reach
 
 #: Less than this share of an area's demand counts as nothing.
 CRUMB = 1e-13
@@ -48,15 +50,21 @@ class Paths(NamedTuple):
     visit: Ints  # one counter, so that nothing needs clearing
 
 
-def build_graph(attractiveness: Floats) -> Graph:
-    areas, sites = np.nonzero(attractiveness)
-    shares = attractiveness[areas, sites]
+def build_graph(reach: Reach) -> Graph:
+    areas, sites, shares = reach.area, reach.site, reach.share
     by_site = np.lexsort((-shares, sites))
     areas, sites, shares = areas[by_site], sites[by_site], shares[by_site]
     by_area = np.lexsort((-shares, areas))
-    site_start = np.searchsorted(sites, np.arange(attractiveness.shape[1] + 1))
-    area_start = np.searchsorted(areas[by_area], np.arange(attractiveness.shape[0] + 1))
+    site_start = np.searchsorted(sites, np.arange(reach.shape[1] + 1))
+    area_start = np.searchsorted(areas[by_area], np.arange(reach.shape[0] + 1))
     return Graph(site_start, sites, areas, shares, area_start, by_area)
+
+
+def among(graph: Graph, kept: NDArray[np.bool_]) -> Graph:
+    """The same graph, except that an area lists only the edges of these sites. Searches then skip the others."""
+    listed = kept[graph.edge_site[graph.area_edges]]
+    listed_before = np.concatenate([[0], np.cumsum(listed)])
+    return graph._replace(area_start=listed_before[graph.area_start], area_edges=graph.area_edges[listed])
 
 
 def build_paths(areas: int, sites: int) -> Paths:

@@ -63,10 +63,10 @@ def build_network(instance: Instance) -> Network:
         return np.array(table.transpose(0, 2, 1), dtype=float, order="C")
 
     demand = by_service(instance.demand)
-    capacity = np.minimum(by_service(instance.capacity), demand @ instance.attractiveness)
+    capacity = np.minimum(by_service(instance.capacity), instance.reach.attracted(demand))
     weight = np.array(instance.service_weight, dtype=float)
     offers = _build_offers(by_service(instance.service_cost), (capacity > 0) & (weight > 0)[:, None], weight)
-    graph = build_graph(np.asarray(instance.attractiveness, dtype=float))
+    graph = build_graph(instance.reach)
     budget, initial = np.array(instance.budget, dtype=float), np.array(instance.initial_levels, dtype=np.int64)
     return Network(graph, offers, demand, capacity, weight, budget, instance.change, initial)
 

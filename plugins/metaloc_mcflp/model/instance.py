@@ -1,13 +1,14 @@
 """The data of one MCFLP-BC or MIFLP-BC instance. docs/model.md explains each field."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from metaloc import InputError
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.model.reach import Reach
 
 MOST_SERVICES = 100
 MOST_VALUES = 100_000_000
@@ -33,12 +34,18 @@ SHAPES = {
 
 def check_size(place: str, periods: int, areas: int, sites: int, services: int) -> None:
     """Refuse a size that would exhaust memory, before anything of that size is built."""
-    largest = max(areas * sites, periods * areas * services, periods * sites * (services + 1) ** 2)
+    largest = max(periods * areas * services, periods * sites * (services + 1) ** 2)
     if services > MOST_SERVICES or largest > MOST_VALUES:
         raise InputError(
             f"{place}: {areas:,} areas, {sites:,} sites, {services:,} services and {periods:,} periods are beyond "
             f"the limits of {MOST_SERVICES} services and {MOST_VALUES:,} values in one table. Make it smaller."
         )
+
+
+def _is_sound(key: str, values: Any) -> bool:
+    if isinstance(values, Reach):
+        return values.is_sound()
+    return key.endswith("_xy") or bool((values >= 0).all())
 
 
 class Labels(NamedTuple):
@@ -52,12 +59,43 @@ class Labels(NamedTuple):
     site_names: list[str]
 
 
-@dataclass(frozen=True, eq=False)
+class _Attractiveness:
+    """The field `Instance.attractiveness`. It takes a dense or a sparse table, and is made dense only when read."""
+
+    def __set__(self, instance: "Instance", table: Any) -> None:
+        if hasattr(table, "tocoo"):
+            table = Reach.from_table(table)
+        vars(instance)["reach" if isinstance(table, Reach) else "_table"] = table
+
+    def __get__(self, instance: "Instance | None", owner: type) -> Any:
+        if instance is None:
+            return self
+        if "_table" not in vars(instance):
+            vars(instance)["_table"] = self._as_table(instance.reach)
+        table = vars(instance)["_table"]
+        if isinstance(table, np.ndarray):
+            vars(instance).pop("reach", None)  # the reader may edit the table, so from now on that is the truth
+        return table
+
+    @staticmethod
+    def _as_table(reach: Reach) -> Any:
+        if reach.shape[0] * reach.shape[1] <= MOST_VALUES:
+            return reach.dense()
+        from scipy.sparse import csr_array
+
+        return csr_array((reach.share, (reach.area, reach.site)), reach.shape)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """SHAPES gives each array's axes. Treat the arrays as read-only: use `dataclasses.replace`."""
+    """SHAPES gives each array's axes. Treat the arrays as read-only: use `with_changes`.
+
+    `attractiveness` may be given as a NumPy array, a SciPy sparse array or a `Reach`. It reads as a NumPy array, or as
+    a SciPy one beyond MOST_VALUES cells. `reach` holds the same sparsely.
+    """
 
     demand: Floats
-    attractiveness: Floats
+    attractiveness: Any  # a descriptor, set below the class
     capacity: Floats  # inf for no limit
     budget: Floats
     opening_cost: Floats
@@ -79,11 +117,32 @@ class Instance:
         """The kernels check no bounds, so an instance built in Python is checked here."""
         sizes = {key: getattr(self, key) for key in ("periods", "areas", "sites", "services")} | {"coordinates": 2}
         for key, axes in SHAPES.items():
-            values, shape = getattr(self, key), tuple(sizes[axis] for axis in axes.split())
-            if values is not None and (np.shape(values) != shape or not (key.endswith("_xy") or (values >= 0).all())):
+            values = self._given_attractiveness if key == "attractiveness" else getattr(self, key)
+            shape = tuple(sizes[axis] for axis in axes.split())
+            if values is not None and (np.shape(values) != shape or not _is_sound(key, values)):
                 raise InputError(f"Instance, {key}: expected numbers of 0 or more, in the shape {shape} ({axes}).")
         if self.services > MOST_SERVICES or (self.initial_levels > self.services).any():
             raise InputError(f"Instance: at most {MOST_SERVICES} services, and no initial level above their number.")
+
+    def __repr__(self) -> str:
+        return f"Instance({self.areas} areas, {self.sites} sites, {self.services} services, {self.periods} periods)"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what can be worked out again, which a dense table would dwarf."""
+        given = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "attractiveness"}
+        return given | {"reach": self.reach}
+
+    def with_changes(self, **changes: Any) -> Self:
+        """Like `dataclasses.replace`, but a sparse instance is never made dense on the way."""
+        return replace(self, **{"attractiveness": self._given_attractiveness} | changes)
+
+    @property
+    def _given_attractiveness(self) -> Any:
+        return vars(self)["reach" if "reach" in vars(self) else "_table"]
+
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach.from_table(self.attractiveness)
 
     @property
     def periods(self) -> int:
@@ -91,7 +150,7 @@ class Instance:
 
     @property
     def areas(self) -> int:
-        return len(self.attractiveness)
+        return int(np.shape(self._given_attractiveness)[0])
 
     @property
     def sites(self) -> int:
@@ -162,3 +221,6 @@ class Instance:
     def status_quo(self) -> Plan:
         """The existing network, unchanged."""
         return np.repeat(self.initial_levels[:, None], self.periods, axis=1)
+
+
+Instance.attractiveness = _Attractiveness()

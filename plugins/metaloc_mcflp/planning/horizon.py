@@ -1,7 +1,5 @@
 """Part of an instance's periods as an instance of its own."""
 
-import dataclasses
-
 import numpy as np
 
 from metaloc_mcflp.model.arrays import Plan
@@ -25,8 +23,7 @@ def window(instance: Instance, plan: Plan, first: int, end: int) -> Instance:
     fields = {key: getattr(instance, key)[span] for key in _BY_PERIOD if getattr(instance, key) is not None}
     if highest is not None and instance.closing_cost is None:  # a later ceiling binds now, since no site steps down
         highest = np.minimum.accumulate(highest[:, ::-1], axis=1)[:, ::-1]
-    return dataclasses.replace(
-        instance,
+    return instance.with_changes(
         **fields,
         initial_levels=instance.before(plan)[:, first],
         min_level=None if instance.min_level is None else instance.min_level[:, span],

@@ -1,6 +1,5 @@
 """The questions, each answered by one or more searches."""
 
-import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -119,7 +118,7 @@ def what_if(problem: MCFLP, percents: Sequence[float] = (50, 75, 100, 125, 150),
         raise InputError("--budgets: each percentage must be from 0 to 1,000,000.")
     cases: list[Case] = []
     for percent in sorted(set(percents)):
-        scaled = dataclasses.replace(problem.instance, budget=problem.instance.budget * percent / 100)
+        scaled = problem.instance.with_changes(budget=problem.instance.budget * percent / 100)
         cases.append(_optimise(f"{percent:g}% of budget", scaled, cases[-1:], search))
     _need(cases[-1])
     low, high = next(case.row() for case in cases if case.objective is not None), cases[-1].row()
@@ -138,7 +137,7 @@ def consistency(problem: MCFLP, closing_share: float = 0.5, **search: Any) -> An
         raise InputError("--closing-share: must be 0 or more.")
     instance = problem.instance
     closing = instance.opening_cost[:, :, 0] * closing_share if instance.closing_cost is None else instance.closing_cost
-    steady = _optimise("consistent", dataclasses.replace(instance, closing_cost=None), [], search)
-    free = _need(_optimise("inconsistent", dataclasses.replace(instance, closing_cost=closing), [steady], search))
+    steady = _optimise("consistent", instance.with_changes(closing_cost=None), [], search)
+    free = _need(_optimise("inconsistent", instance.with_changes(closing_cost=closing), [steady], search))
     why = " Without running costs, closing a site saves no money." if instance.running_cost is None else ""
     return Answer("Consistent against inconsistent service", _against(free, steady) + why, [steady, free])

@@ -27,7 +27,7 @@ def backward(context: Context[MCFLP]) -> Plan:
     The less demand a site attracts, the likelier it is drawn. It loses a level in the first overspent period.
     """
     problem, instance = context.problem, context.problem.instance
-    attracted = instance.demand.sum(axis=(0, 2)) @ instance.attractiveness
+    attracted = instance.reach.attracted(instance.demand.sum(axis=(0, 2)))
     odds = 1 / (attracted + 1e-9 * (attracted.max() or 1))
     plan = edit.legalise(problem, np.full((instance.sites, instance.periods), instance.services))
     floor = edit.legalise(problem, np.zeros_like(plan))
