@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-__all__ = ["announce_compiling", "kernel", "subroutine"]
+__all__ = ["announce_compiling", "kernel", "routine", "subroutine"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -60,10 +60,19 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def _internal(function: Function, inlined: bool) -> Function:
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inlined, "_nrt": False}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
 def subroutine(function: Function) -> Function:
     """A kernel that only other kernels call. It is inlined, so large tuples of arrays cost nothing to pass."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return _internal(function, inlined=True)
+
+
+def routine(function: Function) -> Function:
+    """A subroutine that is not inlined. A long one then compiles more quickly."""
+    return _internal(function, inlined=False)
 
 
 @contextlib.contextmanager

@@ -21,6 +21,8 @@ def show_result(result: "metaloc.Result", problem: "metaloc.Problem[Any]", as_js
         proven, side = result.gap <= PROVEN_WITHIN, "below" if result.sense == "max" else "above"
         distance = f"at most {'0.0001%' if proven else percent_at_most(result.gap)} {side} the optimum"
         lines.append(f"That is {'proven optimal: ' * proven}{distance} (bound {result.bound:.12g}).")
+    elif result.bound is not None:
+        lines.append(f"No solution is better than {result.bound:.12g}.")
     work = f", {result.iterations:,} iterations, seed {result.seed}" if result.components else ""
     lines.append(f"Status: {result.status} after {result.seconds:.2f} s{work}")
     cli.emit(as_json, result.to_dict(), "\n".join(lines), failed=not result.feasible)

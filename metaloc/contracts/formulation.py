@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
@@ -36,6 +37,22 @@ class Formulation(ABC):
     def quick_bound(cls, problem: Any) -> float | None:
         """A valid bound that needs no solver."""
         return None
+
+    @classmethod
+    def improving_bounds(cls, problem: Any) -> Iterator[float]:
+        """Valid bounds that need no solver, one every few milliseconds, for as long as they may get better.
+
+        Compile in this call and work in the iterator, since only the iterator is timed.
+        """
+        return iter(())
+
+    @classmethod
+    def root_cost(cls, problem: Any) -> tuple[float, float]:
+        """About how many seconds and bytes it takes to build the model and solve its relaxation. Err on the low side.
+
+        The model is not built without them.
+        """
+        return 0.0, 0.0
 
     def start(self, solution: Any) -> list[tuple[mip.Var, float]]:
         """The non-zero variables of a known solution."""

@@ -8,6 +8,10 @@ from metaloc.contracts.problem import Problem, sign_of
 from metaloc.contracts.result import PROVEN_WITHIN, Result
 
 
+def _slack(cost: float) -> float:
+    return PROVEN_WITHIN * abs(cost) + 1e-9
+
+
 class Ledger:
     def __init__(self, problem: Problem[Any]) -> None:
         self.problem = problem
@@ -33,15 +37,24 @@ class Ledger:
                 result.objective, result.feasible, result.solution = float(value.objective), True, content
                 result.trace.append([self.elapsed, 0, result.objective])
 
+    def _best_bound(self) -> float | None:
+        """As a cost. A bound that a real solution beats is false, and is dropped."""
+        cost, bounds = self._cost, [self.sign * bound for bound in self.bounds]
+        return max((min(bound, cost) for bound in bounds if bound <= cost + _slack(cost)), default=None)
+
+    @property
+    def _cost(self) -> float:
+        return math.inf if self.result.objective is None else self.sign * self.result.objective
+
+    @property
+    def is_proven(self) -> bool:
+        bound = self._best_bound()
+        return self.result.feasible and bound is not None and self._cost - bound <= _slack(self._cost)
+
     def close(self) -> Result:
-        result, sign = self.result, self.sign
-        cost = math.inf if result.objective is None else sign * result.objective
-        # A bound that a real solution beats is false, and is dropped.
-        valid = [
-            min(sign * bound, cost) for bound in self.bounds if sign * bound <= cost + PROVEN_WITHIN * abs(cost) + 1e-9
-        ]
-        result.bound = sign * max(valid) + 0.0 if valid else None
-        if valid and result.feasible and cost - max(valid) <= PROVEN_WITHIN * abs(cost) + 1e-9:
+        result, bound = self.result, self._best_bound()
+        result.bound = None if bound is None else self.sign * bound + 0.0
+        if self.is_proven:
             result.status, result.message = "optimal", ""
         elif self.said_infeasible and not result.feasible:
             result.status, result.bound = "infeasible", None

@@ -59,6 +59,7 @@ class Design:
         keys = self.keys = document.validate(ExperimentKeys)
         self.name = keys.name or file.stem
         planner = Planner(document, keys, file, _searches(document.at("searches")))
+        self.registry = planner.registry
         self._variants = {each.label: each for item in planner.searches.items() for each in _variants(*item)}
         instances, seeds = planner.instances(), keys.seed_list()
         if len(instances) * len(self._variants) * len(seeds) > MOST_RUNS:

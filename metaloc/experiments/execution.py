@@ -11,7 +11,7 @@ from metaloc.contracts.result import ComponentError
 from metaloc.errors import MetalocError
 from metaloc.processes import Worker, WorkerPool, WorkerTimeoutError
 from metaloc.registry import Registry
-from metaloc.search.running import run_search
+from metaloc.search.running import prepare_search, run_search
 from metaloc.solving.by_model import solve_exact
 
 SET_UP_TIMEOUT = 900.0
@@ -59,7 +59,6 @@ def _plugins(sources: Sources) -> tuple[list[str], Registry, object]:
 @functools.lru_cache(maxsize=1)
 def _problem(packed: bytes) -> Problem[Any]:
     problem: Problem[Any] = pickle.loads(packed)
-    problem.prepare({})
     return problem
 
 
@@ -68,8 +67,8 @@ _solver_process = functools.cache(lambda: Worker(silent=True))
 
 def _set_up(parcel: Parcel) -> None:
     """Loading and compiling do not count towards the run's timeout."""
-    _plugins(parcel.plugins)
-    _problem(parcel.problem)
+    _, registry, _ = _plugins(parcel.plugins)
+    prepare_search(_problem(parcel.problem), parcel.config, registry)
 
 
 def _run(parcel: Parcel) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from metaloc.experiments.runner import Runner
 from metaloc.experiments.store import FAILED, RunStore
 from metaloc.experiments.tasks import estimate_time
 from metaloc.files import read_versioned, write_csv, write_json
+from metaloc.search.running import prepare_search
 
 FORMAT = "metaloc-experiment-results/1"
 
@@ -81,7 +82,7 @@ def run_experiment(
                 estimate = estimate_time(pending, runner.slots) if pending else ""
                 log.info("%s runs, %s of them to do. %s", f"{len(files):,}", f"{len(pending):,}", estimate)
                 if pending and scheduler is None:
-                    pending[0].instance.load().prepare({})  # compile once, not in every worker
+                    prepare_search(pending[0].instance.load(), pending[0].config, design.registry)
                 saved = time.monotonic()
                 for task, record in tqdm(runner.run(pending, store), total=len(pending), unit="run", disable=None):
                     rows[store.file(task)] = design.row(task, record, store.file(task))

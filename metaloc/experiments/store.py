@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any, Self
 
-from metaloc.contracts.result import FORMAT, Result
+from metaloc.contracts.result import FORMAT, Result, versions
 from metaloc.errors import InputError
 from metaloc.experiments.instances import digest
 from metaloc.experiments.tasks import Task
@@ -62,6 +62,7 @@ class RunStore:
                 f"{self.folder}: the {' and the '.join(changed)} changed since '{task.search}' ran on "
                 f"'{task.instance.name}'{_differences(record['config'], task.config)}. "
                 "Results of two configs are never mixed: use another --out, or undo the change."
+                + (_other_release(record) if "search" in changed else "")
             )
         return record
 
@@ -82,6 +83,16 @@ class RunStore:
         record = blank.to_dict() | outcome | {"search": task.search, "fingerprints": task.fingerprints}
         write_json(self.folder / self.file(task), record)
         return record
+
+
+def _other_release(record: dict[str, Any]) -> str:
+    then, now = record["versions"]["metaloc"], versions()["metaloc"]
+    if then == now:
+        return ""
+    return (
+        f" The stored runs were made by metaloc {then}. If your config is the same, the code of the named search has "
+        f"changed in {now}. The folder still gives its report."
+    )
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> str:

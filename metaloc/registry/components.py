@@ -66,6 +66,8 @@ class Component:
     target: Callable[..., Any]
     problems: tuple[str, ...] = ()
     origin: str = ""
+    #: Called before the clock of a search that uses the component starts.
+    prepare: Callable[[], object] | None = None
 
     @property
     def title(self) -> str:
@@ -139,7 +141,10 @@ def as_component(kind: str, target: Callable[..., Any]) -> Component:
 
 
 class Marker:
-    """The decorator for one kind of component: `@metaloc.move` or `@metaloc.move(problems="mcflp")`."""
+    """The decorator for one kind of component: `@metaloc.move` or `@metaloc.move(problems="mcflp")`.
+
+    `prepare` is called before a search's clock starts, for instance to compile the component's kernels.
+    """
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
@@ -147,11 +152,23 @@ class Marker:
     @overload
     def __call__(self, target: Target, /) -> Target: ...
     @overload
-    def __call__(self, /, *, name: str = "", problems: str | Sequence[str] = ()) -> Callable[[Target], Target]: ...
-    def __call__(self, target: Any = None, /, *, name: str = "", problems: str | Sequence[str] = ()) -> Any:
+    def __call__(
+        self, /, *, name: str = "", problems: str | Sequence[str] = (), prepare: Callable[[], object] | None = None
+    ) -> Callable[[Target], Target]: ...
+    def __call__(
+        self,
+        target: Any = None,
+        /,
+        *,
+        name: str = "",
+        problems: str | Sequence[str] = (),
+        prepare: Callable[[], object] | None = None,
+    ) -> Any:
         def mark(target: Target) -> Target:
             names = (problems,) if isinstance(problems, str) else tuple(problems)
-            component = Component(self.kind, name or as_component(self.kind, target).name, target, names)
+            component = Component(
+                self.kind, name or as_component(self.kind, target).name, target, names, prepare=prepare
+            )
             setattr(target, "_metaloc_component", component)  # noqa: B010
             return target
 

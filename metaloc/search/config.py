@@ -27,6 +27,7 @@ class Weight(Schema):
 
 KEYS = [
     "extends",
+    "borrows",
     *SINGLE,
     *LISTED,
     *(f"add_{key}" for key in LISTED),
@@ -75,6 +76,8 @@ class _Builder:
     def __init__(self, problem: Problem[Any], registry: Registry) -> None:
         self.problem = problem
         self.registry = registry
+        #: What dotted keys may bring in from the search that `borrows` names, by key.
+        self.spare: dict[str, Any] = {}
         self.config: dict[str, Any] = {
             "initialiser": None,
             **{key: [] for key in LISTED},
@@ -111,15 +114,16 @@ class _Builder:
 
     def set(self, key: str, value: Document) -> None:
         listed = key.removeprefix("add_")
-        if key in SINGLE:
+        self.spare.pop(key, None)
+        if key == "borrows":
+            self.spare = self._named(value)
+        elif key in SINGLE:
             self.config[key] = self._settings(SINGLE[key], value)
         elif listed in LISTED:
             kept = self.config[listed] if key != listed else []
             self.config[listed] = kept + [self._settings(LISTED[listed], item) for item in value.items()]
         elif key == "stop" and isinstance(value.data, str) and fold(value.data) in self.problem.searches():
-            other = _Builder(self.problem, self.registry)
-            other.start_from(value)
-            self.config["stop"] = other.config["stop"]
+            self.config["stop"] = self._named(value)["stop"]
         elif key == "stop":
             if not isinstance(value.data, Mapping) or not value.data:
                 raise value.error("expected rules with their limits, such as `stop: {time: 10}`, or a search's name.")
@@ -131,8 +135,26 @@ class _Builder:
         else:
             self.config[key] = getattr(_under(key, value).validate(LoopSettings), key)
 
+    def _named(self, name: Document) -> dict[str, Any]:
+        other = _Builder(self.problem, self.registry)
+        other.start_from(name)
+        return other.config
+
+    def _borrow(self, key: str, part: str) -> None:
+        """Bring in the spare component that a dotted key is meant for, if the search's own do not fit it."""
+        if key in SINGLE and part in self.spare.get(key, {}) and part not in self.config[key]:
+            self.config[key] = self.spare[key]
+        elif key in LISTED and part not in [fold(entry["name"]) for entry in self.config[key]]:
+            self.config[key] += [entry for entry in self.spare.get(key, []) if fold(entry["name"]) == part]
+
     def _set_part(self, key: str, value: Document, *path: str) -> None:
-        """A dotted key: `acceptance.rho`, `moves.NAME.PARAMETER`, `stop.time` or `evaluation.allocation`."""
+        """A dotted key: `acceptance.rho`, `moves.NAME.PARAMETER`, `stop.time` or `evaluation.allocation`.
+
+        The value `...` changes no parameter, but still brings in a spare component.
+        """
+        self._borrow(key, path[0])
+        if value.data is ...:
+            return
         if key == "stop" and len(path) <= 2:
             self._set_stop(path[0], value.holding({path[1]: value.data}) if path[1:] else value)
         elif key == "evaluation" and len(path) == 1:

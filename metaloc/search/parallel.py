@@ -9,7 +9,7 @@ from metaloc.contracts.problem import Problem, sign_of
 from metaloc.contracts.result import ComponentError, Result
 from metaloc.processes import Worker
 from metaloc.registry import Registry
-from metaloc.search.running import on_ctrl_c, run_search
+from metaloc.search.running import on_ctrl_c, prepare_search, run_search
 
 
 def _search(plugins: list[Any], problem: bytes, config: dict[str, Any], seed: int, start: Any, bar: bool) -> Result:
@@ -21,7 +21,7 @@ def best_of_seeds(
     problem: Problem[Any], config: dict[str, Any], plugins: list[Any], seeds: range, start: Any, bar: bool
 ) -> Result:
     """The best result, with the seed that repeats it. The lowest seed wins a tie."""
-    problem.prepare(config["evaluation"])  # compile once, not in every worker
+    prepare_search(problem, config, Registry(plugins))
     packed = pickle.dumps(problem)
     with ThreadPoolExecutor(len(seeds)) as threads, contextlib.ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in seeds]

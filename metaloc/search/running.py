@@ -33,6 +33,14 @@ def on_ctrl_c(react: Callable[[], None]) -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
+def prepare_search(problem: Problem[Any], config: dict[str, Any], registry: Registry) -> None:
+    """Compile ahead of a run: once for several workers, or outside a run's timeout."""
+    problem.prepare(config.get("evaluation", {}))
+    if "exact" not in config:
+        with contextlib.suppress(ComponentError):  # the run itself reports that
+            IteratedLocalSearch(config, registry, problem.name)
+
+
 def run_search(
     problem: Problem[Any], config: dict[str, Any], registry: Registry, seed: int, start: Any = None, bar: bool = False
 ) -> Result:

@@ -20,6 +20,8 @@ class Step:
         self.improvements = 0
         self.seconds = 0.0
         try:
+            if component.prepare is not None:
+                component.prepare()
             self.function = component.build({key: settings[key] for key in settings if key not in RESERVED})
         except Exception as error:
             raise self._failure(error) from error

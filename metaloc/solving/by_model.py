@@ -15,12 +15,13 @@ from metaloc.contracts.formulation import Formulation
 from metaloc.contracts.problem import Problem
 from metaloc.contracts.result import Result
 from metaloc.errors import InputError, MetalocError, did_you_mean
+from metaloc.exact.bounding import bound_without_model
 from metaloc.exact.ledger import Ledger
 from metaloc.files import Document, Schema, make_folder, write_text
 from metaloc.processes import Worker, WorkerTimeoutError
 from metaloc.registry import Registry
 from metaloc.search.config import limits, resolve_search
-from metaloc.search.running import run_search
+from metaloc.search.running import prepare_search, run_search
 from metaloc.solving.inputs import Instance, as_problem, check_count, save_run
 
 DEFAULT_SECONDS = 600.0
@@ -68,7 +69,8 @@ def solve_exact(
     """Solve a mixed-integer model, starting from `start` or, with `warm_start`, from a short search's solution.
 
     The status is `optimal` (proven to 1e-6), `infeasible`, `time`, `interrupted`, `error` (the solver failed) or
-    `unproven` (it finished, but rounding left a gap). The best solution and bound known are returned in every case.
+    `unproven` (it finished with a gap, from rounding or because the model was too large to build). The best solution
+    and bound known are returned in every case.
     """
     given = {"solver": solver, "formulation": formulation, "time_limit": time_limit, "warm_start": warm_start}
     settings = Document(given, "exact").validate(ExactSettings)
@@ -80,13 +82,17 @@ def solve_exact(
         make_folder(Path(out))
     loaded.prepare({})
 
+    default = Document("default", "exact")
+
     def short_search() -> Result:
-        default = Document("default", "exact")
         usual = resolve_search([default], loaded, registry)["stop"].get("time", {"seconds": 10})
         limit = limits(min(settings.time_limit / 10, usual["seconds"] / 4), None)
         config = resolve_search([default, limit], loaded, registry)
         return run_search(loaded, config, registry, check_count("seed", seed, 0))
 
+    if warm_start and start is None:
+        prepare_search(loaded, resolve_search([default], loaded, registry), registry)
+    bounds = chosen.improving_bounds(loaded)
     ledger = Ledger(loaded)
     result = ledger.result
     result.seed, result.config = seed, {"exact": settings.model_dump() | {"formulation": chosen.name}}
@@ -97,7 +103,11 @@ def solve_exact(
         ledger.hear(("solution", searched.solution if searched else None if start is None else loaded.encode(start)))
         if searched and searched.status == "interrupted":
             raise KeyboardInterrupt
-        _run_solver(ledger, plugins, pickle.dumps((loaded, chosen)), settings, _worker)
+        if objection := bound_without_model(ledger, chosen, bounds, settings.time_limit):
+            result.status = "time" if ledger.elapsed >= settings.time_limit else "unproven"
+            result.message = f"The exact model was not built: {objection}."
+        elif not ledger.is_proven:
+            _run_solver(ledger, plugins, pickle.dumps((loaded, chosen)), settings, _worker)
     except KeyboardInterrupt:
         result.status = "interrupted"
     if ledger.close().status == "infeasible":
@@ -123,12 +133,19 @@ def _run_solver(
 
 
 def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list[Any]) -> None:
-    """Add a bound to a search's result, and take over the solver's solution if that is better."""
-    exact = solve_exact(problem, time_limit=seconds, start=result.solution, plugins=plugins)
-    result.bound, result.message = exact.bound, exact.message
+    """Add a bound to a search's result, and take over the solver's solution if that is better or the only one."""
+    exact = solve_exact(problem, time_limit=seconds, warm_start=False, start=result.solution, plugins=plugins)
+    result.bound = exact.bound
     if exact.objective != result.objective:
-        result.message = f"The exact solver improved on the search's {result.objective:.12g}."
-        result.objective, result.solution = exact.objective, exact.solution
+        if result.feasible:
+            result.message = f"The exact solver improved on the search's {result.objective:.12g}."
+        else:
+            result.message = "The search found no feasible solution. This one is the exact solver's."
+        result.objective, result.feasible, result.solution = exact.objective, True, exact.solution
+    elif exact.status == "infeasible":
+        result.status, result.message = exact.status, f"The instance is infeasible. {result.message}"
+    else:
+        result.message = exact.message if result.feasible else f"{result.message} Nor did the exact solver find one."
 
 
 def export_model(

@@ -83,7 +83,7 @@ def solve(
             save_run(error.result, loaded, out)
         raise
     save_run(result, loaded, out)
-    if certify is not None and result.feasible and result.status != "interrupted":
+    if certify is not None and result.status != "interrupted":
         by_model.certify(result, loaded, certify, plugins)
         save_run(result, loaded, out)
     return result

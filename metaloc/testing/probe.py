@@ -86,6 +86,8 @@ class Probe:
 
     def _fresh(self) -> tuple[Callable[..., Any], Context[Any]]:
         self.problem.prepare({})
+        if self.component.prepare is not None:
+            self.component.prepare()
         return self.component.build(self.values), Context(self.problem, np.random.default_rng(1))
 
     def _exercise(self) -> list[Any] | None:

@@ -5,19 +5,19 @@ from typing import TYPE_CHECKING
 from metaloc import lazy_names
 
 if TYPE_CHECKING:
-    from metaloc_mcflp.evaluator import Assignments as Assignments
     from metaloc_mcflp.generating.generator import generate as generate
     from metaloc_mcflp.io.instance_file import write_instance as write_instance
     from metaloc_mcflp.model.arrays import Plan as Plan
     from metaloc_mcflp.model.instance import Instance as Instance
     from metaloc_mcflp.model.reach import Reach as Reach
     from metaloc_mcflp.problem import MCFLP as MCFLP
+    from metaloc_mcflp.valuing.evaluator import Assignments as Assignments
 else:
     __all__, __getattr__ = lazy_names(
         __name__,
         {
             "model.arrays": ["Plan"],
-            "evaluator": ["Assignments"],
+            "valuing.evaluator": ["Assignments"],
             "generating.generator": ["generate"],
             "model.instance": ["Instance"],
             "io.instance_file": ["write_instance"],

@@ -14,9 +14,9 @@ def metaloc_problems() -> list[Any]:
 
 @hookimpl
 def metaloc_initialisers() -> list[Any]:
-    from metaloc_mcflp.search import paper, rebuild
+    from metaloc_mcflp.search import annealing, paper, rebuild, staging
 
-    return [rebuild.priced_beam, rebuild.status_quo, paper.backward]
+    return [annealing.PricedAnnealing, rebuild.priced_beam, staging.status_quo, paper.backward]
 
 
 @hookimpl
@@ -28,9 +28,9 @@ def metaloc_moves() -> list[Any]:
 
 @hookimpl
 def metaloc_perturbations() -> list[Any]:
-    from metaloc_mcflp.search import paper, rebuild
+    from metaloc_mcflp.search import annealing, covering, paper, rebuild
 
-    return [rebuild.Rebuild, paper.cross_exchange]
+    return [annealing.Anneal, covering.AnnealCover, rebuild.Rebuild, paper.cross_exchange]
 
 
 @hookimpl

@@ -11,18 +11,24 @@ import numpy as np
 from metaloc import Evaluation, Problem
 from metaloc.compiling import announce_compiling
 from metaloc.files import Document, Schema, peek
-from metaloc_mcflp.evaluator import Assignments, Evaluator
 from metaloc_mcflp.generating import generator
 from metaloc_mcflp.generating.suites import suite
 from metaloc_mcflp.io import plan_text
 from metaloc_mcflp.io.instance_checks import check_instance
 from metaloc_mcflp.io.instance_file import check_range, read_array, read_instance
-from metaloc_mcflp.model.arrays import Plan
+from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.model.instance import Instance
-from metaloc_mcflp.presets import searches
+from metaloc_mcflp.presets import Structure, searches, structure_of
+from metaloc_mcflp.valuing.evaluator import Assignments, Evaluator
+from metaloc_mcflp.valuing.lagrangian import Lagrangian
+from metaloc_mcflp.valuing.neighbours import around
+from metaloc_mcflp.valuing.tracker import Tracker
 
 if TYPE_CHECKING:
     from metaloc.report import Page
+
+
+_SEARCH_STATE = ("tracker", "lagrangian")
 
 
 class EvaluationOptions(Schema):
@@ -45,11 +51,30 @@ class MCFLP(Problem[Plan]):
         self._nearest = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "evaluator"}
+        return {key: value for key, value in vars(self).items() if key not in ("evaluator", *_SEARCH_STATE)}
 
     @functools.cached_property
     def evaluator(self) -> Evaluator:
         return Evaluator(self.instance)
+
+    @functools.cached_property
+    def _structure(self) -> Structure:
+        return structure_of(self.instance)
+
+    @functools.cached_property
+    def tracker(self) -> Tracker:
+        """Values changes to a plan at the cost of their neighbourhood. On a city, `estimate` moves it too."""
+        return Tracker(self.evaluator)
+
+    @functools.cached_property
+    def lagrangian(self) -> Lagrangian:
+        """The prices that the current search's components share."""
+        return Lagrangian(self.evaluator.network)
+
+    def neighbours(self, site: int) -> Ints:
+        """The other sites that attract some of this site's areas, by falling overlap."""
+        near = around(self.evaluator.network.graph, np.array([range(self.instance.sites)[site]]))
+        return np.asarray(near[near != site % self.instance.sites])
 
     @classmethod
     def recognises(cls, path: Path) -> bool:
@@ -85,21 +110,31 @@ class MCFLP(Problem[Plan]):
         return suite(name)
 
     def searches(self) -> dict[str, dict[str, Any]]:
-        return searches(self.instance)
+        return searches(self.instance, self._structure)
 
     def prepare(self, options: dict[str, Any]) -> None:
-        from metaloc_mcflp.kernels.warm_up import warm_up
+        from metaloc_mcflp.kernels import warm_up
 
-        warm_up()
         self._nearest = options.get("allocation") == "nearest"
+        warm_up.evaluating()
+        (warm_up.tracker if self._structure.is_city else warm_up.memoising)()
+        if self._nearest:
+            warm_up.nearest()
         self.evaluator.forget()
+        for key in _SEARCH_STATE:
+            vars(self).pop(key, None)
 
     def evaluate(self, solution: Plan) -> Evaluation:
         with announce_compiling("the MCFLP-BC evaluator"):
             return self.evaluator.exact(solution)
 
     def estimate(self, solution: Plan) -> Evaluation:
-        return self.evaluator.nearest(solution) if self._nearest else self.evaluator.cached(solution)
+        if self._nearest:
+            return self.evaluator.nearest(solution)
+        if not self._structure.is_city:
+            return self.evaluator.cached(solution)
+        self.tracker.follow(solution)
+        return self.tracker.value
 
     def allocation(self, plan: Plan) -> Assignments:
         """Who goes where under the exact allocation. An overspent period serves nobody."""

@@ -1,13 +1,39 @@
 """What both formulations share."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from metaloc import Formulation
+from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.problem import MCFLP
+
+#: Measured with HiGHS, and rounded down: building a variable with its rows, and the memory that it takes.
+SECONDS_TO_BUILD, BYTES = 4e-5, 2000
+#: A relaxation with this many flows takes a second or more, and the time grows at least with this power of them.
+FLOWS_IN_A_SECOND, GROWTH = 15_000, 1.5
+
+
+def cost_of_root(variables: float, flows: float) -> tuple[float, float]:
+    """Flows from areas to sites make a relaxation slow. Other variables mostly take time to build."""
+    return SECONDS_TO_BUILD * (variables + flows) + (flows / FLOWS_IN_A_SECOND) ** GROWTH, BYTES * (variables + flows)
+
+
+def _falling_bounds(problem: MCFLP) -> Iterator[float]:
+    lagrangian = problem.lagrangian
+    while not lagrangian.settled:
+        lagrangian.improve()
+        yield max(0.0, lagrangian.bound)
 
 
 class LevelFormulation(Formulation):
     problem_name = "mcflp"
+
+    @classmethod
+    def improving_bounds(cls, problem: MCFLP) -> Iterator[float]:
+        """The Lagrangian bound."""
+        warm_up.bounding()
+        return _falling_bounds(problem)
 
     @classmethod
     def quick_bound(cls, problem: MCFLP) -> float:

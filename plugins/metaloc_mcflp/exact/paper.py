@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from metaloc import InputError
-from metaloc_mcflp.exact.common import LevelFormulation
+from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.problem import MCFLP
 
@@ -30,6 +30,12 @@ class Paper(LevelFormulation):
         }
         if used := [name for name, present in beyond.items() if present]:
             raise InputError(f"The paper's formulation cannot express {' or '.join(used)}. Use --formulation tight.")
+
+    @classmethod
+    def root_cost(cls, problem: MCFLP) -> tuple[float, float]:
+        """Where few people are served its flows hardly slow the relaxation, so only building them is counted."""
+        instance = problem.instance
+        return cost_of_root((len(instance.reach.share) + instance.sites) * instance.periods * instance.services, 0)
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
         from mip import BINARY, maximize, xsum

@@ -15,12 +15,15 @@ from typing import Any
 
 import numpy as np
 
-from metaloc_mcflp.exact.common import LevelFormulation
+from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root
 from metaloc_mcflp.exact.routing import routable
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.reach import Reach
 from metaloc_mcflp.model.rules import ROUNDING, overspent
 from metaloc_mcflp.problem import MCFLP
+
+#: Sites compete where the priced demand is more than this share of the value.
+CONTESTED = 0.01
 
 
 def _sum(terms: Any) -> Any:
@@ -34,6 +37,14 @@ class Tight(LevelFormulation):
     """Level steps with loads tied to them, and flows only where sites compete for people."""
 
     name = "tight"
+
+    @classmethod
+    def root_cost(cls, problem: MCFLP) -> tuple[float, float]:
+        """The Lagrangian's prices show in which periods and services sites compete, and so will need flows."""
+        instance, lagrangian = problem.instance, problem.lagrangian
+        priced = np.einsum("tsa,tas->ts", lagrangian.prices.demand, instance.demand)
+        contested = np.count_nonzero(priced > CONTESTED * lagrangian.bound / priced.size)
+        return cost_of_root(2 * instance.sites * priced.size, int(contested) * len(instance.reach.share))
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
         self.problem, self.instance, self.model = problem, problem.instance, model

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from metaloc.files import write_csv, write_json
-from metaloc_mcflp.evaluator import Evaluator
 from metaloc_mcflp.io import plan_tables
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import legalise
+from metaloc_mcflp.valuing.evaluator import Evaluator
 
 FORMAT = "mcflp-plan/1"
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from metaloc_mcflp.evaluator import Assignments
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.valuing.evaluator import Assignments
 
 Rows = list[dict[str, Any]]
 SCHEDULE_COLUMNS = ("period", "site", "name", "action", "level", "cost")

@@ -3,11 +3,11 @@
 import numpy as np
 
 from metaloc import columns
-from metaloc_mcflp.evaluator import Assignments
 from metaloc_mcflp.io import plan_tables
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import overspent, unavoidable_spending
+from metaloc_mcflp.valuing.evaluator import Assignments
 
 
 def describe(instance: Instance, plan: Plan, people: Assignments) -> str:

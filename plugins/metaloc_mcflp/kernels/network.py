@@ -31,6 +31,8 @@ class Network(NamedTuple):
     offers: Offers
     demand: Floats  # [period, service, area]
     capacity: Floats  # [period, service, site], no more than the site attracts
+    useful_capacity: Floats  # the same, but no more than a budget pays for, and inf where that never binds
+    cost: Floats  # [period, service, site]
     weight: Floats
     budget: Floats
     change: Floats
@@ -63,12 +65,16 @@ def build_network(instance: Instance) -> Network:
         return np.array(table.transpose(0, 2, 1), dtype=float, order="C")
 
     demand = by_service(instance.demand)
-    capacity = np.minimum(by_service(instance.capacity), instance.reach.attracted(demand))
+    attracted, cost = instance.reach.attracted(demand), by_service(instance.service_cost)
+    capacity = np.minimum(by_service(instance.capacity), attracted)
     weight = np.array(instance.service_weight, dtype=float)
-    offers = _build_offers(by_service(instance.service_cost), (capacity > 0) & (weight > 0)[:, None], weight)
+    offers = _build_offers(cost, (capacity > 0) & (weight > 0)[:, None], weight)
     graph = build_graph(instance.reach)
     budget, initial = np.array(instance.budget, dtype=float), np.array(instance.initial_levels, dtype=np.int64)
-    return Network(graph, offers, demand, capacity, weight, budget, instance.change, initial)
+    paid_for = np.divide(budget[:, None, None], cost, out=np.full(cost.shape, np.inf), where=cost > 0)
+    useful = np.minimum(capacity, paid_for)
+    useful[useful >= attracted] = np.inf
+    return Network(graph, offers, demand, capacity, useful, cost, weight, budget, instance.change, initial)
 
 
 @subroutine
@@ -81,11 +87,16 @@ def out_of_range(network: Network, plan: Plan) -> bool:
 
 
 @subroutine
+def forbidden_cost(budget: float) -> float:
+    """A step that is not allowed overspends by a finite amount, to be penalised."""
+    return 2 * budget + 1
+
+
+@subroutine
 def step_cost(network: Network, plan: Plan, period: int, site: int) -> float:
-    """What the site's step costs. One that is not allowed overspends by a finite amount, to be penalised."""
     before = plan[site, period - 1] if period > 0 else network.initial[site]
     cost: float = network.change[period, site, before, plan[site, period]]
-    return cost if cost < np.inf else 2 * network.budget[period] + 1
+    return cost if cost < np.inf else forbidden_cost(network.budget[period])
 
 
 @subroutine

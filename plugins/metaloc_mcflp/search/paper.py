@@ -9,6 +9,7 @@ from annotated_types import Ge
 import metaloc
 from metaloc import Context, Range
 from metaloc_mcflp import edit
+from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.model import rules
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
@@ -64,7 +65,7 @@ def service_initiation(plan: Plan, context: Context[MCFLP], tries: Tries = 1) ->
         yield neighbour if instance.max_level is None else edit.legalise(context.problem, neighbour)
 
 
-@metaloc.move(problems="mcflp")
+@metaloc.move(problems="mcflp", prepare=warm_up.memoising)
 def down_sizing(plan: Plan, context: Context[MCFLP], tries: Tries = 3) -> Iterator[Plan]:
     """Lower a random site in a random period to a random lower level, and go on until the budgets hold."""
     problem, rng = context.problem, context.rng

@@ -8,6 +8,7 @@ from annotated_types import Ge, Le
 
 import metaloc
 from metaloc import Context, Range
+from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.kernels.path import best_path
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
@@ -31,7 +32,7 @@ def _strict_value(problem: MCFLP, plan: Plan) -> float:
     return objective - STRICT * overspend
 
 
-@metaloc.move(problems="mcflp")
+@metaloc.move(problems="mcflp", prepare=warm_up.splicing)
 def trajectory(plan: Plan, context: Context[MCFLP], sites: Annotated[int, Ge(1), Range(5, 100)] = 40) -> Plan | None:
     """Give each of up to `sites` random sites its best levels over all periods, with the other sites fixed."""
     problem, instance = context.problem, context.problem.instance
@@ -46,7 +47,7 @@ def trajectory(plan: Plan, context: Context[MCFLP], sites: Annotated[int, Ge(1),
     return best
 
 
-@metaloc.move(problems="mcflp")
+@metaloc.move(problems="mcflp", prepare=warm_up.splicing)
 @dataclass
 class Recombine:
     """Splice the plan with the best plans seen so far, switching between them from period to period."""

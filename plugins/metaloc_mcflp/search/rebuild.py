@@ -1,4 +1,4 @@
-"""The default search's initialiser and perturbation, both built on the priced beam."""
+"""The town search's initialiser and perturbation, both built on the priced beam."""
 
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -8,23 +8,18 @@ from annotated_types import Ge, Le
 
 import metaloc
 from metaloc import Context, Range
-from metaloc_mcflp import edit
+from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.kernels.pricing import Outlook
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.beam_search import FROM_CLOSE, FROM_GUESS, guess_prices, price_sites, run_beam
+from metaloc_mcflp.search.staging import status_quo
 
 MOST_WIDTH = 20_000
 UNMEASURED = 1e6
 
 
-@metaloc.initialiser(problems="mcflp")
-def status_quo(context: Context[MCFLP]) -> Plan:
-    """The existing network, with no more changes than the rules and the budgets demand."""
-    return edit.repair(context.problem, context.problem.instance.status_quo(), context.rng)
-
-
-@metaloc.initialiser(problems="mcflp")
+@metaloc.initialiser(problems="mcflp", prepare=warm_up.rebuilding)
 def priced_beam(
     context: Context[MCFLP], width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(1, 100, log=True)] = 10
 ) -> Plan:
@@ -46,7 +41,7 @@ def _promise(outlook: Outlook, plan: Plan) -> Floats:
     return np.asarray(np.where(ratio > 0, ratio, 0).max(axis=(0, 2)).clip(0.05, UNMEASURED))
 
 
-@metaloc.perturbation(problems="mcflp")
+@metaloc.perturbation(problems="mcflp", prepare=warm_up.rebuilding)
 @dataclass
 class Rebuild:
     """Free up to `sites` sites, ban a few of their steps, and plan them again over all periods by priced beam search.

@@ -85,7 +85,14 @@ class Space:
         self._check()
 
     def _resolve(self, overrides: dict[str, Any]) -> dict[str, Any]:
-        return self._planner.resolve(self._sample, self._search, self._written.holding(overrides))
+        return self._planner.resolve(
+            self._sample, self._search, self._written.holding(overrides | self._mentioned(overrides))
+        )
+
+    def _mentioned(self, overrides: dict[str, Any]) -> dict[str, Any]:
+        """The space's other dotted keys, so that the search borrows any component that they are meant for."""
+        dotted = [key for key in self._written.data or {} if key.partition(".")[0] in _KINDS and "." in key]
+        return {key: ... for key in dotted if key not in overrides}
 
     def _choice_axis(self, key: str) -> Axis:
         options = self._written.at(key)

@@ -1,0 +1,152 @@
+"""The components for cities: a start from the prices, and annealing by small changes."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge, Gt, Le
+
+import metaloc
+from metaloc import Context, Range, Scored
+from metaloc_mcflp import edit
+from metaloc_mcflp.kernels import warm_up
+from metaloc_mcflp.kernels.annealing import BEST_VALUE, CREDIT, ENERGY, PRICE, Climate, Walk, anneal, build_walk
+from metaloc_mcflp.kernels.proposals import build_proposals
+from metaloc_mcflp.kernels.tracking import Tracked, copy_tracked
+from metaloc_mcflp.model.arrays import Ints, Plan
+from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.search.guidance import PASSES, Guidance, Pace, cooling, followed, priced
+from metaloc_mcflp.search.staging import status_quo
+from metaloc_mcflp.valuing.neighbours import district
+
+Odds = Annotated[float, Ge(0), Le(1e6), Range(0, 4)]
+Effort = Annotated[float, Ge(0), Le(1e9), Range(10, 10_000, log=True)]
+Temperature = Annotated[float, Gt(0), Le(100), Range(0.0001, 0.05, log=True)]
+
+#: Missing a budget by one typical step costs half this share of a site's value: at the start, when the last TAIL of
+#: the schedule begins, and at the end.
+STIFFNESS, TAIL = (0.003, 0.1, 30.0), 0.15
+#: Until then the price of credit moves towards the rate that was paid, by this share of the way and of itself at most.
+PRICE_RATE, MOST_PRICE_CHANGE = 0.05, 0.002
+#: The core holds the sites that have a chance of more than 1 in e to this power of passing the sieve.
+CORE_DEPTH = 5
+#: Cooling takes at least this many stages.
+STAGES = 200
+
+
+def _typical_step(instance: Instance, plan: Plan) -> float:
+    """The cost of the steps that most of the plan's money goes to."""
+    for costs in (instance.step_costs(plan), instance.change):
+        if len(paid := costs[(costs > 0) & (costs <= instance.budget.max())]):
+            return float(np.average(paid, weights=paid))
+    return float(instance.budget.max()) / instance.sites or 1.0
+
+
+@dataclass
+class _Annealer:
+    effort: Effort = 100
+    hot: Temperature = 0.01
+    cold: Temperature = 0.0003
+    breadth: Annotated[float, Gt(0), Le(1e9), Range(1, 20, log=True)] = 3
+    radius: Annotated[int, Ge(1), Le(10**9), Range(2, 30, log=True)] = 8
+    opening: Odds = 1
+    closing: Odds = 0.5
+    resizing: Odds = 1
+    retiming: Odds = 2
+    relocating: Odds = 2
+    exchanging: Odds = 1
+    pairing: Odds = 2
+    _tracked: Tracked | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        if not any(self._odds()):
+            raise ValueError("some kind of change needs odds above 0")
+
+    def _odds(self) -> list[float]:
+        """In the order of the kinds in `proposals`."""
+        alone = [self.opening, self.closing, self.resizing, self.retiming]
+        return [*alone, self.relocating, self.exchanging, self.pairing]
+
+    def _anneal(self, context: Context[MCFLP], guidance: Guidance, sites: Ints, share_of_time: float) -> Plan | None:
+        """From the tracker's plan, changing only these sites. None if no plan on the way fitted the budgets."""
+        problem, lagrangian = context.problem, context.problem.lagrangian
+        tracked = self._tracked = copy_tracked(problem.tracker.tracked, self._tracked)
+        movable = sites[guidance.regret[sites] <= CORE_DEPTH * self.breadth * guidance.tolerance]
+        if not len(movable):
+            return None
+        proposals = build_proposals(lagrangian.relaxation, lagrangian.prices, movable, self._odds(), context.rng)
+        walk, step = build_walk(tracked.plan, lagrangian.prices.money), _typical_step(problem.instance, tracked.plan)
+        tries = self.effort * max(1, guidance.expected(movable))
+        pace = Pace(context, tries, share_of_time)
+        for progress in pace:
+            climate = self._climate(guidance, step, progress)
+            pace.done += anneal(tracked, proposals, walk, climate, tries / STAGES)
+            guidance.value = float(walk.periods[ENERGY].sum())
+            if progress < 1 - TAIL:
+                _adapt_price(walk, climate, MOST_PRICE_CHANGE * float(lagrangian.prices.money.mean()))
+        return walk.best if walk.tally[BEST_VALUE] > -np.inf else None
+
+    def _climate(self, guidance: Guidance, step: float, progress: float) -> Climate:
+        stiffness = float(np.exp(np.interp(progress, [0, 1 - TAIL, 1], np.log(STIFFNESS))))
+        temperature = guidance.site_value * cooling(self.hot, self.cold, progress)
+        tolerance = self.breadth * guidance.tolerance
+        return Climate(temperature, stiffness * guidance.site_value / step**2, tolerance, self.radius)
+
+
+def _adapt_price(walk: Walk, climate: Climate, most: float) -> None:
+    """The method of multipliers: at the right price no credit is taken, on average."""
+    change = (PRICE_RATE * climate.stiffness * walk.periods[CREDIT]).clip(-most, most)
+    walk.periods[PRICE] = np.maximum(0, walk.periods[PRICE] + change)
+
+
+@metaloc.initialiser(problems="mcflp", prepare=warm_up.annealing)
+@dataclass
+class PricedAnnealing(_Annealer):
+    """Find prices for demand and money in up to `passes` passes, round the sites' own choices, and anneal that plan.
+
+    It takes at most `share` of the time that is then left. The other parameters are those of `anneal`.
+    """
+
+    effort: Effort = 3000
+    passes: Annotated[int, Ge(1), Range(50, 2000, log=True)] = PASSES
+    share: Annotated[float, Gt(0), Le(1), Range(0.1, 0.9)] = 0.6
+
+    def __call__(self, context: Context[MCFLP]) -> Scored:
+        problem, start = context.problem, status_quo(context)
+        first = context.score(start, problem.evaluate(start))  # a feasible plan on record, however short the time
+        if context.expired():
+            return first
+        lagrangian = priced(context, self.passes)
+        plan = edit.legalise(problem, (lagrangian.offered > 0.5).sum(axis=2))
+        if context.expired() or not problem.tracker.follow(plan, context.expired):
+            return first
+        guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
+        best = self._anneal(context, guidance, np.arange(len(plan)), self.share)
+        if best is None:
+            return first
+        found = context.score(best, problem.evaluate(best))  # after so many changes, quicker than the tracker
+        return found if first.violation > 0 or found.cost < first.cost else first
+
+
+@metaloc.perturbation(problems="mcflp", prepare=warm_up.annealing)
+@dataclass
+class Anneal(_Annealer):
+    """Anneal a district of up to `sites` open sites by small changes, each valued at the cost of its neighbourhood.
+
+    It makes `effort` tries for each open site, cooling from `hot` to `cold` as shares of a site's mean value. Changes
+    are drawn with the odds from `opening` to `pairing`. One that loses `breadth` times the gap per site at the prices
+    is tried 1 time in e. Flows are repaired over `radius` sites.
+    """
+
+    sites: Annotated[int, Ge(1), Range(10, 1000, log=True)] = 30
+
+    def __call__(self, plan: Plan, context: Context[MCFLP]) -> Scored:
+        problem, lagrangian = context.problem, priced(context)
+        best = None
+        if problem.tracker.follow(plan, context.expired) and not context.expired():
+            guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
+            centres = int(context.rng.integers(1, 4))  # several let money move between distant parts
+            near = district(problem.evaluator.network.graph, guidance.used, self.sites, centres, context.rng)
+            best = self._anneal(context, guidance, near, 0.9)
+        return followed(problem.copy(plan) if best is None else best, context)

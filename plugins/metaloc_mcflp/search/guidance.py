@@ -1,0 +1,92 @@
+"""What the components for cities share: the relaxation's prices, the scales that follow from them, and a pace."""
+
+import math
+from collections.abc import Iterator
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metaloc import Context, Scored
+from metaloc_mcflp.model.arrays import Ints, Plan
+from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.valuing.lagrangian import Lagrangian
+
+#: The prices get this many passes before anything is built on them, in at most this share of the time.
+PASSES, PRICING_SHARE = 400, 0.25
+#: The tolerance never falls below this share of a site's value, however small the gap.
+LEAST_TOLERANCE = 0.004
+
+
+def _seconds(context: Context[MCFLP], share: float) -> float:
+    """This share of the time that is left, which is infinite without a time limit."""
+    return share * (context.deadline - perf_counter()) if context.deadline < math.inf else math.inf
+
+
+class Pace:
+    """Yields a schedule's progress from 0 up to 1. It follows the work `done`, but hurries if time would run out."""
+
+    def __init__(self, context: Context[MCFLP], work: float, share_of_time: float) -> None:
+        self._context, self._work = context, work
+        self._start, self._seconds = perf_counter(), _seconds(context, share_of_time)
+        self.done = 0.0
+
+    def __iter__(self) -> Iterator[float]:
+        while self._work > 0 and self._seconds > 0 and not self._context.expired():
+            progress = max(self.done / self._work, (perf_counter() - self._start) / self._seconds)
+            if progress >= 1:
+                return
+            yield progress
+
+
+def cooling(start: float, end: float, progress: float) -> float:
+    return start * math.pow(end / start, progress)
+
+
+def priced(context: Context[MCFLP], passes: int = PASSES) -> Lagrangian:
+    """The search's one Lagrangian. The first component to ask for it has its prices found."""
+    lagrangian = context.problem.lagrangian
+    if lagrangian.passes == 0:
+        pace = Pace(context, passes, PRICING_SHARE)
+        for _ in pace:
+            lagrangian.improve()
+            pace.done = passes if lagrangian.settled else lagrangian.passes
+        if not context.expired():
+            lagrangian.survey()
+    return lagrangian
+
+
+def followed(plan: Plan, context: Context[MCFLP]) -> Scored:
+    """The plan with its score from the tracker, or the best plan so far if time runs out before that is known."""
+    tracker = context.problem.tracker
+    if context.best is not None and not tracker.follow(plan, context.expired):
+        return context.keep(context.best)
+    return context.score(plan)
+
+
+class Guidance:
+    """For a search around this plan, which is worth about `value`."""
+
+    def __init__(self, lagrangian: Lagrangian, plan: Plan, value: float) -> None:
+        self._bound, self._use = max(0.0, lagrangian.bound), lagrangian.offered[:, :, 0].max(axis=1)
+        self.used: NDArray[np.bool_] = plan.max(axis=1) > 0
+        #: What each site loses at the prices by being used at all.
+        self.regret = np.where(self.used, 0.0, lagrangian.relaxation.regret)
+        self._count = max(1.0, self.expected(np.arange(len(plan))))
+        self.value = value
+
+    def expected(self, sites: Ints) -> float:
+        """How many of these sites a good plan uses."""
+        return max(float(self.used[sites].sum()), float(self._use[sites].sum()))
+
+    @property
+    def site_value(self) -> float:
+        return (max(0.0, self.value) or self._bound or 1.0) / self._count
+
+    @property
+    def tolerance(self) -> float:
+        """The most that a site of a better plan loses at the prices, on average.
+
+        A plan falls short of the bound by at least the sum of its sites' losses.
+        """
+        return max(LEAST_TOLERANCE * self.site_value, (self._bound - self.value) / self._count)

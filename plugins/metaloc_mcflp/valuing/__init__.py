@@ -1,0 +1,1 @@
+"""What plans are worth: exactly, change by change, and at most."""

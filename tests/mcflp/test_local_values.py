@@ -1,0 +1,146 @@
+"""Every value that is kept up to date change by change, against the exact evaluation or an LP."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import oracles
+from metaloc_mcflp import MCFLP, edit, generate
+from metaloc_mcflp.kernels import annealing, cover
+from metaloc_mcflp.kernels.cover_bath import bathe, build_bath
+from metaloc_mcflp.kernels.cover_hops import build_hops, hop
+from metaloc_mcflp.kernels.proposals import build_proposals
+from metaloc_mcflp.kernels.purse import value_of, value_with_credit
+from metaloc_mcflp.kernels.tracking import EVERYWHERE, copy_tracked, tracked_value
+from metaloc_mcflp.search.covering import cover_of
+from strategies import awkward_instance, random_plan, seeds
+
+
+def close_to(value):
+    return pytest.approx(value, rel=1e-9, abs=1e-9)
+
+
+def contested(seed, **sizes):
+    """With enough money that most plans are feasible, and enough sites that people must be re-routed."""
+    instance = awkward_instance(seed, **{"areas": 14, "sites": 12} | sizes)
+    return MCFLP(instance.with_changes(budget=instance.budget * (1 + seed % 10)))
+
+
+@settings(max_examples=300)
+@given(seeds)
+def test_the_tracker_follows_any_changes_exactly(seed):
+    problem, rng = contested(seed), np.random.default_rng(seed)
+    tracker, plan = problem.tracker, random_plan(problem.instance, rng)
+    tracker.follow(plan)
+    for _ in range(8):
+        sites, other = np.flatnonzero(rng.random(len(plan)) < 0.2), plan.copy()
+        other[sites] = random_plan(problem.instance, rng)[sites] if rng.random() < 0.9 else 0  # which may be forbidden
+        rows = {site: other[site] for site in sites}
+        assert tracker.value_with(rows) == close_to(problem.evaluate(other))
+        assert tracker.value == close_to(problem.evaluate(plan)) and (tracker.plan == plan).all()
+        tracker.change(rows)
+        plan = other
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_the_tracker_agrees_with_the_lp(seed):
+    problem = contested(seed)
+    plan = random_plan(problem.instance, np.random.default_rng(seed))
+    problem.tracker.follow(plan)
+    value, expected = problem.tracker.value, oracles.plan_value(problem.instance, plan)
+    assert (value.objective if value.feasible else None) == (expected and pytest.approx(expected, rel=1e-7))
+
+
+def test_a_prohibitive_cost_leaves_no_trace_in_the_running_sums():
+    base = generate(family="crowded")
+    opening, service = base.opening_cost.copy(), base.service_cost.copy()
+    opening[:, 5], service[:, 5] = 1e15 / 3, 1e15 / 3
+    problem = MCFLP(base.with_changes(opening_cost=opening, service_cost=service, budget=base.budget / 7))
+    problem.tracker.follow(base.status_quo())
+    problem.tracker.change({5: [3, 3, 3, 3]})
+    assert not problem.tracker.value.feasible
+    problem.tracker.change({5: [0, 0, 0, 0]})
+    assert problem.tracker.value == close_to(problem.evaluate(base.status_quo()))
+
+
+@pytest.mark.parametrize("rows", [{-1: [0] * 4}, {6: [0] * 4}, {0: [0] * 3}, {0: [0, 0, 0, 4]}, {0: [0, 0, 0, 0.5]}])
+def test_the_tracker_refuses_rows_that_a_kernel_could_not_survive(problem, rows):
+    with pytest.raises(ValueError, match="site"):
+        problem.tracker.value_with(rows)
+
+
+@given(seeds)
+def test_credit_is_taken_in_the_best_amount(seed):
+    problem, rng = contested(seed), np.random.default_rng(seed)
+    problem.tracker.follow(random_plan(problem.instance, rng))
+    purse, money, price, stiffness = problem.tracker.tracked.flows.purse, *rng.uniform([-30, 0, 0.01], [90, 3, 1])
+    buys = np.vectorize(lambda spent: value_of.py_func(purse, 0, spent))
+    value, credit = value_with_credit.py_func(purse, 0, money, price, stiffness)
+    credits = np.append(np.linspace(-money, 300, 200), credit)
+    values = buys(np.maximum(0, money + credits)) - price * credits - stiffness * credits**2 / 2
+    assert value == close_to(values[-1]) and value >= values.max() - 1e-9
+
+
+@settings(max_examples=150)
+@given(seeds)
+@pytest.mark.parametrize("radius", [1, EVERYWHERE])
+def test_annealing_values_its_plans_exactly_and_with_a_short_radius_never_too_high(radius, seed):
+    problem, rng = contested(seed), np.random.default_rng(seed)
+    instance, lagrangian = problem.instance, problem.lagrangian
+    start = edit.legalise(problem, random_plan(instance, rng))
+    problem.tracker.follow(start)
+    lagrangian.survey()
+    tracked, movable = copy_tracked(problem.tracker.tracked, None), np.arange(1, instance.sites)
+    proposals = build_proposals(lagrangian.relaxation, lagrangian.prices, movable, [1] * 7, rng)
+    walk = annealing.build_walk(start, lagrangian.prices.money)
+    for _ in range(4):
+        annealing.anneal(tracked, proposals, walk, annealing.Climate(20.0, 0.01, 1e3, radius), 30.0)
+        claims = [(tracked.plan, tracked_value(tracked))]
+        if (best := walk.tally[annealing.BEST_VALUE]) > -np.inf:
+            claims.append((walk.best, (best, 0.0)))
+        for plan, claimed in claims:
+            exact = problem.evaluate(plan)
+            assert claimed[0] <= exact.objective + 1e-7 and claimed[1] == close_to(exact.violation)
+            assert radius == 1 or claimed == close_to(exact)
+            assert (plan[0] == start[0]).all() and np.isfinite(instance.step_costs(plan)).all()
+    assert problem.tracker.value == close_to(problem.evaluate(start))
+
+
+@settings(max_examples=150)
+@given(seeds)
+@pytest.mark.parametrize("is_pure", [True, False])
+def test_a_cover_values_its_plans_exactly_and_with_capacities_never_too_high(is_pure, seed):
+    instance, rng = contested(seed, services=1, periods=1).instance, np.random.default_rng(seed)
+    if is_pure:
+        instance = instance.with_changes(capacity=instance.capacity + np.inf, service_cost=instance.service_cost * 0)
+    problem, free = MCFLP(instance), np.flatnonzero(np.isfinite(instance.change[0, :, 0]).all(axis=1))
+    free, start = free[instance.initial_levels[free] == 0], edit.legalise(problem, instance.status_quo())
+    if not len(free):
+        return
+    covered = cover_of(problem.evaluator.network, start, free, rng)
+    unlimited = MCFLP(instance.with_changes(budget=instance.budget + 1e9))
+    bath, hops, tally = build_bath(len(free)), build_hops(covered), covered.tally
+    for turn in range(6):
+        if turn % 2 and tally[cover.COUNT]:
+            hop(covered, hops, 10.0, 5.0, 10**9)
+        else:
+            bathe(covered, bath, 10.0, 10.0, 10**9)
+        plan = start.copy()
+        plan[free[covered.chosen[: int(tally[cover.COUNT])]]] = 1
+        assert (plan[free, 0] == covered.is_open).all()
+        if is_pure:
+            gain = unlimited.evaluate(plan).objective - unlimited.evaluate(start).objective
+            assert tally[cover.VALUE] == pytest.approx(gain, abs=1e-7)
+            assert tally[cover.MONEY] == pytest.approx(instance.budget[0] - instance.step_costs(plan).sum(), abs=1e-7)
+        elif tally[cover.MONEY] >= 0:
+            assert problem.evaluate(plan).feasible and problem.evaluate(plan).objective >= tally[cover.VALUE] - 1e-7
+
+
+@given(seeds)
+def test_a_sites_neighbours_are_those_that_share_an_area_by_falling_overlap(seed):
+    problem = MCFLP(awkward_instance(seed, areas=4, sites=9))
+    overlap = problem.instance.attractiveness.T @ problem.instance.attractiveness
+    for site, row in enumerate(overlap):
+        near = problem.neighbours(site)
+        assert set(near) == set(np.flatnonzero(row)) - {site} and (np.diff(row[near]) <= 1e-12).all()
