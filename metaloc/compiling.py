@@ -62,7 +62,18 @@ def kernel(function: Function) -> Function:
 
 def _internal(function: Function, inlined: bool) -> Function:
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inlined, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    compiled = numba.njit(error_model="numpy", **options)(function)
+    for_literals = compiled.get_call_template
+
+    def for_plain_types(arguments: Any, keywords: Any) -> Any:
+        """numba takes a variable that starts as 0 for the constant 0 at first, and would compile for that as well."""
+        try:
+            return for_literals(tuple(map(numba.types.unliteral, arguments)), keywords)
+        except numba.TypingError:
+            return for_literals(arguments, keywords)
+
+    compiled.get_call_template = for_plain_types
+    return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:

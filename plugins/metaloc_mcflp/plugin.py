@@ -14,9 +14,9 @@ def metaloc_problems() -> list[Any]:
 
 @hookimpl
 def metaloc_initialisers() -> list[Any]:
-    from metaloc_mcflp.search import annealing, paper, rebuild, staging
+    from metaloc_mcflp.search import annealing, covering, paper, rebuild, staging
 
-    return [annealing.PricedAnnealing, rebuild.priced_beam, staging.status_quo, paper.backward]
+    return [annealing.PricedAnnealing, covering.priced_cover, rebuild.priced_beam, staging.status_quo, paper.backward]
 
 
 @hookimpl
@@ -30,7 +30,7 @@ def metaloc_moves() -> list[Any]:
 def metaloc_perturbations() -> list[Any]:
     from metaloc_mcflp.search import annealing, covering, paper, rebuild
 
-    return [annealing.Anneal, covering.AnnealCover, rebuild.Rebuild, paper.cross_exchange]
+    return [annealing.Anneal, covering.AnnealCover, rebuild.Rebuild, rebuild.Replace, paper.cross_exchange]
 
 
 @hookimpl

@@ -9,10 +9,12 @@ from metaloc_mcflp.model.instance import Instance
 
 #: With more sites than this, polishing them one at a time is not worth the rebuilds that it displaces.
 FEW_SITES = 50
-#: From this many sites on, annealing by small changes beats rebuilding.
-CITY_SITES = 100
-#: An instance counts as a cover while capacities take less than this share of what sites attract, and serving costs
-#: less than this share of opening, at the typical site.
+#: Below TOWN_SITES rebuilding wins, and from CITY_SITES on annealing does. Between them, annealing needs a plan of
+#: MANY_OPEN sites from twice TOWN_SITES candidates, or flows that are too heavy for rebuilding.
+TOWN_SITES, CITY_SITES, MANY_OPEN = 100, 600, 50
+#: Flows are heavy with this many pairs over all periods and services, if the budgets could serve this share of them.
+HEAVY_FLOWS, WELL_SERVED = 300_000, 0.2
+#: Capacities, and service costs beside opening costs, are negligible below this share.
 NEGLIGIBLE = 0.1
 #: Sites tile a map if the typical one shares more than this much of its areas with some other one.
 OVERLAP = 0.5
@@ -21,11 +23,24 @@ SAMPLED_SITES = 15
 
 class Structure(NamedTuple):
     is_city: bool
-    #: One period and one service, with little of capacities and service costs, or none at all.
+    #: Capacities turn away little of what the sites attract, so that a cover is a good model of it.
+    is_roomy: bool = False
+    #: It also has one period and one service, whose costs are negligible.
     is_cover: bool = False
+    #: It has no capacities or service costs at all.
     is_pure_cover: bool = False
     tiles_a_map: bool = False
     has_equal_costs: bool = False
+
+
+def _is_city(instance: Instance) -> bool:
+    if not TOWN_SITES <= instance.sites < CITY_SITES:
+        return instance.sites >= CITY_SITES
+    money, opening = instance.budget.sum(), np.median(instance.opening_cost[:, :, -1])
+    has_many_open = money >= (MANY_OPEN - np.count_nonzero(instance.initial_levels)) * opening
+    is_well_served = money >= WELL_SERVED * instance.demand.sum() * np.median(instance.service_cost)
+    is_heavy = is_well_served and len(instance.reach.share) * instance.periods * instance.services >= HEAVY_FLOWS
+    return bool(is_heavy or (has_many_open and instance.sites >= 2 * TOWN_SITES))
 
 
 def _tiles_a_map(instance: Instance) -> bool:
@@ -41,14 +56,22 @@ def _tiles_a_map(instance: Instance) -> bool:
 
 
 def structure_of(instance: Instance) -> Structure:
-    is_city = instance.sites >= CITY_SITES
-    if not (is_city and instance.periods == instance.services == 1):
-        return Structure(is_city)
-    attracted, opening = instance.reach.attracted(instance.demand[0, :, 0]), instance.change[0, :, 0, 1]
-    turned_away, bill = attracted > instance.capacity[0, :, 0], instance.service_cost[0, :, 0] * attracted
-    is_cover = turned_away.mean() < NEGLIGIBLE and np.median(bill) <= NEGLIGIBLE * np.median(opening)
-    is_pure, prices = not (turned_away.any() or bill.any()), np.unique(opening[np.isfinite(opening)])
-    return Structure(is_city, bool(is_cover), is_pure, _tiles_a_map(instance), len(prices) <= 1)
+    if instance.sites < TOWN_SITES:
+        return Structure(is_city=False)
+    attracted = instance.reach.attracted(instance.demand.transpose(0, 2, 1)).transpose(0, 2, 1)
+    turned_away, bills = np.maximum(0, attracted - instance.capacity), instance.service_cost * attracted
+    if turned_away.sum() > NEGLIGIBLE * attracted.sum():
+        return Structure(_is_city(instance))
+    opening = instance.change[0, :, 0, -1]
+    is_cover = instance.periods == instance.services == 1 and bool(np.median(bills) <= NEGLIGIBLE * np.median(opening))
+    return Structure(
+        is_city=is_cover or _is_city(instance),
+        is_roomy=True,
+        is_cover=is_cover,
+        is_pure_cover=is_cover and not (turned_away.any() or bills.any()),
+        tiles_a_map=_tiles_a_map(instance),
+        has_equal_costs=len(np.unique(opening[np.isfinite(opening)])) <= 1,
+    )
 
 
 def default_seconds(instance: Instance) -> float:
@@ -57,14 +80,16 @@ def default_seconds(instance: Instance) -> float:
     return round(min(60.0, max(0.2, choices / 125, math.pow(choices, 1.5) / 1500)), 2)
 
 
-def _for_a_cover(structure: Structure) -> dict[str, Any]:
-    bathing = {"name": "anneal_cover", "baths": 3000, "hops": 0, "cold": 0.001}
-    perturbations: list[Any] = ["anneal_cover"] if structure.tiles_a_map else []
-    if not (structure.tiles_a_map and structure.has_equal_costs):
-        perturbations.append(bathing)
+def _city_perturbations(structure: Structure) -> list[Any]:
+    perturbations: list[Any] = []
+    if structure.is_roomy and structure.tiles_a_map:
+        perturbations.append("anneal_cover")
+    if structure.is_roomy and not (structure.tiles_a_map and structure.has_equal_costs):
+        perturbations.append({"name": "anneal_cover", "hops": 0, "baths": 3000, "cold": 0.001})
     if not structure.is_pure_cover:
-        perturbations.append("anneal")
-    return {"initialiser": {"name": "priced_annealing", "effort": 100, "share": 0.2}, "perturbations": perturbations}
+        # Its calls are far shorter than those for a cover.
+        perturbations.append({"name": "anneal", "weight": 2 if structure.is_cover else 6})
+    return perturbations
 
 
 def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, Any]]:
@@ -72,17 +97,17 @@ def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, An
     town = {
         "initialiser": "priced_beam",
         "moves": ["recombine", "trajectory"] if instance.sites <= FEW_SITES else ["recombine"],
-        "perturbations": ["rebuild"],
+        "perturbations": ["rebuild", {"name": "replace", "weight": 0.5}],
         "acceptance": {"name": "annealing", "start": 0.15, "end": 0.01},
         "stop": stop,
     }
     city = {
-        "initialiser": "priced_annealing",
-        "perturbations": ["anneal"],
+        "initialiser": "priced_cover" if structure.is_cover else "priced_annealing",
+        "perturbations": _city_perturbations(structure),
         "acceptance": "better",
         "stop": stop,
         "borrows": "town",
-    } | (_for_a_cover(structure) if structure.is_cover else {})
+    }
     paper = {
         "initialiser": "backward",
         "moves": ["service_initiation", "down_sizing", "up_sizing"],

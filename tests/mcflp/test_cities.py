@@ -121,7 +121,7 @@ def test_runs_of_an_earlier_default_say_why_they_cannot_be_resumed(tmp_path):
 
 
 def packing(forced, spare, slack, seed=0, periods=5):
-    """Sites that must all be open in the last period, whose costs fill the budgets if each is built at the right time."""
+    """Sites that must be open in the last period, whose costs fill the budgets if each is built at the right time."""
     rng, base = (
         np.random.default_rng(seed),
         small_city(areas=forced + spare, sites=forced + spare, services=1, periods=periods),

@@ -12,7 +12,7 @@ from metaloc_mcflp.kernels.cover_hops import build_hops, hop
 from metaloc_mcflp.kernels.proposals import build_proposals
 from metaloc_mcflp.kernels.purse import value_of, value_with_credit
 from metaloc_mcflp.kernels.tracking import EVERYWHERE, copy_tracked, tracked_value
-from metaloc_mcflp.search.covering import cover_of
+from metaloc_mcflp.search.cover_model import CoverModel
 from strategies import awkward_instance, random_plan, seeds
 
 
@@ -107,34 +107,36 @@ def test_annealing_values_its_plans_exactly_and_with_a_short_radius_never_too_hi
     assert problem.tracker.value == close_to(problem.evaluate(start))
 
 
-@settings(max_examples=150)
+@settings(max_examples=200)
 @given(seeds)
-@pytest.mark.parametrize("is_pure", [True, False])
-def test_a_cover_values_its_plans_exactly_and_with_capacities_never_too_high(is_pure, seed):
-    instance, rng = contested(seed, services=1, periods=1).instance, np.random.default_rng(seed)
-    if is_pure:
-        instance = instance.with_changes(capacity=instance.capacity + np.inf, service_cost=instance.service_cost * 0)
-    problem, free = MCFLP(instance), np.flatnonzero(np.isfinite(instance.change[0, :, 0]).all(axis=1))
-    free, start = free[instance.initial_levels[free] == 0], edit.legalise(problem, instance.status_quo())
-    if not len(free):
+def test_a_cover_values_its_plans_exactly_where_there_is_nothing_to_share_out(seed):
+    """That is without capacities and service costs: in one period and service, or else with whole shares."""
+    rng, is_single = np.random.default_rng(seed), seed % 2
+    base = contested(seed, **{"services": 1, "periods": 1} if is_single else {}).instance
+    shares = base.attractiveness if is_single else np.ceil(base.attractiveness)
+    instance = base.with_changes(
+        attractiveness=shares, capacity=base.capacity + np.inf, service_cost=0 * base.capacity.clip(max=1)
+    )
+    problem, unlimited = MCFLP(instance), MCFLP(instance.with_changes(budget=instance.budget + 1e9))
+    start = edit.legalise(problem, random_plan(instance, rng) * (rng.random((instance.sites, 1)) < 0.4))
+    row = np.sort(rng.integers(1, instance.services + 1, instance.periods))
+    model = CoverModel(problem, start, row)
+    if not len(free := np.flatnonzero(model.has_choice)):
         return
-    covered = cover_of(problem.evaluator.network, start, free, rng)
-    unlimited = MCFLP(instance.with_changes(budget=instance.budget + 1e9))
+    covered = model.cover(free, np.ones(instance.periods), rng)
     bath, hops, tally = build_bath(len(free)), build_hops(covered), covered.tally
     for turn in range(6):
         if turn % 2 and tally[cover.COUNT]:
             hop(covered, hops, 10.0, 5.0, 10**9)
         else:
             bathe(covered, bath, 10.0, 10.0, 10**9)
+        assert sorted(covered.chosen[: int(tally[cover.COUNT])]) == np.flatnonzero(covered.is_open).tolist()
         plan = start.copy()
-        plan[free[covered.chosen[: int(tally[cover.COUNT])]]] = 1
-        assert (plan[free, 0] == covered.is_open).all()
-        if is_pure:
-            gain = unlimited.evaluate(plan).objective - unlimited.evaluate(start).objective
-            assert tally[cover.VALUE] == pytest.approx(gain, abs=1e-7)
+        plan[free] = covered.is_open[:, None] * row
+        gain = unlimited.evaluate(plan).objective - unlimited.evaluate(start).objective
+        assert tally[cover.VALUE] == pytest.approx(gain, abs=1e-7)
+        if is_single:
             assert tally[cover.MONEY] == pytest.approx(instance.budget[0] - instance.step_costs(plan).sum(), abs=1e-7)
-        elif tally[cover.MONEY] >= 0:
-            assert problem.evaluate(plan).feasible and problem.evaluate(plan).objective >= tally[cover.VALUE] - 1e-7
 
 
 @given(seeds)

@@ -40,15 +40,24 @@ class Cover(NamedTuple):
 
 
 def build_cover(
-    site: Ints, area: Ints, value: Floats, left: Floats, cost: Floats, is_open: NDArray[np.bool_], money: float,
+    site: Ints,
+    area: Ints,
+    value: Floats,
+    left: Floats,
+    cost: Floats,
+    is_open: NDArray[np.bool_],
+    money: float,
+    price: float,
     chance: Chance,
-) -> Cover:  # fmt: skip
-    """From edges that are sorted by site, the areas' values, and the money that is left with these sites open."""
+) -> Cover:
+    """From edges that are sorted by site, the areas' values, the money left with these sites open, and its price."""
     by_area, chosen = np.argsort(area, kind="stable"), np.append(np.argsort(~is_open, kind="stable"), 0)
     count, left = int(is_open.sum()), left - np.bincount(area, value * is_open[site], len(left))
     # At first the charge is what the best site to add would give for its money, with a floor if all is covered.
     gain = np.bincount(site, np.clip(left[area], value / 1000, value) * ~is_open[site], len(cost))
     charge = (gain[cost > 0] / cost[cost > 0]).max(initial=0.0) or 1.0
+    if (cost[~is_open] <= money).any():  # the plan is not full yet, so that site is far better than the last will be
+        charge = min(charge, max(price, charge / 50))
     return Cover(
         np.searchsorted(site, np.arange(len(cost) + 1)),
         area.astype(np.uint32),

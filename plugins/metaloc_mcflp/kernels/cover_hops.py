@@ -16,11 +16,11 @@ from metaloc_mcflp.model.arrays import Floats, Ints
 #: A site settles by trying this many of the sites that differ least from it.
 ALIKE = 32
 #: This share of the hops go to the best of DRAWN sites from anywhere. The rest go to a site that overlaps the old one.
-FAR, DRAWN = 0.6, 6
+FAR, DRAWN = 0.5, 8
 #: How many random sites are tried in search of one that overlaps.
 TRIES = 100
 #: A hop is given up once this many times the last round's gain would not save it.
-RECOVERY = 4
+RECOVERY = 3
 #: A gain below this share of the temperature is rounding.
 NOISE = 1e-6
 UNKNOWN = -1

@@ -30,7 +30,8 @@ class Network(NamedTuple):
     graph: Graph
     offers: Offers
     demand: Floats  # [period, service, area]
-    capacity: Floats  # [period, service, site], no more than the site attracts
+    attracted: Floats  # [period, service, site], if it had no rival
+    capacity: Floats  # [period, service, site], no more than that
     useful_capacity: Floats  # the same, but no more than a budget pays for, and inf where that never binds
     cost: Floats  # [period, service, site]
     weight: Floats
@@ -74,7 +75,7 @@ def build_network(instance: Instance) -> Network:
     paid_for = np.divide(budget[:, None, None], cost, out=np.full(cost.shape, np.inf), where=cost > 0)
     useful = np.minimum(capacity, paid_for)
     useful[useful >= attracted] = np.inf
-    return Network(graph, offers, demand, capacity, useful, cost, weight, budget, instance.change, initial)
+    return Network(graph, offers, demand, attracted, capacity, useful, cost, weight, budget, instance.change, initial)
 
 
 @subroutine

@@ -91,7 +91,7 @@ def annealing() -> None:
 @functools.cache
 def covering() -> None:
     chance = build_chance(np.random.default_rng(0))
-    smallest = cover.build_cover(_SITES, _SITES, _ONE, _ONE, _ONE, _ONE > 0, 1.0, chance)
+    smallest = cover.build_cover(_SITES, _SITES, _ONE, _ONE, _ONE, _ONE > 0, 1.0, 1.0, chance)
     with announce_compiling(_SEARCH):
         tracker()
         bounding()

@@ -1,7 +1,8 @@
 """The components for cities: a start from the prices, and annealing by small changes."""
 
+import math
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from annotated_types import Ge, Gt, Le
@@ -26,13 +27,26 @@ Temperature = Annotated[float, Gt(0), Le(100), Range(0.0001, 0.05, log=True)]
 
 #: Missing a budget by one typical step costs half this share of a site's value: at the start, when the last TAIL of
 #: the schedule begins, and at the end.
-STIFFNESS, TAIL = (0.003, 0.1, 30.0), 0.15
+STIFFNESS, TAIL = (0.01, 0.3, 30.0), 0.15
 #: Until then the price of credit moves towards the rate that was paid, by this share of the way and of itself at most.
 PRICE_RATE, MOST_PRICE_CHANGE = 0.05, 0.002
 #: The core holds the sites that have a chance of more than 1 in e to this power of passing the sieve.
 CORE_DEPTH = 5
 #: Cooling takes at least this many stages.
 STAGES = 200
+#: From call to call, `anneal` takes down to this many times fewer sites, and a start this many times cooler.
+SIZE_SPREAD, HEAT_SPREAD = 30, 8
+#: Every PATIENCE iterations without a new best add its effort once more, up to MOST_GROWTH times, and some heat.
+PATIENCE, MOST_GROWTH = 30, 20
+
+
+class Schedule(NamedTuple):
+    """What may differ between the calls of one component."""
+
+    effort: float
+    hot: float
+    breadth: float
+    share_of_time: float
 
 
 def _typical_step(instance: Instance, plan: Plan) -> float:
@@ -45,10 +59,10 @@ def _typical_step(instance: Instance, plan: Plan) -> float:
 
 @dataclass
 class _Annealer:
-    effort: Effort = 100
+    effort: Effort = 60
     hot: Temperature = 0.01
     cold: Temperature = 0.0003
-    breadth: Annotated[float, Gt(0), Le(1e9), Range(1, 20, log=True)] = 3
+    breadth: Annotated[float, Gt(0), Le(1e9), Range(1, 20, log=True)] = 2
     radius: Annotated[int, Ge(1), Le(10**9), Range(2, 30, log=True)] = 8
     opening: Odds = 1
     closing: Odds = 0.5
@@ -68,29 +82,29 @@ class _Annealer:
         alone = [self.opening, self.closing, self.resizing, self.retiming]
         return [*alone, self.relocating, self.exchanging, self.pairing]
 
-    def _anneal(self, context: Context[MCFLP], guidance: Guidance, sites: Ints, share_of_time: float) -> Plan | None:
+    def _anneal(self, context: Context[MCFLP], guidance: Guidance, sites: Ints, schedule: Schedule) -> Plan | None:
         """From the tracker's plan, changing only these sites. None if no plan on the way fitted the budgets."""
         problem, lagrangian = context.problem, context.problem.lagrangian
         tracked = self._tracked = copy_tracked(problem.tracker.tracked, self._tracked)
-        movable = sites[guidance.regret[sites] <= CORE_DEPTH * self.breadth * guidance.tolerance]
+        movable = sites[guidance.regret[sites] <= CORE_DEPTH * schedule.breadth * guidance.tolerance]
         if not len(movable):
             return None
         proposals = build_proposals(lagrangian.relaxation, lagrangian.prices, movable, self._odds(), context.rng)
         walk, step = build_walk(tracked.plan, lagrangian.prices.money), _typical_step(problem.instance, tracked.plan)
-        tries = self.effort * max(1, guidance.expected(movable))
-        pace = Pace(context, tries, share_of_time)
+        tries = schedule.effort * max(1, guidance.expected(movable))
+        pace = Pace(context, tries, schedule.share_of_time)
         for progress in pace:
-            climate = self._climate(guidance, step, progress)
+            climate = self._climate(guidance, schedule, step, progress)
             pace.done += anneal(tracked, proposals, walk, climate, tries / STAGES)
             guidance.value = float(walk.periods[ENERGY].sum())
             if progress < 1 - TAIL:
                 _adapt_price(walk, climate, MOST_PRICE_CHANGE * float(lagrangian.prices.money.mean()))
         return walk.best if walk.tally[BEST_VALUE] > -np.inf else None
 
-    def _climate(self, guidance: Guidance, step: float, progress: float) -> Climate:
+    def _climate(self, guidance: Guidance, schedule: Schedule, step: float, progress: float) -> Climate:
         stiffness = float(np.exp(np.interp(progress, [0, 1 - TAIL, 1], np.log(STIFFNESS))))
-        temperature = guidance.site_value * cooling(self.hot, self.cold, progress)
-        tolerance = self.breadth * guidance.tolerance
+        temperature = guidance.site_value * cooling(schedule.hot, self.cold, progress)
+        tolerance = schedule.breadth * guidance.tolerance
         return Climate(temperature, stiffness * guidance.site_value / step**2, tolerance, self.radius)
 
 
@@ -110,7 +124,7 @@ class PricedAnnealing(_Annealer):
 
     effort: Effort = 3000
     passes: Annotated[int, Ge(1), Range(50, 2000, log=True)] = PASSES
-    share: Annotated[float, Gt(0), Le(1), Range(0.1, 0.9)] = 0.6
+    share: Annotated[float, Gt(0), Le(1), Range(0.1, 0.9)] = 0.45
 
     def __call__(self, context: Context[MCFLP]) -> Scored:
         problem, start = context.problem, status_quo(context)
@@ -122,7 +136,9 @@ class PricedAnnealing(_Annealer):
         if context.expired() or not problem.tracker.follow(plan, context.expired):
             return first
         guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
-        best = self._anneal(context, guidance, np.arange(len(plan)), self.share)
+        best = self._anneal(
+            context, guidance, np.arange(len(plan)), Schedule(self.effort, self.hot, self.breadth, self.share)
+        )
         if best is None:
             return first
         found = context.score(best, problem.evaluate(best))  # after so many changes, quicker than the tracker
@@ -134,19 +150,25 @@ class PricedAnnealing(_Annealer):
 class Anneal(_Annealer):
     """Anneal a district of up to `sites` open sites by small changes, each valued at the cost of its neighbourhood.
 
-    It makes `effort` tries for each open site, cooling from `hot` to `cold` as shares of a site's mean value. Changes
-    are drawn with the odds from `opening` to `pairing`. One that loses `breadth` times the gap per site at the prices
-    is tried 1 time in e. Flows are repaired over `radius` sites.
+    It makes `effort` tries for each open site, cooling from up to `hot` to `cold` as shares of a site's mean value.
+    Changes are drawn with the odds from `opening` to `pairing`. One that loses about `breadth` times the gap per site
+    at the prices is tried 1 time in e. Flows are repaired over `radius` sites.
     """
 
-    sites: Annotated[int, Ge(1), Range(10, 1000, log=True)] = 30
+    sites: Annotated[int, Ge(1), Range(10, 1000, log=True)] = 300
 
     def __call__(self, plan: Plan, context: Context[MCFLP]) -> Scored:
-        problem, lagrangian = context.problem, priced(context)
+        problem, rng, lagrangian = context.problem, context.rng, priced(context)
         best = None
-        if problem.tracker.follow(plan, context.expired) and not context.expired():
+        if not context.expired() and problem.tracker.follow(plan, context.expired):
             guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
-            centres = int(context.rng.integers(1, 4))  # several let money move between distant parts
-            near = district(problem.evaluator.network.graph, guidance.used, self.sites, centres, context.rng)
-            best = self._anneal(context, guidance, near, 0.9)
+            count, centres = math.ceil(self.sites * SIZE_SPREAD ** -rng.random()), int(rng.integers(1, 4))
+            # With several centres, money can move between distant parts.
+            near = district(problem.evaluator.network.graph, guidance.used, count, centres, rng)
+            best = self._anneal(context, guidance, near, self._schedule(context))
         return followed(problem.copy(plan) if best is None else best, context)
+
+    def _schedule(self, context: Context[MCFLP]) -> Schedule:
+        growth = min(MOST_GROWTH, 1 + (context.iteration - context.best_iteration) / PATIENCE)
+        hot = max(self.cold, self.hot * math.sqrt(growth) * HEAT_SPREAD ** -context.rng.random())
+        return Schedule(self.effort * growth, hot, self.breadth * 2 ** context.rng.uniform(-0.5, 1.5), 0.9)

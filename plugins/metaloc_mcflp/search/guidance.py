@@ -27,13 +27,13 @@ class Pace:
     """Yields a schedule's progress from 0 up to 1. It follows the work `done`, but hurries if time would run out."""
 
     def __init__(self, context: Context[MCFLP], work: float, share_of_time: float) -> None:
-        self._context, self._work = context, work
+        self._context, self.work = context, work
         self._start, self._seconds = perf_counter(), _seconds(context, share_of_time)
         self.done = 0.0
 
     def __iter__(self) -> Iterator[float]:
-        while self._work > 0 and self._seconds > 0 and not self._context.expired():
-            progress = max(self.done / self._work, (perf_counter() - self._start) / self._seconds)
+        while self.work > 0 and self._seconds > 0 and not self._context.expired():
+            progress = max(self.done / self.work, (perf_counter() - self._start) / self._seconds)
             if progress >= 1:
                 return
             yield progress

@@ -1,4 +1,4 @@
-"""The town search's initialiser and perturbation, both built on the priced beam."""
+"""The town search's initialiser and perturbations, all built on the priced beam."""
 
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -82,7 +82,10 @@ class Rebuild:
     def _choose_sites(self, count: int, stepping: np.ndarray, promise: Floats, rng: np.random.Generator) -> Ints:
         """Half from the sites that the plan spends on, which frees money, and the rest by promise."""
         keys = rng.exponential(size=len(promise)) / promise**self.greed
-        keys[rng.permutation(np.flatnonzero(stepping.any(axis=1)))[: (count + 1) // 2]] = -1
+        spenders = rng.permutation(np.flatnonzero(stepping.any(axis=1)))
+        if len(spenders) > count and rng.random() < 0.5:  # among so many, rivals for one period's money seldom meet
+            spenders = spenders[np.argsort(~stepping[spenders, rng.integers(stepping.shape[1])], kind="stable")]
+        keys[spenders[: (count + 1) // 2]] = -1
         return np.sort(np.argsort(keys)[:count])
 
     def _ban_steps(self, change: Floats, levels: Plan, before: Plan, rng: np.random.Generator) -> None:
@@ -92,3 +95,40 @@ class Rebuild:
             options, stay = change[period, site, before[site, period]], before[site, period]
             if options[stay] < np.inf:
                 options[:stay] = options[stay + 1 :] = np.inf
+
+
+@metaloc.perturbation(problems="mcflp", prepare=warm_up.rebuilding)
+@dataclass
+class Replace:
+    """Rule out a site that the plan spends on, and plan it again with a few big spenders and some unused sites.
+
+    Those are drawn without regard to prices, which mislead where one cheap site can absorb a budget. It frees up to
+    `spenders` and `unused` sites beside the first, for a beam of this `width`.
+    """
+
+    spenders: Annotated[int, Ge(0), Range(1, 10)] = 3
+    unused: Annotated[int, Ge(0), Range(1, 20)] = 9
+    width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(20, 1000, log=True)] = 100
+
+    def __call__(self, plan: Plan, context: Context[MCFLP]) -> Plan:
+        problem, instance, rng = context.problem, context.problem.instance, context.rng
+        plan = problem.evaluator.as_plan(plan)
+        costs = np.where(plan != instance.before(plan), instance.step_costs(plan), 0)
+        spent = costs.clip(max=instance.budget).sum(axis=1)
+        used, unused = np.flatnonzero(spent), np.flatnonzero(spent == 0)
+        used = used[np.argsort(rng.exponential(size=len(used)) / spent[used])][: 1 + self.spenders]
+        free = np.sort(np.concatenate([used, rng.permutation(unused)[: self.unused]]))
+        if not len(free):
+            return plan.copy()
+        change = np.take(instance.useful_change, free, axis=1)
+        for site in used[:1]:
+            _ban_every_step(change[:, np.searchsorted(free, site)], instance.initial_levels[site])
+        outlook = price_sites(context, plan, free, change, guess_prices(problem), FROM_GUESS)
+        return run_beam(context, plan, outlook, self.width)
+
+
+def _ban_every_step(change: Floats, level: int) -> None:
+    """Make one site stay at this level for as long as it may."""
+    for options in change[:, level]:
+        if options[level] < np.inf:
+            options[:level] = options[level + 1 :] = np.inf

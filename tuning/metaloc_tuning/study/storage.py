@@ -11,6 +11,8 @@ from metaloc import InputError
 JOURNAL = "study.journal"
 FORMAT = "metaloc-study-trials/1"
 
+_UPGRADE_NOTE = " If your config is the same, the code of the named search has changed with a release of metaloc."
+
 
 def _journal(path: Path) -> optuna.storages.JournalStorage:
     """The caller holds the folder, so a lock file can only be a dead process's."""
@@ -44,6 +46,7 @@ def open_study(folder: Path, url: str | None, name: str, design: dict[str, str])
         raise InputError(
             f"{folder}: the study's {', '.join(changed)} changed since it began. "
             f"Two configs are never mixed: use another {'--out' if url is None else 'name'}, or undo the change."
+            + (_UPGRADE_NOTE if "search" in changed else "")
         )
     for trial in study.get_trials(states=[TrialState.RUNNING]):
         study.tell(trial.number, state=TrialState.FAIL)
