@@ -1,4 +1,4 @@
-"""The default search with one part changed at a time, on generated instances that were not used to build it."""
+"""The default search with one part changed at a time, for towns and for cities, on generated instances."""
 
 import statistics
 import tempfile
@@ -8,11 +8,12 @@ from metaloc.experiments import grouped, run_experiment
 from metaloc_tuning import compare
 
 MEDIUM = {"areas": 50, "sites": 25, "services": 6, "periods": 12, "family": ["tiered", "crowded", "closing"]}
-CITY = {"areas": 200, "sites": 80, "periods": 6, "cutoff": 18, "family": ["crowded", "closing"]}
+LARGE = {"areas": 200, "sites": 80, "periods": 6, "cutoff": 18, "family": ["crowded", "closing"]}
 UNCAPACITATED = {"areas": 50, "sites": 20, "services": 5, "periods": 10, "zeta": "inf", "family": ["paper", "tiered"]}
 LAYOUTS = ["uniform", "normal", "multimodal", "beta"]
-VARIANTS = {
+TOWN_VARIANTS = {
     "default": {},
+    "no replace": {"perturbations": ["rebuild"]},
     "no moves": {"moves": []},
     "recombine only": {"moves": ["recombine"]},
     "trajectory only": {"moves": ["trajectory"]},
@@ -25,15 +26,41 @@ VARIANTS = {
 }
 
 
-def main():
-    arguments = parser(__doc__)
-    arguments.add_argument("--seconds", type=float, default=0.6)
-    arguments = arguments.parse_args()
-    sizes = {"20 sites, no capacities": UNCAPACITATED, "25 sites": MEDIUM, "80 sites": CITY}
-    instances = [{"generate": grid | {"size": size, "layout": LAYOUTS, "seed": 7}} for size, grid in sizes.items()]
-    config = {"instances": instances, "searches": VARIANTS, "seeds": 2, "stop": {"time": arguments.seconds}}
+TOWNS = [
+    grid | {"size": size, "layout": LAYOUTS, "seed": 7}
+    for size, grid in {"20 sites, no capacities": UNCAPACITATED, "25 sites": MEDIUM, "80 sites": LARGE}.items()
+]
+CITY = {"family": "city", "areas": 1500, "sites": 700, "periods": 4, "seed": [7, 8, 9]}
+CITIES = [
+    CITY | {"size": "capacities"},
+    CITY
+    | {"size": "roomy", "services": 1, "periods": 1, "eta": 0, "zeta": "inf", "budget_low": 2000, "budget_high": 2000},
+]
+
+
+def never(*kinds):
+    return {f"{component}.{kind}": 0 for component in ("initialiser", "perturbations.anneal") for kind in kinds}
+
+
+CITY_VARIANTS = {
+    "default": {},
+    "town": {"extends": "town"},
+    "with rebuild": {"add_perturbations": "rebuild"},
+    "no cover model": {"perturbations": ["anneal"]},
+    "start from status_quo": {"initialiser": "status_quo"},
+    "no sieve by prices": {"initialiser.breadth": 1000, "perturbations.anneal.breadth": 1000},
+    "flows repaired over 1 site": {"initialiser.radius": 1, "perturbations.anneal.radius": 1},
+    "no relocating": never("relocating"),
+    "no retiming": never("retiming"),
+    "no far exchanges or pairs": never("exchanging", "pairing"),
+}
+
+
+def ablate(title, grids, variants, seeds, seconds, workers):
+    instances = [{"generate": grid} for grid in grids]
+    config = {"instances": instances, "searches": variants, "seeds": seeds, "stop": {"time": seconds}}
     with tempfile.TemporaryDirectory() as folder:
-        rows = run_experiment(config, folder, workers=arguments.workers).rows
+        rows = run_experiment(config, folder, workers=workers).rows
     table = []
     for (search,), own in grouped(rows, ["search"]).items():
         gaps = {
@@ -43,7 +70,18 @@ def main():
         pair = [row for row in rows if row["search"] in ("default", search)]
         p = None if search == "default" else round(compare(pair, "search", "gap_percent", "instance").p, 3)
         table.append({"search": search, **gaps, "p against default": p})
-    print_table("Mean gap (%) to the best found", table)
+    print_table(f"{title}: mean gap (%) to the best found in {seconds:g} s", table)
+
+
+def main():
+    arguments = parser(__doc__)
+    arguments.add_argument("--seconds", type=float, default=0.6, help="for a town; a city gets ten times that")
+    arguments.add_argument("--only", choices=["towns", "cities"])
+    arguments = arguments.parse_args()
+    if arguments.only != "cities":
+        ablate("Towns", TOWNS, TOWN_VARIANTS, 2, arguments.seconds, arguments.workers)
+    if arguments.only != "towns":
+        ablate("Cities", CITIES, CITY_VARIANTS, 1, 10 * arguments.seconds, arguments.workers)
 
 
 if __name__ == "__main__":

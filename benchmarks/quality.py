@@ -21,12 +21,13 @@ def group_of(row):
 
 
 def main():
-    arguments = parser(__doc__, "reference", "data").parse_args()
+    arguments = parser(__doc__, "reference", "data")
+    arguments.add_argument("--seeds", type=int, default=3)
+    arguments = arguments.parse_args()
     cases = [
         {
             "group": group_of(row),
             "seconds": max(1, int(row["areas"]) * int(row["periods"]) / 100),
-            "seeds": 10 if row["size"] == "huge" else 5,
         }
         | row
         for row in references(arguments.reference)
@@ -40,14 +41,13 @@ def main():
             "path": city,
             "best": best,
             "seconds": SINGAPORE_SECONDS,
-            "seeds": 5,
         }
     )
-    jobs = [(case["path"], case["seconds"], seed) for case in cases for seed in range(case["seeds"])]
+    jobs = [(case["path"], case["seconds"], seed) for case in cases for seed in range(arguments.seeds)]
     outcomes = iter(in_parallel(objective, jobs, arguments.workers))
     for case in cases:
-        case["values"], case["overruns"] = zip(*(next(outcomes) for _ in range(case["seeds"])), strict=True)
-        case["gaps"] = [round(100 * (1 - value / float(case["best"])), 4) for value in case["values"][:5]]
+        case["values"], case["overruns"] = zip(*(next(outcomes) for _ in range(arguments.seeds)), strict=True)
+        case["gaps"] = [round(100 * (1 - value / float(case["best"])), 4) for value in case["values"]]
     table = []
     for (group,), own in grouped(cases, ["group"]).items():
         gaps = [gap for case in own for gap in case["gaps"]]
@@ -60,7 +60,7 @@ def main():
             "worst gap %": max(gaps),
         }
         table.append(row | {"largest CV %": round(variation, 4), "longest overrun s": round(overrun, 3)})
-    print_table("Gaps over 5 seeds. The CV is over 10 seeds on the huge instances.", table)
+    print_table(f"Gaps over {arguments.seeds} seeds", table)
     differing = [case for case in cases if any(case["gaps"])]
     rows = [
         {

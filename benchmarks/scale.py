@@ -1,51 +1,60 @@
-"""Time and memory of the default search as a crowded instance grows to 2,000 areas and 500 sites."""
+"""Time, memory and certified gap as a generated city grows to 50,000 areas and 20,000 sites, and Brooklyn's memory."""
 
-import dataclasses
 import resource
+import statistics
+import tempfile
+from pathlib import Path
 
 import metaloc
+from baselines import timed
 from common import in_parallel, parser, print_table
-from metaloc_mcflp import MCFLP, generate
+from metaloc_mcflp import generate, write_instance
+
+AREAS, SITES, SEARCH_SECONDS, BOUND_SECONDS = 50_000, 20_000, 180, 120
+#: The share of that size and of those times, and how many seeds it gets.
+SIZES = {1: 3, 1 / 4: 1, 1 / 16: 1}
 
 
-def megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+def write_city(share, path):
+    sizes = {"areas": round(AREAS * share), "sites": round(SITES * share)}
+    write_instance(generate(family="city", **sizes, services=2, periods=5), path)
 
 
-def measure(share, seconds):
-    """The cutoff keeps about 14 sites in an area's reach, and the budget grows with the town."""
-    areas, sites = round(2000 * share), round(500 * share)
-    base = generate(
-        family="crowded",
-        areas=areas,
-        sites=sites,
-        services=3,
-        periods=10,
-        cutoff=10 / share**0.5,
-        eta=0.08 * share**0.5,
-    )
-    problem = MCFLP(
-        dataclasses.replace(base, budget=base.budget * 10 * share, service_cost=base.service_cost * 10 * share)
-    )
-    memory = {}
-
-    @metaloc.observer
-    def watch(outcome, context):
-        if context.progress > 0.25:
-            memory.setdefault("MB at a quarter", megabytes())
-
-    result = metaloc.solve(problem, time_limit=seconds, overrides={"observers": "watch"}, plugins=[watch])
-    times = {"first feasible s": round(result.trace[0][0], 3), "first planned s": round(result.trace[1][0], 3)}
-    times |= {
-        "ms an iteration": round(1000 * result.seconds / result.iterations),
-        "overrun s": round(result.seconds - seconds, 3),
+def measure(path, seconds, certify, seed):
+    problem, loading = timed(metaloc.load, path)
+    result = metaloc.solve(problem, time_limit=seconds, certify=certify, seed=seed)
+    _, one_pass = timed(lambda: [problem.lagrangian.improve() for _ in range(10)])
+    return {
+        "areas": problem.instance.areas,
+        "pairs": len(problem.instance.reach.share),
+        "search s": seconds,
+        "bound s": certify,
+        "loading s": loading,
+        "a pass of the bound, ms": 100 * one_pass,
+        "certified gap %": 100 * result.gap,
+        "overrun s": result.seconds - seconds,
+        "peak MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
     }
-    return {"areas": areas, "sites": sites} | times | memory | {"MB at the end": megabytes()}
+
+
+def main():
+    arguments = parser(__doc__)
+    arguments.add_argument("data", type=Path, nargs="?", help="the folder of public data, for Brooklyn")
+    arguments = arguments.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {share: Path(folder, f"{share}.json") for share in SIZES}
+        in_parallel(write_city, paths.items(), arguments.workers)
+        jobs = [
+            (paths[share], SEARCH_SECONDS * share, BOUND_SECONDS * share, seed)
+            for share, seeds in SIZES.items()
+            for seed in range(seeds)
+        ]
+        jobs += [(arguments.data / "covering" / "brooklyn" / "p70.yaml", 30, 10, 0)] if arguments.data else []
+        runs = in_parallel(measure, jobs, arguments.workers, fresh=True)
+    sizes = [[run for run in runs if run["areas"] == areas] for areas in dict.fromkeys(run["areas"] for run in runs)]
+    rows = [{key: round(statistics.fmean(run[key] for run in own), 2) for key in own[0]} for own in sizes]
+    print_table("Cities with 2 services and 5 periods, as means over their seeds, and then Brooklyn", rows)
 
 
 if __name__ == "__main__":
-    arguments = parser(__doc__).parse_args()
-    print_table(
-        "3 services, 10 periods, 30 s",
-        in_parallel(measure, [(share, 30) for share in (0.1, 0.25, 0.5, 1)], arguments.workers, fresh=True),
-    )
+    main()

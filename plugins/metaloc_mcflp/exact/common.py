@@ -10,8 +10,8 @@ from metaloc_mcflp.problem import MCFLP
 
 #: Measured with HiGHS, and rounded down: building a variable with its rows, and the memory that it takes.
 SECONDS_TO_BUILD, BYTES = 4e-5, 2000
-#: A relaxation with this many flows takes a second or more, and the time grows at least with this power of them.
-FLOWS_IN_A_SECOND, GROWTH = 15_000, 1.5
+#: A relaxation with this many flows takes about a second, and the time grows with this power of them.
+FLOWS_IN_A_SECOND, GROWTH = 15_000, 2
 
 
 def cost_of_root(variables: float, flows: float) -> tuple[float, float]:

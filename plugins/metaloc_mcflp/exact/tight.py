@@ -44,7 +44,9 @@ class Tight(LevelFormulation):
         instance, lagrangian = problem.instance, problem.lagrangian
         priced = np.einsum("tsa,tas->ts", lagrangian.prices.demand, instance.demand)
         contested = np.count_nonzero(priced > CONTESTED * lagrangian.bound / priced.size)
-        return cost_of_root(2 * instance.sites * priced.size, int(contested) * len(instance.reach.share))
+        return cost_of_root(
+            instance.useful_steps + instance.sites * priced.size, int(contested) * len(instance.reach.share)
+        )
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
         self.problem, self.instance, self.model = problem, problem.instance, model

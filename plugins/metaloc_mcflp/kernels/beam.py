@@ -17,6 +17,8 @@ from metaloc_mcflp.model.arrays import Floats, Ints
 from metaloc_mcflp.model.rules import ROUNDING
 
 BINS = 64
+#: Of plans that serve equally, the one that builds least wins by this little. It leaves room for later changes.
+THRIFT = 1e-12
 
 
 class Beam(NamedTuple):
@@ -216,7 +218,8 @@ def finish(curves: Curves, outlook: Outlook, beam: Beam, pool: Pool, period: int
             if curves.levels[period, outlook.free[site]] != levels[site]:
                 set_level(curves, period, outlook.free[site], levels[site])
         money = max(0.0, left_after(curves.network.budget[period], pool.spent[side, state]))
-        value = beam.value[period, origin] + value_at(curves, trace_curve(curves, period, money), money)
+        served = value_at(curves, trace_curve(curves, period, money), money)
+        value = beam.value[period, origin] + served * (1 + THRIFT * money / (curves.network.budget[period] + 1e-300))
         slot = _find_slot(beam, pool, row, levels)
         if pool.slots[slot] < 0:
             pool.slots[slot], beam.value[row, size] = size, -np.inf

@@ -210,6 +210,15 @@ class Instance:
             free_later &= steps[:, -1, -1] == 0
         return change
 
+    @cached_property
+    def useful_steps(self) -> int:
+        """How many steps of `useful_change` the sites can come to take."""
+        reachable, count = np.arange(self.services + 1) == self.initial_levels[:, None], 0
+        for steps in self.useful_change:
+            possible = reachable[:, :, None] & np.isfinite(steps)
+            reachable, count = possible.any(axis=1), count + int(possible.sum())
+        return count
+
     def before(self, plan: Plan) -> Plan:
         """Each site's level in the period before, shaped like the plan."""
         return np.column_stack([self.initial_levels, plan[:, :-1]])

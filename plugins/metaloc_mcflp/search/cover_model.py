@@ -48,7 +48,7 @@ class CoverModel:
 
     def _money(self, free: Ints) -> tuple[int, Floats, float]:
         """The period in which the money left buys the fewest free sites, their costs then, and that money."""
-        budget, costs = self._network.budget * (1 + ROUNDING / 2), (self._open_cost - self._closed_cost)[free]
+        budget, costs = self._network.budget * (1 + ROUNDING / 2), self._open_cost[free] - self._closed_cost[free]
         after_steps = budget - self._instance.step_costs(self._plan).sum(axis=0)
         money = np.maximum(np.minimum(0, after_steps), budget - self._spending(self._plan).sum(axis=0))
         typical = np.median(costs, axis=0)

@@ -11,8 +11,9 @@ from metaloc_mcflp.kernels.relaxation import Prices, build_relaxation, plan_alon
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.rules import ROUNDING
 
-#: At first a person costs this share of their weight, and the first passes only seek the level of money's price.
+#: At first a person costs this share of the margin, and the first passes only seek the level of money's price.
 FIRST_DEMAND_PRICE = 0.5
+LEAST_MARGIN = 0.05
 LEVEL_FACTORS = 4 ** (0.65 ** np.arange(7))
 #: The step grows after a pass that could have gone further, and shrinks after PATIENCE passes without a gain.
 FIRST_STEP, LEAST_STEP, GROWTH, SHRINKAGE, PATIENCE = 0.05, 2e-4, 1.05, 0.75, 7
@@ -20,10 +21,11 @@ FIRST_STEP, LEAST_STEP, GROWTH, SHRINKAGE, PATIENCE = 0.05, 2e-4, 1.05, 0.75, 7
 MOST_EXCESS = 0.5
 #: A new pass weighs about MEMORY / passes in the average, within these limits, and up to LEEWAY times more or less.
 MEMORY, MOST_WEIGHT, LEAST_WEIGHT, LEEWAY = 10, 0.1, 0.005, 3
-#: The prices have settled once a whole descent of the step gains less than this share of the bound.
-SETTLED_WITHIN = 2e-6
+#: After each descent the step starts again, with twice the patience. The prices have settled once a descent, from
+#: the LEAST_DESCENTS on, gains less than this share of the bound.
+LEAST_DESCENTS, SETTLED_WITHIN = 3, 1e-5
 #: Added to the bound as a share of its terms, for their rounding errors.
-MARGIN = 1e-11
+SAFETY = 1e-11
 
 
 def _share_of(amount: Floats, whole: Floats) -> Floats:
@@ -37,15 +39,14 @@ class Lagrangian:
         self.relaxation = build_relaxation(network)
         self._limits = Prices(network.demand, network.budget * (1 + ROUNDING))
         self._weight = network.weight[:, None]
-        self._per_person = _share_of(self._weight, network.demand)
+        self._per_demand = _share_of(np.ones(1), network.demand)
+        self._cheapest = network.cost.min(axis=2, keepdims=True)
         everything = (network.demand * self._weight).sum(axis=(1, 2))
-        self.bound = float(everything.sum()) * (1 + MARGIN)
-        self.prices = Prices(
-            FIRST_DEMAND_PRICE * self._weight * np.ones_like(network.demand), _share_of(everything, network.budget) / 3
-        )
+        self.bound = float(everything.sum()) * (1 + SAFETY)
+        self.prices = self._first_prices(_share_of(everything, network.budget) / 3)
         #: [site, period, service]: how often the recent passes offered the service there.
         self.offered = np.zeros((len(network.initial), *network.demand.shape[:2]))
-        self.passes = 0
+        self.passes = self._descents = 0
         self.settled = False
         self._least_scale = self.prices.money / 1000
         self._value, self._excess = np.inf, self.prices
@@ -72,23 +73,31 @@ class Lagrangian:
         if earned == -np.inf:
             self.bound = -np.inf
         else:
-            self.bound = min(self.bound, earned + paid + MARGIN * (abs(earned) + paid))
+            self.bound = min(self.bound, earned + paid + SAFETY * (abs(earned) + paid))
         return earned + paid, excess
+
+    def _margin(self, money: Floats) -> Floats:
+        """[period, service, 1]: the most that a site earns from a person. It is the scale of the demand's prices."""
+        return np.asarray(np.maximum(self._weight - money[:, None, None] * self._cheapest, LEAST_MARGIN * self._weight))
+
+    def _first_prices(self, money: Floats) -> Prices:
+        return Prices(FIRST_DEMAND_PRICE * self._margin(money) * np.ones_like(self._limits.demand), money)
 
     def _seek_level(self, factor: float) -> None:
         if self.passes > 1:
             is_short = _share_of(self._excess.money, self._limits.money).sum() > 0
-            self.prices = self.prices._replace(money=self.prices.money * (factor if is_short else 1 / factor))
+            self.prices = self._first_prices(self.prices.money * (factor if is_short else 1 / factor))
         self._value, self._excess = self._pass(self.prices)
 
     def _scaled(self, excess: Prices) -> Prices:
         """An excess in the units of its price."""
         scale = np.maximum(self.prices.money, self._least_scale)
-        return Prices(excess.demand * self._per_person, scale * _share_of(excess.money, self._limits.money).clip(-1, 1))
+        demand = excess.demand * self._per_demand * self._margin(self.prices.money)
+        return Prices(demand, scale * _share_of(excess.money, self._limits.money).clip(-1, 1))
 
     def _take_step(self) -> None:
-        way = self._scaled(self._excess)
-        demand = self.prices.demand + self._step * np.minimum(way.demand, MOST_EXCESS * self._weight)
+        way, margin = self._scaled(self._excess), self._margin(self.prices.money)
+        demand = self.prices.demand + self._step * np.minimum(way.demand, MOST_EXCESS * margin)
         trial = Prices(demand.clip(0, self._weight), np.maximum(0, self.prices.money + self._step * way.money))
         value, excess = self._pass(trial)
         if value < self._value:
@@ -101,10 +110,12 @@ class Lagrangian:
 
     def _fail(self) -> None:
         self._failures += 1
-        if self._failures == PATIENCE:
+        if self._failures == PATIENCE << self._descents:
             self._step, self._failures = self._step * SHRINKAGE, 0
         if self._step < LEAST_STEP:
-            self.settled = self._bound_at_restart - self.bound <= SETTLED_WITHIN * self.bound
+            self._descents += 1
+            has_gained = self._bound_at_restart - self.bound > SETTLED_WITHIN * self.bound
+            self.settled = self._descents >= LEAST_DESCENTS and not has_gained
             self._step, self._bound_at_restart = FIRST_STEP, self.bound
 
     def _average(self, excess: Prices) -> None:
