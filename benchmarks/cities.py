@@ -87,7 +87,9 @@ def main():
         outcomes = iter(in_parallel(run, jobs, arguments.workers))
         rows = [table_row(part, case, [(method, next(outcomes)) for method, _ in methods]) for case in cases]
         mean = statistics.fmean(row["mean gap %"] for row in rows)
-        print_table(f"{part}, {PARTS[part][1]} s, {arguments.seeds} seeds: mean gap {mean:.3f}%. Empty means no plan.", rows)
+        print_table(
+            f"{part}, {PARTS[part][1]} s, {arguments.seeds} seeds: mean gap {mean:.3f}%. Empty means no plan.", rows
+        )
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
-# Tune the default search on towns with many sites, where it has room left. About 10 minutes of time limits on two cores:
+# Tune the default search for towns on some with many sites, where it has room left. About 10 minutes of time limits on two cores:
 #   metaloc tune configs/tune-default.yaml --workers 2
 format: metaloc-study/1
-name: The default search
-search: default
+name: The search for towns
+search: town
 stop: {time: 2}
 instances:
   - generate: {family: crowded, areas: 300, sites: 100, periods: 6, cutoff: 15, layout: [uniform, multimodal], seed: [1, 2, 3, 4, 5]}

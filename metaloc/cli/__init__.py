@@ -32,7 +32,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the files in this folder.")]
 Plugins = Annotated[list[str] | None, typer.Option("--plugin", metavar="FILE.py", help="Load a plugin file or module.")]
 ProblemName = Annotated[str | None, typer.Option("--problem", metavar="NAME", help="If the file is not recognised.")]
-Search = Annotated[str, typer.Option(metavar="NAME|FILE.yaml", help="default, paper, or a YAML file.")]
+Search = Annotated[
+    str, typer.Option(metavar="NAME|FILE.yaml", help="A named search, such as default or paper, or YAML.")
+]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")]
 Iterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many iterations.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random generator.")]

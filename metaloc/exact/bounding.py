@@ -25,9 +25,9 @@ def _memory() -> float:
 def _objection(ledger: Ledger, formulation: type[Formulation], time_limit: float) -> str:
     seconds, size = formulation.root_cost(ledger.problem)
     if size > _memory():
-        return f"it would need about {size / 2**30:,.0f} GB of memory or more"
+        return f"it would need about {math.ceil(size / 2**30):,} GB of memory"
     if seconds > max(0.0, time_limit - ledger.elapsed):
-        return f"its relaxation alone would take about {seconds:,.0f} s or more"
+        return f"its relaxation alone would take about {math.ceil(seconds):,} s, which is more than is left"
     return ""
 
 

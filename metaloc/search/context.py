@@ -63,6 +63,11 @@ class Context(Generic[AnyProblem]):
     def elapsed(self) -> float:
         return perf_counter() - self.started
 
+    @property
+    def remaining(self) -> float:
+        """The seconds until the time limit, or infinity. A component may pace itself by it."""
+        return self.deadline - perf_counter()
+
     def expired(self) -> bool:
         """Whether time is up or Ctrl-C was pressed. A component that runs long checks this and returns early."""
         return self.interrupted or perf_counter() >= self.deadline

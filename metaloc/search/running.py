@@ -10,7 +10,10 @@ import numpy as np
 
 from metaloc.contracts.problem import Problem
 from metaloc.contracts.result import ComponentError, Result
+from metaloc.errors import MetalocError
+from metaloc.files import Document
 from metaloc.registry import Registry
+from metaloc.search.config import resolve_search
 from metaloc.search.context import Context
 from metaloc.search.loop import IteratedLocalSearch
 
@@ -34,11 +37,15 @@ def on_ctrl_c(react: Callable[[], None]) -> Iterator[None]:
 
 
 def prepare_search(problem: Problem[Any], config: dict[str, Any], registry: Registry) -> None:
-    """Compile ahead of a run: once for several workers, or outside a run's timeout."""
+    """Compile ahead of a run: once for several workers, or outside a run's timeout. It may be an exact solve."""
     problem.prepare(config.get("evaluation", {}))
-    if "exact" not in config:
-        with contextlib.suppress(ComponentError):  # the run itself reports that
+    with contextlib.suppress(MetalocError):  # the run itself reports that
+        if "exact" not in config:
             IteratedLocalSearch(config, registry, problem.name)
+        elif config["exact"]["warm_start"]:
+            IteratedLocalSearch(
+                resolve_search([Document("default", "exact")], problem, registry), registry, problem.name
+            )
 
 
 def run_search(

@@ -80,7 +80,7 @@ def solve_exact(
     chosen = find_formulation(loaded, formulation, registry)
     if out is not None:
         make_folder(Path(out))
-    loaded.prepare({})
+    prepare_search(loaded, {"exact": {"warm_start": warm_start and start is None}}, registry)
 
     default = Document("default", "exact")
 
@@ -90,8 +90,6 @@ def solve_exact(
         config = resolve_search([default, limit], loaded, registry)
         return run_search(loaded, config, registry, check_count("seed", seed, 0))
 
-    if warm_start and start is None:
-        prepare_search(loaded, resolve_search([default], loaded, registry), registry)
     bounds = chosen.improving_bounds(loaded)
     ledger = Ledger(loaded)
     result = ledger.result

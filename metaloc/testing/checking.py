@@ -18,6 +18,9 @@ from metaloc.search.loop import IteratedLocalSearch
 from metaloc.solving.inputs import Instance, as_problem
 from metaloc.testing.probe import Probe
 
+#: For making the sample solutions of one search, which on a large instance could take long.
+SAMPLE_SECONDS = 3.0
+
 
 @dataclass
 class CheckResult:
@@ -29,11 +32,12 @@ class CheckResult:
 def _sample_solutions(problem: Problem[Any], registry: Registry) -> list[Any]:
     """From each of the problem's searches: a first solution, and two perturbations of it."""
     solutions = []
-    for name in problem.searches():
-        config = resolve_search([Document(name, "check")], problem, registry)
+    configs = [resolve_search([Document(name, "check")], problem, registry) for name in problem.searches()]
+    for config in (config for index, config in enumerate(configs) if config not in configs[:index]):
         search = IteratedLocalSearch(config, registry, problem.name)
         problem.prepare({})
         context = Context(problem, np.random.default_rng(0))
+        context.deadline = context.started + SAMPLE_SECONDS
         solutions.append(search.initialiser.produce(context).solution)
         for perturbation in (search.perturbations * 2)[:2]:
             solutions.append(perturbation.produce(context, problem.copy(solutions[-1])).solution)

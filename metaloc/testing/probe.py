@@ -65,6 +65,17 @@ def _global_randomness() -> object:
     return random.getstate(), state[1].tobytes(), state[2]
 
 
+class _WatchedContext(Context[Any]):
+    """Notices a component that paces itself by the clock, and so need not repeat under a time limit."""
+
+    has_paced = False
+
+    @property
+    def remaining(self) -> float:
+        self.has_paced = True
+        return super().remaining
+
+
 class Probe:
     def __init__(self, component: Component, values: dict[str, Any], problem: Problem[Any], inputs: list[Any]) -> None:
         self.component, self.values, self.problem, self.inputs = component, values, problem, inputs
@@ -84,11 +95,11 @@ class Probe:
             return f"raises an exception.\n{traceback.format_exc().rstrip()}"
         return None
 
-    def _fresh(self) -> tuple[Callable[..., Any], Context[Any]]:
+    def _fresh(self) -> tuple[Callable[..., Any], _WatchedContext]:
         self.problem.prepare({})
         if self.component.prepare is not None:
             self.component.prepare()
-        return self.component.build(self.values), Context(self.problem, np.random.default_rng(1))
+        return self.component.build(self.values), _WatchedContext(self.problem, np.random.default_rng(1))
 
     def _exercise(self) -> list[Any] | None:
         """All that the component produces from one seed, or None if the clock had a say in it."""
@@ -102,7 +113,8 @@ class Probe:
             self._patience, cut_short = 3.0, cut_short or context.expired()
             if cut_short:
                 break
-        return None if cut_short or self.component.kind in ("stopping_rule", "observer") else seen
+        is_timed = cut_short or context.has_paced
+        return None if is_timed or self.component.kind in ("stopping_rule", "observer") else seen
 
     def _call(self, function: Callable[..., Any], solution: Any, context: Context[Any]) -> Any:
         kind = self.component.kind

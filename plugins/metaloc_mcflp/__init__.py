@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from metaloc_mcflp.model.reach import Reach as Reach
     from metaloc_mcflp.problem import MCFLP as MCFLP
     from metaloc_mcflp.valuing.evaluator import Assignments as Assignments
+    from metaloc_mcflp.valuing.tracker import Tracker as Tracker
 else:
     __all__, __getattr__ = lazy_names(
         __name__,
@@ -22,6 +23,7 @@ else:
             "model.instance": ["Instance"],
             "io.instance_file": ["write_instance"],
             "model.reach": ["Reach"],
+            "valuing.tracker": ["Tracker"],
             "problem": ["MCFLP"],
         },
     )

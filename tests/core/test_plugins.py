@@ -1,8 +1,10 @@
 import json
 import os
+import time
 
 import pytest
 
+import metaloc
 from support import ROOT, start, write
 
 DELAY = ROOT / "examples" / "delay_move.py"
@@ -68,3 +70,14 @@ def test_a_broken_installed_plugin_is_named_and_skipped(tmp_path):
     assert process.returncode == 0
     assert "mcflp" in json.loads(listing)["problems"]
     assert "'broken'" in warning and "no licence" in warning
+
+
+def test_a_component_is_prepared_before_the_clock_starts(problem):
+    moments = []
+
+    @metaloc.observer(prepare=lambda: moments.append(time.perf_counter()))
+    def watch(outcome, context):
+        moments.append(context.started)
+
+    metaloc.solve(problem, iterations=1, plugins=[watch], overrides={"observers": "watch"})
+    assert len(moments) == 2 and moments[0] <= moments[1]

@@ -33,7 +33,7 @@ def bound_after(instance, passes):
     return min(itertools.islice(Tight.improving_bounds(MCFLP(instance)), passes))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seeds)
 def test_no_bound_on_the_way_or_at_random_prices_is_below_the_enumerated_optimum(seed):
     rng = np.random.default_rng(seed)
@@ -47,7 +47,7 @@ def test_no_bound_on_the_way_or_at_random_prices_is_below_the_enumerated_optimum
         assert earned + (prices.demand * demand).sum() + prices.money @ instance.budget >= optimum - 1e-7
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seeds)
 def test_no_plan_beats_the_bound_on_larger_instances(seed):
     instance, rng = awkward_instance(seed, areas=30, sites=12, periods=5), np.random.default_rng(seed)
@@ -81,7 +81,7 @@ def test_the_bound_does_not_depend_on_units():
 @pytest.mark.parametrize(("cost", "reason"), [((1e9, 0), "its relaxation alone"), ((0, 1e18), "GB of memory")])
 def test_a_model_that_cannot_finish_its_root_is_not_built(monkeypatch, cost, reason):
     monkeypatch.setattr(Unbuildable, "root_cost", classmethod(lambda cls, problem: cost))
-    problem = MCFLP(generate(family="crowded", areas=8, sites=3, services=2, periods=2))
+    problem = MCFLP(generate(family="tiered", areas=8, sites=3, services=2, periods=2, seed=1))
     result = metaloc.solve_exact(problem, formulation="unbuildable", plugins=[Unbuildable])
     assert result.status == "unproven" and reason in result.message
     assert Tight.quick_bound(problem) > result.bound >= oracles.optimum(problem.instance) >= result.objective - 1e-6

@@ -1,7 +1,5 @@
 """The search for cities, and plans that need staging."""
 
-import itertools
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -50,7 +48,7 @@ def test_the_city_search_finds_the_enumerated_optimum(seed):
     assert result.objective == (None if expected is None else pytest.approx(expected, rel=1e-7, abs=1e-9))
 
 
-@pytest.mark.parametrize(("seed", "equal_costs"), itertools.product(range(2), [True, False]))
+@pytest.mark.parametrize(("seed", "equal_costs"), [(0, True), (0, False), (1, True), (1, False)])
 def test_the_default_finds_the_best_cover(seed, equal_costs):
     instance = cover(9000, equal_costs, seed)
     assert metaloc.solve(MCFLP(instance), iterations=8).objective == pytest.approx(best_cover(instance))
@@ -69,7 +67,7 @@ def test_one_capacity_or_service_cost_is_no_cliff(field, value):
 
 def test_a_citys_plan_is_repeatable_near_its_bound_and_valued_exactly():
     problem = MCFLP(small_city())
-    first, second = (metaloc.solve(problem, iterations=3, seed=1, overrides={"initialiser.effort": 500}) for _ in "ab")
+    first, second = (metaloc.solve(problem, {"extends": "city", "initialiser.effort": 500}, iterations=3) for _ in "ab")
     assert first.solution == second.solution and first.objective > 0.98 * problem.lagrangian.bound
     assert first.trace[-1][2] == pytest.approx(first.objective, rel=1e-10)
 
@@ -77,7 +75,7 @@ def test_a_citys_plan_is_repeatable_near_its_bound_and_valued_exactly():
 def test_a_citys_search_goes_on_from_a_given_start():
     problem = MCFLP(small_city())
     start = problem.instance.status_quo()
-    assert metaloc.solve(problem, iterations=2, start=start).objective > 2 * problem.evaluate(start).objective
+    assert metaloc.solve(problem, "city", iterations=2, start=start).objective > 2 * problem.evaluate(start).objective
 
 
 @given(seeds)
@@ -92,21 +90,29 @@ def test_a_district_holds_as_many_open_sites_as_asked(seed):
     [("perturbations.rebuild.width", 5), ("moves.recombine.elite", 3), ("initialiser.width", 2), ("acceptance.end", 1)],
 )
 def test_the_released_dotted_keys_bring_their_components_into_a_citys_default(key, value):
-    config = metaloc.solve(MCFLP(small_city(periods=1)), iterations=1, overrides={key: value}).config
+    config = metaloc.solve(MCFLP(cover(3000, equal_costs=True)), iterations=1, overrides={key: value}).config
     slot, *_, parameter = key.split(".")
     assert (config[slot][-1] if isinstance(config[slot], list) else config[slot])[parameter] == value
 
 
 def test_a_component_that_the_user_took_out_is_not_brought_back():
     with pytest.raises(metaloc.InputError, match="'rebuild' is not among"):
-        metaloc.solve(MCFLP(small_city()), overrides={"perturbations": "anneal", "perturbations.rebuild.width": 5})
+        metaloc.solve(
+            MCFLP(small_city()), "city", overrides={"perturbations": "anneal", "perturbations.rebuild.width": 5}
+        )
 
 
 def test_a_released_study_of_rebuild_still_runs_on_cities(tmp_path):
     cities = {
         "generate": {"family": "city", "areas": 120, "sites": 100, "services": 2, "periods": 1, "seed": [1, 2, 3]}
     }
-    study = {"instances": cities, "search": QUICK, "stop": {"iterations": 1}, "trials": 2, "confirmation_seeds": 1}
+    study = {
+        "instances": cities,
+        "search": QUICK | {"extends": "city"},
+        "stop": {"iterations": 1},
+        "trials": 2,
+        "confirmation_seeds": 1,
+    }
     result = tune(study | {"space": {"perturbations.rebuild.width": "auto"}}, tmp_path)
     assert "perturbations.rebuild.width" in result.trials[1]["overrides"]
 

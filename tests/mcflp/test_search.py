@@ -115,3 +115,12 @@ def test_a_price_never_falls_below_what_the_last_of_the_budget_buys():
     for period, (budget, price) in enumerate(zip(instance.budget, outlook.price, strict=True)):
         less, full = (oracles.period_value(instance, period, plan[:, period], money) for money in (budget - 1, budget))
         assert price >= (full - less) * (1 - 1e-4)
+
+
+@pytest.mark.parametrize("seed", [1, 4, 7])
+def test_the_default_leaves_a_plan_that_only_another_site_and_several_changes_improve(seed):
+    """Prices mislead without capacities, so rebuilding alone stays at 197,922.66 for about half the seeds."""
+    sizes = {"areas": 50, "sites": 20, "services": 10, "periods": 10}
+    trap = generate(family="tiered", **sizes, seed=3, layout="multimodal", zeta=np.inf, budget_shape="increasing")
+    result = metaloc.solve(MCFLP(trap), iterations=500, seed=seed, overrides={"stop.target": 198_182.92})
+    assert result.status == "target"

@@ -64,7 +64,7 @@ def test_a_large_instance_is_never_made_dense(tmp_path, monkeypatch):
         generate(family="city", areas=12_000, sites=9000, services=1, periods=1, reach=3), tmp_path / "a.json"
     )
     problem = metaloc.load(tmp_path / "a.json")
-    quick = {"iterations": 0, "overrides": {"initialiser.effort": 1, "initialiser.passes": 12}}
+    quick = {"iterations": 0, "search": {"initialiser": {"name": "priced_annealing", "effort": 1, "passes": 12}}}
     assert metaloc.solve(problem, **quick, out=tmp_path).feasible
     assert planning.what_if(problem, [50], **quick).cases[0].objective
     assert problem.instance.attractiveness.nnz == len(problem.instance.reach.share)

@@ -19,6 +19,13 @@ def test_an_instance_and_its_result_still_agree(stored):
     assert metaloc.solve(stored / "instance.json", result.config).feasible
 
 
+def test_a_sparse_instance_is_the_dense_one_that_it_was_written_from(stored):
+    sparse, dense = (
+        metaloc.load(path).instance for path in (ROOT / "tests/formats/2/sparse.json", stored / "instance.json")
+    )
+    assert (sparse.attractiveness == dense.attractiveness).all() and (sparse.change == dense.change).all()
+
+
 @pytest.mark.parametrize("folder", ["run", "answer", "experiment", "study"])
 def test_every_folder_gets_its_report(cli, stored, folder):
     cli("report", stored / folder)

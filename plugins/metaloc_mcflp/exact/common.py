@@ -32,6 +32,8 @@ class LevelFormulation(Formulation):
     @classmethod
     def improving_bounds(cls, problem: MCFLP) -> Iterator[float]:
         """The Lagrangian bound."""
+        if not problem.instance.demand.any():  # a question of feasibility alone
+            return iter(())
         warm_up.bounding()
         return _falling_bounds(problem)
 

@@ -65,6 +65,9 @@ class _Attractiveness:
     def __set__(self, instance: "Instance", table: Any) -> None:
         if hasattr(table, "tocoo"):
             table = Reach.from_table(table)
+        elif isinstance(table, Reach):  # the kernels are compiled for these types
+            area, site = (np.ascontiguousarray(each, np.int64) for each in (table.area, table.site))
+            table = Reach(area, site, np.ascontiguousarray(table.share, float), table.shape)
         vars(instance)["reach" if isinstance(table, Reach) else "_table"] = table
 
     def __get__(self, instance: "Instance | None", owner: type) -> Any:

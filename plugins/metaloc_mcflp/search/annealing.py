@@ -136,9 +136,8 @@ class PricedAnnealing(_Annealer):
         if context.expired() or not problem.tracker.follow(plan, context.expired):
             return first
         guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
-        best = self._anneal(
-            context, guidance, np.arange(len(plan)), Schedule(self.effort, self.hot, self.breadth, self.share)
-        )
+        schedule = Schedule(self.effort, self.hot, self.breadth, self.share)
+        best = self._anneal(context, guidance, np.arange(len(plan)), schedule)
         if best is None:
             return first
         found = context.score(best, problem.evaluate(best))  # after so many changes, quicker than the tracker

@@ -52,8 +52,9 @@ class CoverModel:
         after_steps = budget - self._instance.step_costs(self._plan).sum(axis=0)
         money = np.maximum(np.minimum(0, after_steps), budget - self._spending(self._plan).sum(axis=0))
         typical = np.median(costs, axis=0)
+        bought = np.divide(money, typical, out=np.full_like(money, np.inf), where=typical > 0)
         # Where periods tie, as when none has money left, the one that the sites cost most in.
-        period = int(np.lexsort((-typical, np.floor(money / np.maximum(typical, 1e-300)), typical <= 0))[0])
+        period = int(np.lexsort((-typical, np.floor(bought)))[0])
         return period, np.ascontiguousarray(costs[:, period]), float(money[period])
 
     def cover(self, free: Ints, prices: Floats, rng: np.random.Generator) -> Cover:

@@ -18,17 +18,12 @@ PASSES, PRICING_SHARE = 400, 0.25
 LEAST_TOLERANCE = 0.004
 
 
-def _seconds(context: Context[MCFLP], share: float) -> float:
-    """This share of the time that is left, which is infinite without a time limit."""
-    return share * (context.deadline - perf_counter()) if context.deadline < math.inf else math.inf
-
-
 class Pace:
     """Yields a schedule's progress from 0 up to 1. It follows the work `done`, but hurries if time would run out."""
 
     def __init__(self, context: Context[MCFLP], work: float, share_of_time: float) -> None:
         self._context, self.work = context, work
-        self._start, self._seconds = perf_counter(), _seconds(context, share_of_time)
+        self._start, self._seconds = perf_counter(), share_of_time * context.remaining
         self.done = 0.0
 
     def __iter__(self) -> Iterator[float]:

@@ -43,7 +43,7 @@ def _spread(context: Context[MCFLP], plan: Plan, costly: Ints) -> None:
     instance, rng, periods = context.problem.instance, context.rng, np.arange(plan.shape[1])
     costs, weight = instance.step_costs(plan), np.ones(len(periods))
     spent, stalled = costs.sum(axis=0), 0
-    until = perf_counter() + SHARE_OF_TIME * (context.deadline - perf_counter())
+    until = perf_counter() + SHARE_OF_TIME * context.remaining
     for _ in range(TURNS * len(costly) + 200):
         over = rules.overspent(spent, instance.budget)
         if not over.any() or context.interrupted or perf_counter() > until:
@@ -104,7 +104,7 @@ def status_quo(context: Context[MCFLP]) -> Plan:
     if instance.step_costs(plan).sum() > instance.budget.sum() * (1 + rules.ROUNDING):
         return repaired
     _spread(context, plan, costly)
-    seconds = min(MOST_SECONDS, context.deadline - perf_counter())
+    seconds = min(MOST_SECONDS, context.remaining)
     if not _fits(instance, plan) and seconds >= LEAST_SECONDS and not context.interrupted:
         exact = metaloc.solve_exact(_Staging(_only(instance, costly)), time_limit=seconds, warm_start=False)
         if exact.feasible:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from metaloc import Evaluation
+from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.kernels.tracking import build_tracked, count_spending, set_rows, tracked_value
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.valuing.evaluator import Evaluator
@@ -19,6 +20,11 @@ class Tracker:
         self._evaluator = evaluator
         self.tracked = build_tracked(evaluator.network)
         count_spending(self.tracked)
+
+    @staticmethod
+    def prepare() -> None:
+        """Compile. Give this as the `prepare` of a component that uses a tracker."""
+        warm_up.tracker()
 
     @property
     def plan(self) -> Plan:
@@ -39,7 +45,9 @@ class Tracker:
 
     def change(self, rows: Rows) -> None:
         """Give some sites new rows of levels, one for each period."""
-        sites, levels = self._checked(rows)
+        self._change(*self._checked(rows))
+
+    def _change(self, sites: Ints, levels: Ints) -> None:
         before, budget = self.tracked.spent.copy(), self.tracked.budget
         self._set(sites, levels)
         if (before > 2 * budget).any():  # taking a huge cost out of a running sum leaves too few digits
@@ -49,7 +57,7 @@ class Tracker:
         """What the plan would be worth if these sites had these rows. The plan stays as it is."""
         sites, levels = self._checked(rows)
         old, spent = self.tracked.plan[sites], self.tracked.spent.copy()
-        self.change(dict(zip(sites.tolist(), levels, strict=True)))
+        self._change(sites, levels)
         value = self.value
         self._set(sites, old)
         self.tracked.spent[:] = spent
