@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/metaloc report out/town
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -12,10 +12,13 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(r"\.", ","), ",": _pattern(",", r"\.")}
+_PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]+)?")
 
 
 def parse_number(text: str, decimal: str) -> float | None:
     """The finite value of the text under this decimal mark, or None."""
+    if decimal == "." and _PLAIN.fullmatch(text):  # most cells of a large table, and quicker
+        return float(text)
     text = text.translate(_SPACES)
     if not _PATTERNS[decimal].fullmatch(text):
         return None

@@ -56,12 +56,12 @@ def _tiles_a_map(instance: Instance) -> bool:
 
 
 def structure_of(instance: Instance) -> Structure:
-    if instance.sites < TOWN_SITES:
-        return Structure(is_city=False)
     attracted = instance.reach.attracted(instance.demand.transpose(0, 2, 1)).transpose(0, 2, 1)
     turned_away, bills = np.maximum(0, attracted - instance.capacity), instance.service_cost * attracted
     if turned_away.sum() > NEGLIGIBLE * attracted.sum():
         return Structure(_is_city(instance))
+    if instance.sites < TOWN_SITES:
+        return Structure(is_city=False, is_roomy=True)
     opening = instance.change[0, :, 0, -1]
     is_cover = instance.periods == instance.services == 1 and bool(np.median(bills) <= NEGLIGIBLE * np.median(opening))
     return Structure(
@@ -97,7 +97,7 @@ def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, An
     town = {
         "initialiser": "priced_beam",
         "moves": ["recombine", "trajectory"] if instance.sites <= FEW_SITES else ["recombine"],
-        "perturbations": ["rebuild", {"name": "replace", "weight": 0.5}],
+        "perturbations": ["rebuild", {"name": "replace", "weight": 0.5}] if structure.is_roomy else ["rebuild"],
         "acceptance": {"name": "annealing", "start": 0.15, "end": 0.01},
         "stop": stop,
     }

@@ -11,7 +11,7 @@ from metaloc_mcflp.kernels.cover_bath import bathe, build_bath
 from metaloc_mcflp.kernels.cover_hops import build_hops, hop
 from metaloc_mcflp.kernels.proposals import build_proposals
 from metaloc_mcflp.kernels.purse import value_of, value_with_credit
-from metaloc_mcflp.kernels.tracking import EVERYWHERE, copy_tracked, tracked_value
+from metaloc_mcflp.kernels.tracking import EVERYWHERE, copy_tracked, count_spending, tracked_value
 from metaloc_mcflp.search.cover_model import CoverModel
 from strategies import awkward_instance, random_plan, seeds
 
@@ -96,6 +96,7 @@ def test_annealing_values_its_plans_exactly_and_with_a_short_radius_never_too_hi
     walk = annealing.build_walk(start, lagrangian.prices.money)
     for _ in range(4):
         annealing.anneal(tracked, proposals, walk, annealing.Climate(20.0, 0.01, 1e3, radius), 30.0)
+        count_spending(tracked)
         claims = [(tracked.plan, tracked_value(tracked))]
         if (best := walk.tally[annealing.BEST_VALUE]) > -np.inf:
             claims.append((walk.best, (best, 0.0)))

@@ -107,7 +107,7 @@ def _earnings_at_most(
         earned += relaxation.edge_share[edge] * demand[area] * max(0.0, after_rent - price[area])
     if terms[RENT] > 0:  # without one, the capacity may be infinite
         earned += terms[RENT] * terms[CAPACITY]
-    return earned
+    return float(earned)
 
 
 @subroutine

@@ -13,7 +13,7 @@ from metaloc_mcflp import edit
 from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.kernels.annealing import BEST_VALUE, CREDIT, ENERGY, PRICE, Climate, Walk, anneal, build_walk
 from metaloc_mcflp.kernels.proposals import build_proposals
-from metaloc_mcflp.kernels.tracking import Tracked, copy_tracked
+from metaloc_mcflp.kernels.tracking import Tracked, copy_tracked, count_spending
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.problem import MCFLP
@@ -96,6 +96,7 @@ class _Annealer:
         for progress in pace:
             climate = self._climate(guidance, schedule, step, progress)
             pace.done += anneal(tracked, proposals, walk, climate, tries / STAGES)
+            count_spending(tracked)  # a crumb in the running sum would break a budget of 0
             guidance.value = float(walk.periods[ENERGY].sum())
             if progress < 1 - TAIL:
                 _adapt_price(walk, climate, MOST_PRICE_CHANGE * float(lagrangian.prices.money.mean()))

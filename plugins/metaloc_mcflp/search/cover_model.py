@@ -22,9 +22,9 @@ class CoverModel:
         self._instance, rows = problem.instance, np.broadcast_to(row, plan.shape)
         self._offered = row[:, None] > np.arange(self._instance.services)
         self._open_cost, self._closed_cost = self._spending(rows), self._spending(np.zeros_like(plan))
+        may_be_either = np.isfinite(self._open_cost + self._closed_cost).all(axis=1)
         #: The sites that have the row or are closed throughout, and may be either.
-        self.has_choice = np.isfinite(self._open_cost + self._closed_cost).all(axis=1)
-        self.has_choice &= (plan == row).all(axis=1) | ~plan.any(axis=1)
+        self.has_choice = np.asarray(may_be_either & ((plan == row).all(axis=1) | ~plan.any(axis=1)))
 
     def _spending(self, plan: Plan) -> Floats:
         """sites × periods, if every site were full."""

@@ -16,8 +16,10 @@ from metaloc_mcflp.problem import MCFLP
 
 #: The heuristic gives up after this many turns for each site that costs money, or this share of the time.
 TURNS, SHARE_OF_TIME = 60, 0.4
-#: Where no site can lower the overspend, the overspent periods weigh this much more.
-PRESSURE = 1.3
+#: This share of the turns go to a site that spends in an overspent period. The others may make room elsewhere.
+CULPRIT_ODDS = 0.8
+#: After PATIENCE turns that do not lower the overspend, the overspent periods weigh PRESSURE times more.
+PATIENCE, PRESSURE = 5, 1.3
 #: Beside overspending, plain spending counts this little, at a random weight that breaks ties.
 THRIFT = 1e-4
 #: The exact model is not started with less time than this, and gets no more than this without a time limit.
@@ -44,20 +46,20 @@ def _spread(context: Context[MCFLP], plan: Plan, costly: Ints) -> None:
     costs, weight = instance.step_costs(plan), np.ones(len(periods))
     spent, stalled = costs.sum(axis=0), 0
     until = perf_counter() + SHARE_OF_TIME * context.remaining
-    for _ in range(TURNS * len(costly) + 200):
+    for _ in range(TURNS * (len(costly) + 3)):
         over = rules.overspent(spent, instance.budget)
         if not over.any() or context.interrupted or perf_counter() > until:
             return
         culprits = costly[(costs[costly][:, over] > 0).any(axis=1)]
-        site = rng.choice(culprits if rng.random() < 0.8 else costly)
-        others, steps = spent - costs[site], instance.change[:, site]
+        site = rng.choice(culprits if rng.random() < CULPRIT_ODDS else costly)
+        others, steps = np.maximum(0, spent - costs[site]), instance.change[:, site]
         room = np.maximum(0, instance.budget - others)[:, None, None]
         pain = weight[:, None, None] * (np.maximum(0, steps - room) + THRIFT * rng.uniform(0.5, 1, room.shape) * steps)
         row = plan[site] = _cheapest_rows(pain[:, None], instance.initial_levels[[site]])[0]
         costs[site] = steps[periods, np.append(instance.initial_levels[site], row[:-1]), row]
-        before, spent = spent, others + costs[site]
+        before, spent = spent, costs[costly].sum(axis=0)
         stalled = 0 if spent[over].sum() < before[over].sum() else stalled + 1
-        if stalled > min(len(culprits), 5):
+        if stalled > min(len(culprits), PATIENCE):
             weight[over] *= PRESSURE
             weight, stalled = np.maximum(weight / weight.max(), 1e-6), 0
 
