@@ -143,7 +143,7 @@ def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list
     elif exact.status == "infeasible":
         result.status, result.message = exact.status, f"The instance is infeasible. {result.message}"
     else:
-        result.message = exact.message if result.feasible else f"{result.message} Nor did the exact solver find one."
+        result.message = exact.message if result.feasible else f"{result.message} Exact solve: {exact.message}"
 
 
 def export_model(

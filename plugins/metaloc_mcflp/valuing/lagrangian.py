@@ -13,8 +13,9 @@ from metaloc_mcflp.model.rules import ROUNDING
 
 #: At first a person costs this share of the margin, and the first passes only seek the level of money's price.
 FIRST_DEMAND_PRICE = 0.5
-LEAST_MARGIN = 0.05
 LEVEL_FACTORS = 4 ** (0.65 ** np.arange(7))
+#: A service that barely pays keeps this share of its weight as the scale of its prices.
+LEAST_MARGIN = 0.05
 #: The step grows after a pass that could have gone further, and shrinks after PATIENCE passes without a gain.
 FIRST_STEP, LEAST_STEP, GROWTH, SHRINKAGE, PATIENCE = 0.05, 2e-4, 1.05, 0.75, 7
 #: A demand's excess counts up to this share of it. Dozens of sites that are alike may all ask for the same people.
