@@ -59,6 +59,16 @@ class Table:
             raise InputError(f"{self.source}: the column '{name}' stands twice in the header. Keep one.")
         return (exact or matches)[0]
 
+    def where(self, wanted: Mapping[str, object]) -> Table:
+        """Only the rows with these values."""
+        for column, value in wanted.items():
+            texts = self.texts(column)
+            kept = [row for row, text in enumerate(texts) if text == str(value)]
+            if not kept:
+                raise InputError(f"{self.source}: no row has {column}={value}. {did_you_mean(value, texts)}")
+            self.rows, self.row_numbers = [self.rows[row] for row in kept], [self.row_numbers[row] for row in kept]
+        return self
+
     def report(self, row: int, column: str, message: str) -> None:
         """Add a fault in one cell to the findings."""
         place = f"{self.source}, row {self.row_numbers[row]}, column '{self.header[self.index(column)]}'"
@@ -76,6 +86,7 @@ class Table:
         *,
         blank: float | None = None,
         percent: bool = False,
+        infinite: float | None = None,
     ) -> NDArray[np.float64]:
         """The column's values. An empty cell gives `blank`, or a finding where that is None. `percent` allows 3%."""
         written = self.texts(column)
@@ -85,6 +96,8 @@ class Table:
         for row, text in enumerate(texts):
             if text.casefold() in MISSING and blank is not None:
                 values[row] = blank
+            elif infinite is not None and text.casefold().lstrip("+-") in ("inf", "infinity"):
+                values[row] = infinite
             elif (value := self._number(row, column, text, decimal)) is not None:
                 values[row] = value if text is written[row] else value / 100
                 if not low <= values[row] <= high:

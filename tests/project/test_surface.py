@@ -13,6 +13,7 @@ current = functools.cache(surface)
 
 def still_takes(old, new):
     """Whether every call with the old arguments means the same with the new ones."""
+    new = [name if (name := each.partition("=")[0]) in old else each for each in new]  # it may gain a default
     by_position = [each for each in old if not each.startswith(("*", "..."))]
     added_are_optional = all("=" in each or each.startswith(("**", "...")) for each in set(new) - set(old))
     return new[: len(by_position)] == by_position and set(old) <= set(new) and added_are_optional

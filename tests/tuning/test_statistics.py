@@ -86,11 +86,11 @@ def test_identical_configs_are_called_different_about_one_time_in_twenty(noise, 
     assert stats.binom.ppf(0.005, 500, 0.05) <= alarms <= stats.binom.ppf(0.975, 500, 0.05)
 
 
-def test_an_outlier_hands_the_verdict_to_friedman():
+def test_an_outlier_hands_the_verdict_to_a_rank_test():
     base = np.arange(14.0)
     result = compare(as_rows([base, [*(base[:-1] + 1 + base[:-1] / 50), 900]]), "g", "y", "b", better="lower")
     assert result.anova.p > 0.05
-    assert result.verdict.startswith("g0 is best in y, significantly ahead of g1 (Friedman")
+    assert result.verdict.startswith("g0 is best in y, significantly ahead of g1 (signed-rank")
 
 
 def test_results_without_variation_have_an_answer(cli, tmp_path):

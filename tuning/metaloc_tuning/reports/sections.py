@@ -6,7 +6,7 @@ from typing import Any
 from metaloc.experiments import grouped
 from metaloc.report import COLOURS, Section, chart
 from metaloc_tuning.stats import tables
-from metaloc_tuning.stats.comparison import ALPHA, Comparison
+from metaloc_tuning.stats.comparison import Comparison
 
 Rows = list[dict[str, Any]]
 
@@ -50,15 +50,18 @@ def comparison_sections(comparison: Comparison, title: str) -> list[Section]:
 
     def draw(axes: Any) -> None:
         for row, pair in enumerate(pairs):
-            colour = COLOURS[5] if pair.p < ALPHA else COLOURS[6]
+            colour = COLOURS[5] if comparison.differ(pair.a, pair.b) else COLOURS[6]
             axes.errorbar(pair.diff, row, xerr=pair.high - pair.diff, fmt="o", color=colour, capsize=3)
         axes.axvline(0, color="black", linewidth=0.8)
         _label_rows(axes, [f"{pair.a} − {pair.b}" for pair in pairs])
         axes.set_xlabel(f"difference in {comparison.response}")
 
-    reading = "Tukey's simultaneous 95% intervals. One that excludes 0 is significant, and is drawn in orange."
+    reading = "Tukey's simultaneous 95% intervals. A pair that differs significantly is drawn in orange."
     reading += "" if pairs is comparison.tukey else " The chart shows the pairs with the leading group."
-    reading += "" if comparison.assumptions.hold else " ANOVA's assumptions fail here, so trust the column 'rank p'."
+    if comparison.too_small:
+        reading += " This sample is too small for any of them to count."
+    elif not comparison.assumptions.hold:
+        reading += " ANOVA's assumptions fail here, so trust the column 'rank p'."
     return [
         Section(title, f"{comparison.verdict} {tables.method(comparison)}", table=tables.group_rows(comparison)),
         Section(f"{title}: pairs", reading, [chart(draw, 0.9 + 0.26 * len(pairs))], tables.pair_rows(comparison)),

@@ -7,10 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import stats
 
-Floats = NDArray[np.float64]
+from metaloc_tuning.stats.ties import Floats, rounding_noise
 
 
 @dataclass(frozen=True)
@@ -28,11 +27,10 @@ class Pair:
 class Anova:
     """Where `blocked`, the groups have equal length and position i of each belongs to block i."""
 
-    def __init__(self, groups: dict[str, Floats], blocked: bool) -> None:
+    def __init__(self, groups: dict[str, Floats], blocked: bool, noise: float | None = None) -> None:
         self.names = list(groups)
         columns = list(groups.values())
-        # Differences within the last bits of the values are rounding, not evidence.
-        self.noise = 4 * float(np.spacing(max(np.abs(column).max() for column in columns)))
+        self.noise = rounding_noise(columns) if noise is None else noise
         # Taking off the common part first keeps the digits that differ.
         origin = columns[0] if blocked else columns[0][0]
         columns = [column - origin for column in columns]
@@ -44,9 +42,11 @@ class Anova:
             self.residuals = list(self.residuals - np.mean(self.residuals, axis=0))
             self.df_within -= len(columns[0]) - 1
         grand = np.average(self.means, weights=self.sizes)
-        self.ss_between = float(self.sizes @ (self.means - grand) ** 2) if np.ptp(self.means) > self.noise else 0.0
-        flat = np.concatenate(self.residuals)
-        self.ss_within = float(flat @ flat) if np.abs(flat).max() > self.noise else 0.0
+        # Squares are taken in this unit, so that they neither overflow nor vanish.
+        self._unit = float(max(np.abs(column).max() for column in columns)) or 1.0
+        between, flat = (self.means - grand) / self._unit, np.concatenate(self.residuals) / self._unit
+        self.ss_between = float(self.sizes @ between**2) if np.ptp(self.means) > self.noise else 0.0
+        self.ss_within = float(flat @ flat) if np.abs(flat).max() * self._unit > self.noise else 0.0
 
     @property
     def mean_square_error(self) -> float:
@@ -72,7 +72,7 @@ class Anova:
         pairs = []
         for b, a in itertools.combinations(range(len(self.names)), 2):
             diff = float(self.means[a] - self.means[b])
-            error = math.sqrt(self.mean_square_error * (1 / self.sizes[a] + 1 / self.sizes[b]))
+            error = self._unit * math.sqrt(self.mean_square_error * (1 / self.sizes[a] + 1 / self.sizes[b]))
             p = min(1.0, max(0.0, float(p_of(abs(diff) / error)))) if error else float(abs(diff) <= self.noise)
             pairs.append(Pair(self.names[a], self.names[b], diff, diff - critical * error, diff + critical * error, p))
         return pairs

@@ -2,28 +2,40 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from metaloc import InputError, did_you_mean
-from metaloc.files import fold, read_table
-from metaloc_tuning.stats.anova import Floats
+from metaloc import InputError
+from metaloc.files import fold
+from metaloc_tuning.stats.rows import Row, as_number
+from metaloc_tuning.stats.ties import Floats
 
 MOST_GROUPS = 60
+#: A column of text with up to this many values may tell different measures apart.
+MOST_MEASURES = 20
+FAILED_STATUSES = ("error", "failed", "crashed", "infeasible")
+NO = ("false", "no", "0", "0.0")
 
-Row = Mapping[str, Any]
+#: By group, and within it by block.
+Cells = dict[str, dict[tuple[str, ...], list[Row]]]
 
 
-def read_rows(path: Path, labels: Sequence[str], response: str, decimal: str | None) -> list[Row]:
-    table = read_table(path, [*labels, response], decimal=decimal)
-    columns: dict[str, list[Any]] = {label: table.texts(label) for label in labels}
-    columns[response] = table.numbers(response, -1e150, 1e150, blank=math.nan).tolist()
-    table.findings.raise_any()
-    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+class Samples(NamedTuple):
+    #: With blocks, there is one value a block.
+    groups: dict[str, Floats]
+    #: For each group with failed runs: how many, and of how many.
+    failures: dict[str, tuple[int, int]]
+    #: On what was left out or averaged.
+    notes: list[str]
+
+
+def failures_text(failures: Mapping[str, tuple[int, int]]) -> str:
+    return " and ".join(
+        f"{name} failed or was infeasible in {failed} of {runs} runs" for name, (failed, runs) in failures.items()
+    )
 
 
 def _natural(name: str) -> list[Any]:
@@ -39,47 +51,90 @@ def _spelling_notes(kind: str, names: Iterable[str]) -> list[str]:
     return [f"The {kind} {each} differ only in case or spacing, and were kept apart." for each in alike]
 
 
-def collect(
-    rows: Sequence[Row], factor: str, response: str, blocks: Sequence[str]
-) -> tuple[dict[str, Floats], list[str]]:
-    """The groups' values, and notes on what was left out or averaged. With blocks, there is one value a block."""
-    present = list(dict.fromkeys(key for row in rows for key in row))
-    for column in (factor, response, *blocks):
-        if rows and column not in present:
-            raise InputError(f"no column '{column}'. {did_you_mean(column, present)}")
-    cells: dict[str, dict[tuple[str, ...], list[float]]] = defaultdict(lambda: defaultdict(list))
-    skipped = 0
-    for row in rows:
-        name, *block = ["" if row.get(column) is None else str(row[column]) for column in (factor, *blocks)]
-        if row.get(response) is None or math.isnan(row[response]) or not name or not all(block):
-            skipped += 1
-        else:
-            cells[name][tuple(block)].append(float(row[response]))
-    notes = [
-        f"{skipped} rows with an empty cell were left out. If those runs failed, their groups look too good."
-    ] * bool(skipped)
-    notes += _spelling_notes("groups", cells) + _spelling_notes(
-        "blocks", {" ".join(key) for each in cells.values() for key in each}
-    )
-    if not 2 <= len(cells) <= MOST_GROUPS:
-        found = "only one group" if len(cells) == 1 else f"{len(cells)} groups"
-        raise InputError(f"the column '{factor}' has {found} with values. A comparison needs from 2 to {MOST_GROUPS}.")
-    names = sorted(cells, key=_natural)
-    if not blocks:
-        if all(len(cells[name][()]) == 1 for name in names):
-            raise InputError("each group has one value, so the variation cannot be estimated. Add runs.")
-        return {name: np.array(cells[name][()]) for name in names}, notes
-    every = list(dict.fromkeys(block for name in names for block in cells[name]))
-    whole = [block for block in every if all(block in cells[name] for name in names)]
+def _value(row: Row, response: str) -> float:
+    value = math.nan if row.get(response) in (None, "") else as_number(row[response])
+    if value is None:
+        raise InputError(f"the column '{response}' holds {row[response]!r:.40}, which is not a number.")
+    return value
+
+
+def _has_failed(row: Row, response: str) -> bool:
+    """An empty result is a failure too, unless the row says that its run was feasible."""
+    said = {fold(key): str(row[key]).casefold() for key in row if key != response and row[key] not in (None, "")}
+    value = _value(row, response)
+    if response == "feasible":  # failures are what is compared
+        return False
+    if said.get("feasible") in NO or said.get("status") in FAILED_STATUSES or math.isinf(value):
+        return True
+    return math.isnan(value) and "feasible" not in said
+
+
+def _mixed_measures(cells: Cells, used: Sequence[str]) -> list[str]:
+    """A column whose words all appear in every cell may name different measures, which must not be averaged."""
+    parts, notes = [rows for by_block in cells.values() for rows in by_block.values()], []
+    for column in (key for key in parts[0][0] if key not in used):
+        words = {str(row.get(column)) for rows in parts for row in rows}
+        is_text = 1 < len(words) <= MOST_MEASURES and all(as_number(word) is None for word in words)
+        if is_text and all({str(row.get(column)) for row in rows} == words for rows in parts):
+            notes.append(
+                f"Rows that differ in '{column}' ({', '.join(sorted(words))}) were taken together. "
+                f"If they measure different things, choose one: --where {column}={min(words)}"
+            )
+    return notes
+
+
+def _whole_blocks(cells: Cells, blocks: Sequence[str], notes: list[str]) -> list[tuple[str, ...]]:
+    every = sorted({block for by_block in cells.values() for block in by_block})
+    whole = [block for block in every if all(block in by_block for by_block in cells.values())]
     if len(whole) < 2:
         raise InputError(
             f"a blocked test needs two or more values of '{', '.join(blocks)}' that every group has, not {len(whole)}."
         )
     if len(whole) < len(every):
         notes.append(f"{len(every) - len(whole)} of {len(every)} blocks lack a group and were left out.")
-    if any(len(cells[name][block]) > 1 for name in names for block in whole):
+    if any(len(by_block[block]) > 1 for by_block in cells.values() for block in whole):
         notes.append("Runs within one block and group were averaged, since they are not independent evidence.")
-    return {name: np.array([_mean(cells[name][block]) for block in whole]) for name in names}, notes
+    return whole
+
+
+def _groups(cells: Cells, factor: str, response: str, blocks: Sequence[str], notes: list[str]) -> dict[str, Floats]:
+    if not 2 <= len(cells) <= MOST_GROUPS:
+        found = "only one group" if len(cells) == 1 else f"{len(cells)} groups"
+        raise InputError(f"the column '{factor}' has {found} with values. A comparison needs from 2 to {MOST_GROUPS}.")
+    notes += _spelling_notes("groups", cells)
+    notes += _spelling_notes("blocks", {" ".join(key) for each in cells.values() for key in each})
+    notes += _mixed_measures(cells, [factor, response, *blocks])
+    names = sorted(cells, key=lambda name: (_natural(name), name))
+
+    def values(name: str, block: tuple[str, ...]) -> list[float]:
+        return [_value(row, response) for row in cells[name][block]]
+
+    if blocks:
+        whole = _whole_blocks(cells, blocks, notes)
+        return {name: np.array([_mean(values(name, block)) for block in whole]) for name in names}
+    if all(len(cells[name][()]) == 1 for name in names):
+        raise InputError("each group has one value, so the variation cannot be estimated. Add runs.")
+    return {name: np.sort(values(name, ())) for name in names}
+
+
+def collect(rows: Sequence[Row], factor: str, response: str, blocks: Sequence[str]) -> Samples:
+    cells: Cells = defaultdict(lambda: defaultdict(list))
+    runs, failed, skipped = Counter[str](), Counter[str](), 0
+    for row in rows:
+        name, *block = ["" if row.get(column) is None else str(row[column]) for column in (factor, *blocks)]
+        runs[name] += 1
+        if name and _has_failed(row, response):
+            failed[name] += 1
+        elif name and all(block) and math.isfinite(_value(row, response)):
+            cells[name][tuple(block)].append(row)
+        else:
+            skipped += 1
+    failures = {name: (failed[name], runs[name]) for name in sorted(failed)}
+    notes = [f"{skipped} rows with an empty cell were left out."] if skipped else []
+    try:
+        return Samples(_groups(cells, factor, response, blocks, notes), failures, notes)
+    except InputError as error:
+        raise InputError(f"{error} {failures_text(failures)}." if failures else str(error)) from None
 
 
 def _mean(values: list[float]) -> float:

@@ -1,0 +1,96 @@
+"""Results as rows, from a file, a data frame or a list, in the long form or the wide one."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from metaloc import InputError, did_you_mean
+from metaloc.files import Table, fold, read_json, read_table
+
+Row = Mapping[str, Any]
+
+LARGEST = 1e150
+#: In a wide table, columns of these names say which run a row is, and are no methods.
+RUN_COLUMNS = ("seed", "run", "replicate", "repetition")
+
+
+def as_number(value: Any) -> float | None:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return None
+
+
+def _is_method(table: Table, column: str) -> bool:
+    """A column of text is a label. One with any number in it must hold nothing else."""
+    return any(character.isdigit() for text in table.texts(column) for character in text.lstrip("+-.,")[:1])
+
+
+def _read_file(path: Path, labels: Sequence[str], response: str | None, where: Row, decimal: str | None) -> list[Row]:
+    named = [*labels, *where, *([response] if response else [])]
+    table = read_table(path, named, decimal=decimal).where(where)
+    spelt = {table.header[table.index(name)]: name for name in named}
+    columns: dict[str, list[Any]] = {}
+    for heading in (each for each in table.header if each and table.header.count(each) == 1):
+        name = spelt.get(heading, heading)
+        if name == response or (response is None and name not in named and _is_method(table, heading)):
+            columns[name] = table.numbers(heading, -LARGEST, LARGEST, blank=math.nan, infinite=math.inf).tolist()
+        else:
+            columns[name] = table.texts(heading)
+    if response is None and (repeated := [each for each in table.header if each and table.header.count(each) > 1]):
+        table.index(repeated[0])  # which refuses it
+    table.findings.raise_any()
+    beside = path.with_name("experiment.json")
+    if "sense" not in columns and path.name == "results.csv" and beside.exists():  # as release 0.1 wrote them
+        columns["sense"] = [read_json(beside).at("sense").data] * len(table)
+    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+
+
+def _frame_rows(frame: Any) -> list[Row]:
+    if hasattr(frame, "to_dicts"):  # polars
+        return list(frame.to_dicts())
+    if any(frame.index.names):
+        frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
+    records = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    return [{str(key): value for key, value in record.items()} for record in records]
+
+
+def _matches(cell: Any, wanted: Any) -> bool:
+    return str(cell) == str(wanted) or (as_number(cell) is not None and as_number(cell) == as_number(wanted))
+
+
+def read_rows(results: Any, labels: Sequence[str], response: str | None, where: Row, decimal: str | None) -> list[Row]:
+    """The rows that fit `where`. Without a `response`, a file's columns of numbers are all read as such."""
+    if isinstance(results, str | Path):
+        return _read_file(Path(results), labels, response, where, decimal)
+    rows: list[Row] = _frame_rows(results) if hasattr(results, "columns") else list(results)
+    present = list(dict.fromkeys(key for row in rows for key in row))
+    for column in (*labels, *where, *([response] if response else [])):
+        if rows and column not in present:
+            raise InputError(f"Cannot compare: no column '{column}'. {did_you_mean(column, present)}")
+    for column, wanted in where.items():
+        values = [str(row.get(column)) for row in rows]
+        rows = [row for row in rows if _matches(row.get(column), wanted)]
+        if not rows:
+            raise InputError(f"Cannot compare: no row has {column}={wanted}. {did_you_mean(wanted, values)}")
+    return rows
+
+
+def lengthen(rows: list[Row], labels: Sequence[str], factor: str, response: str) -> tuple[list[Row], list[str]]:
+    """A wide table's rows with one result each, and a note on the columns that were taken for methods."""
+    others = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in labels]
+    methods = [
+        key
+        for key in others
+        if fold(key) not in RUN_COLUMNS and all(row.get(key) is None or not isinstance(row[key], str) for row in rows)
+    ]
+    note = f"The methods are the columns {', '.join(methods)}."
+    if ignored := [key for key in others if key not in methods]:
+        note += f" Left out: {', '.join(ignored)}."
+    long: list[Row] = [
+        {label: row.get(label) for label in labels} | {factor: method, response: row.get(method)}
+        for row in rows
+        for method in methods
+    ]
+    return long, [note]
