@@ -1,62 +1,29 @@
 """numba kernels with a cache that is always writable and never stale. Public, for plugins with compiled moves."""
 
 import contextlib
-import functools
-import hashlib
-import inspect
 import logging
-import os
-import tempfile
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from metaloc.compiling.cache import KernelCache, caching_in
 
 __all__ = ["announce_compiling", "kernel", "routine", "subroutine"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@functools.cache
-def _cache_root() -> Path:
-    with contextlib.suppress(OSError, RuntimeError):
-        chosen = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        root = Path(chosen) / "metaloc"
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-        return root
-    # Private to this process: a shared temporary folder could hold someone else's code.
-    return Path(_scratch().name)
-
-
-@functools.cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix="metaloc-")
-
-
-@functools.cache
-def _cache_folder(source_folder: Path) -> str:
-    """Named after all the kernels in the folder, because numba misses edits to a callee in another file."""
-    sources = [path.read_bytes() for path in sorted(source_folder.glob("*.py"))]
-    return str(
-        _cache_root() / hashlib.sha256(b"".join(s for s in sources if b"metaloc.compiling" in s)).hexdigest()[:16]
-    )
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that works on the arrays it is given and allocates none.
 
     That lets numba drop reference counting, which otherwise costs more than the work in small kernels.
-    Keep kernels that call each other in one folder.
     """
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)
-    try:
-        compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
-    finally:
-        numba.config.CACHE_DIR = previous
+    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
+    if not numba.config.DISABLE_JIT:
+        with caching_in("kernels"):
+            compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
