@@ -14,6 +14,11 @@ class InputError(MetalocError):
     """Bad input. The message names the file, the place and the fix. The command line exits with 2."""
 
 
+def describe_os_error(error: OSError) -> str:
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}. Check the path, its permissions and the free space."
+
+
 def did_you_mean(word: object, choices: Iterable[str]) -> str:
     """A sentence that names the closest choice, or lists the choices where none is close."""
     by_folded = {choice.casefold(): choice for choice in choices}

@@ -16,7 +16,11 @@ import traceback
 from collections.abc import Callable, Iterator
 from typing import IO, Any, Self
 
-from metaloc.errors import MetalocError
+from metaloc.errors import MetalocError, describe_os_error
+from metaloc.interrupts import relay
+
+#: As a request, this passes Ctrl-C on. A signal would kill a child that is still starting, and Windows has none.
+_INTERRUPT = b""
 
 _replies: IO[bytes] | None = None
 _sending = threading.Lock()
@@ -36,6 +40,7 @@ class Worker:
     def __init__(self, silent: bool = False) -> None:
         self._silent = silent
         self._retired = False
+        self._interrupted = False
         self._process: subprocess.Popen[bytes] | None = None
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
@@ -68,7 +73,7 @@ class Worker:
     ) -> Any:
         """Run `function(*arguments)` in the child. What it passes to `notify` reaches `on_message`."""
         deadline = None if timeout is None else time.monotonic() + timeout
-        request = pickle.dumps(pickle.dumps((function, arguments)))
+        request = pickle.dumps((function, arguments))
         if self._process is None or self._process.poll() is not None:
             self.close()
             self._process = self._start()
@@ -76,9 +81,9 @@ class Worker:
         if self._retired or process is None or process.stdin is None:
             self.close()
             raise WorkerLostError("The process was stopped.")
-        with contextlib.suppress(OSError, ValueError):  # a dead child is reported below
-            process.stdin.write(request)
-            process.stdin.flush()
+        _write(process.stdin, request)
+        if self._interrupted:
+            _write(process.stdin, _INTERRUPT)
         while True:
             try:
                 kind, value = self._inbox.get(timeout=None if deadline is None else max(0, deadline - time.monotonic()))
@@ -87,6 +92,8 @@ class Worker:
                 raise WorkerTimeoutError(f"No answer after {timeout:g} s, so the process was killed.") from None
             if kind == "message":
                 on_message(value)
+            elif kind == "interrupt":
+                _write(process.stdin, _INTERRUPT)
             elif kind == "result":
                 return value
             elif kind == "error":
@@ -96,9 +103,9 @@ class Worker:
                 raise WorkerLostError(f"The process died with status {process.returncode}.")
 
     def interrupt(self) -> None:
-        """Pass Ctrl-C on."""
-        if self._process is not None:
-            self._process.send_signal(signal.SIGINT)
+        """Pass Ctrl-C on, to the current call and any later one. A signal handler may do this."""
+        self._interrupted = True
+        self._inbox.put(("interrupt", None))
 
     def retire(self) -> None:
         """Close for good, even if another thread is about to call."""
@@ -145,6 +152,12 @@ class WorkerPool:
             worker.retire()
 
 
+def _write(stream: IO[bytes], request: bytes) -> None:
+    with contextlib.suppress(OSError, ValueError):  # a dead child shows when its answer is awaited
+        pickle.dump(request, stream)
+        stream.flush()
+
+
 def _forward(stream: IO[bytes], inbox: queue.SimpleQueue[tuple[str, Any]]) -> None:
     with stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
@@ -170,13 +183,22 @@ def serve() -> None:
     global _replies
     _replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers and plugins print, which must not reach the channel
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows, loading a library such as NumPy hangs while another thread reads the standard input.
+    channel = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # A batch scheduler signals every process of a job. The parent decides, and we end with it.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    relay.is_in_use = True
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                if (request := pickle.load(channel)) == _INTERRUPT:
+                    relay.request()
+                else:
+                    requests.put(request)
         os._exit(0)  # the parent is gone
 
     threading.Thread(target=listen, daemon=True).start()
@@ -187,5 +209,7 @@ def serve() -> None:
             _send("result", function(*arguments))
         except MetalocError as error:
             _send("error", error)
+        except OSError as error:
+            _send("error", MetalocError(describe_os_error(error)))
         except Exception:
             _send("error", MetalocError(traceback.format_exc()))

@@ -81,3 +81,10 @@ def optimum(instance):
                 reached[levels] = max(reached.get(levels, 0.0), total + value(period, levels, money))
         best = reached
     return max(best.values(), default=None)
+
+
+def optimum_by(evaluate, instance):
+    """The best of every plan under `evaluate`, for numbers that no LP solver can be trusted with."""
+    rows = itertools.product(range(instance.services + 1), repeat=instance.sites * instance.periods)
+    values = (evaluate(np.reshape(levels, (instance.sites, instance.periods))) for levels in rows)
+    return max((value.objective for value in values if value.feasible), default=None)

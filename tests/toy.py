@@ -1,6 +1,7 @@
 """A plugin with the smallest of problems: walk along the integers to a goal. It needs no compiling."""
 
 import os
+import signal
 import time
 from pathlib import Path
 from typing import Annotated, Literal
@@ -84,13 +85,20 @@ def stride(position, context):
 
 
 @metaloc.observer(problems=BOTH)
-def trouble(outcome, context, kind: str = "none", goal: int = -1, log: str = "", pause: float = 0.0):
-    """On the first iteration: note the run in a file, wait, and misbehave on the instance with this goal."""
+def trouble(outcome, context, kind: str = "none", goal: int = -1, log: str = "", pause: float = 0.0, marker: str = ""):
+    """On the first iteration: note the run in a file, wait, and misbehave on the instance with this goal.
+
+    It behaves once the `marker` file exists.
+    """
     if context.iteration != 1:
         return
     if log:
         with Path(log).open("a") as stream:
             print(context.problem.goal, os.getppid(), file=stream)
     time.sleep(pause)
-    if context.problem.goal == goal:
-        {"raise": lambda: 1 / 0, "hang": lambda: time.sleep(600), "die": lambda: os._exit(7)}[kind]()
+    if context.problem.goal != goal or (marker and Path(marker).exists()):
+        return
+    if kind == "die once":
+        Path(marker).touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    {"raise": lambda: 1 / 0, "hang": lambda: time.sleep(600), "die": lambda: os._exit(7)}[kind]()

@@ -16,6 +16,7 @@ __all__ = [
     "Out",
     "Plugins",
     "ProblemName",
+    "RetryFailed",
     "Scheduler",
     "Search",
     "Seed",
@@ -40,6 +41,7 @@ Iterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after th
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random generator.")]
 Workers = Annotated[int, typer.Option(metavar="N", help="Use this many local processes.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Repeat the runs that failed.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key, such as acceptance.rho=5. Repeatable."),

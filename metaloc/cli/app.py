@@ -3,6 +3,8 @@
 import functools
 import io
 import logging
+import os
+import signal
 import sys
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -10,7 +12,8 @@ from typing import Annotated, Any
 import typer
 
 from metaloc.cli.output import answering
-from metaloc.errors import InputError, MetalocError
+from metaloc.errors import InputError, MetalocError, describe_os_error
+from metaloc.interrupts import as_ctrl_c
 from metaloc.registry import Registry
 
 
@@ -19,16 +22,28 @@ class _ToStandardError(logging.Handler):
         print(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
 
 
+_EXPECTED = (MetalocError, MemoryError, KeyboardInterrupt, OSError)
+
+
+def _report(error: BaseException) -> int:
+    """Print the error, and return the exit status."""
+    if isinstance(error, MemoryError | KeyboardInterrupt):
+        reason = "Out of memory." if isinstance(error, MemoryError) else "Interrupted."
+    else:
+        reason = describe_os_error(error) if isinstance(error, OSError) else str(error)
+    if not isinstance(error, BrokenPipeError):  # the reader, such as `head`, has seen enough
+        print(f"Error: {reason}", file=sys.stderr)
+    return 2 if isinstance(error, InputError) else 1
+
+
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**options: Any) -> None:
         try:
             with answering(bool(options.get("as_json"))):
                 command(**options)
-        except (MetalocError, MemoryError, KeyboardInterrupt) as error:
-            reason = {MemoryError: "Out of memory.", KeyboardInterrupt: "Interrupted."}.get(type(error), str(error))
-            print(f"Error: {reason}", file=sys.stderr)
-            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        except _EXPECTED as error:
+            raise typer.Exit(_report(error)) from None
 
     return run
 
@@ -66,4 +81,13 @@ def build_app() -> typer.Typer:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # names and symbols on a terminal that lacks them
-    build_app()(prog_name="metaloc")
+    signal.signal(signal.SIGTERM, as_ctrl_c)
+    try:
+        build_app()(prog_name="metaloc")
+    except _EXPECTED as error:
+        sys.exit(_report(error))
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError:  # already reported, and Python would complain again as it ends
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

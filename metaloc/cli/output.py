@@ -25,6 +25,6 @@ def answering(as_json: bool) -> Iterator[None]:
 
 def emit(as_json: bool, data: Mapping[str, Any], text: str, failed: bool = False) -> None:
     """Print a command's answer in the form asked for, and exit with 1 if the work failed."""
-    print(json.dumps(data, allow_nan=False) if as_json else text, file=_answers.get(sys.stdout))
+    print(json.dumps(data, allow_nan=False) if as_json else text, file=_answers.get(sys.stdout), flush=True)
     if failed:
         raise typer.Exit(1)

@@ -26,7 +26,7 @@ def run(
     scheduler: cli.Scheduler = None,
     settings: cli.Settings = None,
     plugins: cli.Plugins = None,
-    retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Repeat the runs that failed.")] = False,
+    retry_failed: cli.RetryFailed = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check an experiment and estimate its time.")] = False,
     out: cli.Out = None,
     as_json: cli.AsJson = False,

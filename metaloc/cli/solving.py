@@ -1,5 +1,6 @@
 """The commands that work on one instance."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,16 +29,24 @@ def show_result(result: "metaloc.Result", problem: "metaloc.Problem[Any]", as_js
     cli.emit(as_json, result.to_dict(), "\n".join(lines), failed=not result.feasible)
 
 
-def solve_and_show(instance: Path, problem: str | None, as_json: bool, **options: Any) -> None:
-    loaded = metaloc.load(instance, problem=problem, plugins=options["plugins"])
+def _run_and_show(run: Callable[..., Any], loaded: "metaloc.Problem[Any]", as_json: bool, **options: Any) -> None:
+    """What was found is shown, even if something failed afterwards."""
+    from metaloc.contracts.result import ComponentError, UnsavedError
+
     try:
-        result = metaloc.solve(loaded, progress=True, **options)
-    except metaloc.ComponentError as error:
+        result = run(loaded, **options)
+    except (ComponentError, UnsavedError) as error:
         if error.result is not None and error.result.feasible:
-            error.result.message = "A component failed. This is the best solution found before that."
+            if isinstance(error, ComponentError):
+                error.result.message = "A component failed. This is the best solution found before that."
             show_result(error.result, loaded, as_json)
         raise
     show_result(result, loaded, as_json)
+
+
+def solve_and_show(instance: Path, problem: str | None, as_json: bool, **options: Any) -> None:
+    loaded = metaloc.load(instance, problem=problem, plugins=options["plugins"])
+    _run_and_show(metaloc.solve, loaded, as_json, progress=True, **options)
 
 
 def solve(
@@ -51,6 +60,7 @@ def solve(
     problem: cli.ProblemName = None,
     workers: Annotated[int, typer.Option(metavar="N", help="Run N seeds on N cores and keep the best.")] = 1,
     certify: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then seek a bound for this long.")] = None,
+    verify: Annotated[bool, typer.Option("--verify", help="Check every score that a component claims.")] = False,
     out: cli.Out = None,
     as_json: cli.AsJson = False,
 ) -> None:
@@ -69,7 +79,7 @@ def solve(
         time_limit=time_limit,
         iterations=iterations,
         seed=seed,
-        overrides=cli.parse_settings(settings),
+        overrides=cli.parse_settings(settings) | ({"verify": True} if verify else {}),
         plugins=its_plugins + (plugins or []),
         workers=workers,
         certify=certify,
@@ -130,4 +140,4 @@ def exact(
         "time_limit": time_limit,
         "warm_start": warm_start,
     }
-    show_result(metaloc.solve_exact(loaded, plugins=plugins or [], out=out, **options), loaded, as_json)
+    _run_and_show(metaloc.solve_exact, loaded, as_json, plugins=plugins or [], out=out, **options)

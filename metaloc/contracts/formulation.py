@@ -20,6 +20,10 @@ class Formulation(ABC):
 
     name: ClassVar[str]
     problem_name: ClassVar[str]
+    #: The problem's objective is this times the model's. Solvers are reliable only with coefficients of moderate size.
+    objective_unit: float = 1.0
+    #: How much the solver may overlook, in the problem's units. Its bounds are widened by this.
+    doubt: float = 0.0
 
     @abstractmethod
     def __init__(self, problem: Any, model: mip.Model) -> None:
@@ -32,6 +36,11 @@ class Formulation(ABC):
     @classmethod
     def check(cls, problem: Any) -> None:
         """Raise InputError if the model cannot express this instance."""
+
+    @classmethod
+    def is_plainly_infeasible(cls, problem: Any) -> bool:
+        """Whether plain arithmetic shows that there is no solution. Otherwise two solvers must agree on that."""
+        return False
 
     @classmethod
     def quick_bound(cls, problem: Any) -> float | None:

@@ -40,6 +40,8 @@ class Problem(ABC, Generic[Solution]):
     sense: ClassVar[Literal["min", "max"]]
     #: The keys that a search may give under `evaluation`.
     evaluation_options: ClassVar[type[Schema] | None] = None
+    #: The names of the files that `export` writes, so that an input of such a name is noticed before a search.
+    exported: ClassVar[tuple[str, ...]] = ()
     #: The file that `metaloc.load` read it from.
     source: str | None = None
 
@@ -70,6 +72,10 @@ class Problem(ABC, Generic[Solution]):
         """Every file that `load` reads. Experiments watch them for changes and send them to remote workers."""
         return [path]
 
+    def input_files(self) -> list[Path]:
+        """The files that this instance was read from, if any."""
+        return self.files(Path(self.source)) if self.source and Path(self.source).is_file() else []
+
     @classmethod
     def samples(cls) -> Sequence[Self]:
         """Small instances for `metaloc check`."""
@@ -91,6 +97,10 @@ class Problem(ABC, Generic[Solution]):
     def estimate(self, solution: Solution) -> Evaluation:
         """The value that the search steers by. Override it where something faster than `evaluate` will do."""
         return self.evaluate(solution)
+
+    def recount(self, solution: Solution) -> Evaluation:
+        """Like `estimate`, to check a component's claim. Override it if `estimate` changes what components rely on."""
+        return self.estimate(solution)
 
     def copy(self, solution: Solution) -> Solution:
         return copy.deepcopy(solution)

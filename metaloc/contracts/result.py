@@ -10,7 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from metaloc.errors import MetalocError
+from metaloc.errors import InputError, MetalocError
 from metaloc.files import read_versioned, write_json
 
 FORMAT = "metaloc-result/1"
@@ -57,7 +57,7 @@ class Result:
         if self.bound is None or self.objective is None:
             return None
         distance = abs(self.bound - self.objective)
-        if distance <= 1e-9:
+        if not distance:
             return 0.0
         return distance / abs(self.bound) if self.bound and self.bound * self.objective >= 0 else None
 
@@ -84,3 +84,11 @@ class ComponentError(MetalocError):
     """A component raised an exception. The message holds its traceback, and `result` the best found before it."""
 
     result: Result | None = None
+
+
+class UnsavedError(InputError):
+    """The run ended, but its folder could not be written. `result` is what it found."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result

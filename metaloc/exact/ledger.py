@@ -7,9 +7,7 @@ from typing import Any
 from metaloc.contracts.problem import Problem, sign_of
 from metaloc.contracts.result import PROVEN_WITHIN, Result
 
-
-def _slack(cost: float) -> float:
-    return PROVEN_WITHIN * abs(cost) + 1e-9
+WITNESSES = 2
 
 
 class Ledger:
@@ -18,7 +16,10 @@ class Ledger:
         self.sign = sign_of(problem.sense)
         self.result = Result(problem.name, problem.sense, problem.source, None, False, None, 0.0, "time")
         self.bounds: list[float] = []
-        self.said_infeasible = False
+        #: How many solvers have said that there is no solution. It takes WITNESSES to be believed.
+        self.said_infeasible = 0
+        #: A difference that is only the solver's rounding, however small the objective.
+        self.noise = 0.0
         self.started = time.perf_counter()
 
     @property
@@ -28,8 +29,11 @@ class Ledger:
     def hear(self, message: tuple[str, Any]) -> None:
         kind, content = message
         result = self.result
-        self.said_infeasible |= kind == "infeasible"
-        if kind == "bound" and content is not None:
+        if kind == "infeasible":
+            self.said_infeasible += 1
+        elif kind == "noise":
+            self.noise = content
+        elif kind == "bound" and content is not None:
             self.bounds.append(content)
         elif kind == "solution" and content is not None:
             value = self.problem.evaluate(self.problem.decode(content))
@@ -40,25 +44,34 @@ class Ledger:
     def _best_bound(self) -> float | None:
         """As a cost. A bound that a real solution beats is false, and is dropped."""
         cost, bounds = self._cost, [self.sign * bound for bound in self.bounds]
-        return max((min(bound, cost) for bound in bounds if bound <= cost + _slack(cost)), default=None)
+        return max((min(bound, cost) for bound in bounds if bound <= cost + self._slack), default=None)
 
     @property
     def _cost(self) -> float:
         return math.inf if self.result.objective is None else self.sign * self.result.objective
 
     @property
+    def _slack(self) -> float:
+        return max(PROVEN_WITHIN * abs(self._cost), self.noise)
+
+    @property
     def is_proven(self) -> bool:
         bound = self._best_bound()
-        return self.result.feasible and bound is not None and self._cost - bound <= _slack(self._cost)
+        return self.result.feasible and bound is not None and self._cost - bound <= self._slack
 
     def close(self) -> Result:
         result, bound = self.result, self._best_bound()
         result.bound = None if bound is None else self.sign * bound + 0.0
         if self.is_proven:
             result.status, result.message = "optimal", ""
-        elif self.said_infeasible and not result.feasible:
+            if result.gap is None or result.gap > PROVEN_WITHIN:  # the two differ by noise alone
+                result.bound = result.objective
+        elif self.said_infeasible >= WITNESSES and not result.feasible:
             result.status, result.bound = "infeasible", None
         elif not result.feasible:
-            result.message = f"No feasible solution was found in time. {result.message}".strip()
+            doubt = (
+                " One solver finds the instance infeasible, which no other confirmed." if self.said_infeasible else ""
+            )
+            result.message = f"No feasible solution was found.{doubt} {result.message}".strip()
         result.seconds = self.elapsed
         return result

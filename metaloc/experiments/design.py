@@ -8,12 +8,11 @@ from metaloc.errors import did_you_mean
 from metaloc.experiments.config import ExperimentKeys
 from metaloc.experiments.gaps import read_references
 from metaloc.experiments.instances import expand_grid
+from metaloc.experiments.layout import FIRST_COLUMNS, FROM_RESULT, Layout
 from metaloc.experiments.tasks import Planner, Task
-from metaloc.files import Document
+from metaloc.files import Document, beside
 
 MOST_RUNS = 1_000_000
-FIRST_COLUMNS = ("instance", "search", "seed", "objective", "feasible", "gap_percent", "reference", "reference_kind")
-FROM_RESULT = ("seed", "objective", "feasible", "bound", "status", "seconds", "iterations")
 
 
 class Variant(NamedTuple):
@@ -64,8 +63,9 @@ class Design:
         instances, seeds = planner.instances(), keys.seed_list()
         if len(instances) * len(self._variants) * len(seeds) > MOST_RUNS:
             raise document.error(f"more than the limit of {MOST_RUNS:,} runs. Split the experiment.")
-        self.senses: dict[str, str] = {each.name: each.problem.sense for each in instances}
-        self.references = read_references(keys.reference, file, list(self.senses)) if keys.reference else {}
+        names = [each.name for each in instances]
+        self.references = read_references(keys.reference, file, names) if keys.reference else {}
+        self.inputs = planner.inputs(instances) + ([beside(file, keys.reference.file)] if keys.reference else [])
         self._factors: dict[str, dict[str, Any]] = {}
         self.tasks: list[Task] = []
         for instance in instances:
@@ -87,14 +87,6 @@ class Design:
             if column not in known:
                 raise document.at(*place).error(f"results.csv has no column '{column}'. {did_you_mean(column, known)}")
 
-    def row(self, task: Task, record: dict[str, Any], file: str) -> dict[str, Any]:
-        """One line of results.csv, before its gap is known. A problem's column never replaces one of ours."""
-        row = {"instance": task.instance.name, "search": task.search, **{key: record[key] for key in FROM_RESULT}}
-        row["seconds_to_best"] = record["trace"][-1][0] if record["trace"] else None
-        for extra in (
-            self._variants[task.search].columns,
-            self._factors[task.instance.name],
-            record.get("measures", {}),
-        ):
-            row |= {key: value for key, value in extra.items() if key not in row}
-        return row | {"message": record["message"].strip().split("\n")[-1], "file": file}
+    def layout(self, files: list[str]) -> Layout:
+        searches = {label: variant.columns for label, variant in self._variants.items()}
+        return Layout(files, self._factors, searches, self.references)

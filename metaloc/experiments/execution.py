@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 from metaloc.contracts.problem import Problem
 from metaloc.contracts.result import ComponentError
 from metaloc.errors import MetalocError
-from metaloc.processes import Worker, WorkerPool, WorkerTimeoutError
+from metaloc.experiments.tasks import Modules, Sources
+from metaloc.processes import Worker, WorkerLostError, WorkerPool, WorkerTimeoutError
 from metaloc.registry import Registry
 from metaloc.search.running import prepare_search, run_search
 from metaloc.solving.by_model import solve_exact
 
 SET_UP_TIMEOUT = 900.0
-
-Sources = tuple[tuple[str, bytes | None], ...]
+#: A process may be killed from outside, so a run counts as failed only once it has died this often.
+ATTEMPTS = 3
 
 
 class Parcel(NamedTuple):
@@ -27,6 +28,7 @@ class Parcel(NamedTuple):
     config: dict[str, Any]
     seed: int
     timeout: float
+    modules: Modules
 
 
 #: Where this process is a Dask worker, its children outlast each task.
@@ -35,24 +37,37 @@ _CLUSTER_POOL = WorkerPool()
 
 def execute(parcel: Parcel, pool: WorkerPool = _CLUSTER_POOL) -> dict[str, Any]:
     """Run the parcel in a child process. Returns a result's data, or a `status` and `message` where there is none."""
-    try:
-        with pool.borrow() as child:
-            child.call(_set_up, parcel, timeout=SET_UP_TIMEOUT)
-            outcome: dict[str, Any] = child.call(_run, parcel, timeout=parcel.timeout)
-    except MetalocError as error:
-        outcome = {"status": "timeout" if isinstance(error, WorkerTimeoutError) else "error", "message": str(error)}
-    return outcome
+    for _ in range(ATTEMPTS):
+        try:
+            with pool.borrow() as child:
+                child.call(_set_up, parcel, timeout=SET_UP_TIMEOUT)
+                outcome: dict[str, Any] = child.call(_run, parcel, timeout=parcel.timeout)
+                return outcome
+        except WorkerTimeoutError as error:
+            return {"status": "timeout", "message": str(error)}
+        except WorkerLostError as error:
+            death = str(error)
+        except MetalocError as error:
+            return {"status": "error", "message": str(error)}
+    return {"status": "error", "message": f"{death} The run was tried {ATTEMPTS} times."}
 
 
 @functools.cache
-def _plugins(sources: Sources) -> tuple[list[str], Registry, object]:
+def _plugins(sources: Sources, modules: Modules) -> tuple[list[str], Registry, object]:
+    """A plugin file is loaded from a copy, unless it and the modules beside it are here as the caller read them."""
     folder, names = tempfile.TemporaryDirectory(prefix="metaloc-"), []
     for index, (name, code) in enumerate(sources):
-        copy = Path(folder.name, str(index), Path(name).name)
-        if code is not None and not (Path(name).is_file() and Path(name).read_bytes() == code):
-            copy.parent.mkdir()
-            copy.write_bytes(code)
-        names.append(str(copy) if copy.exists() else name)
+        files = {} if code is None else {Path(name).name: code}
+        files |= {file: content for plugin, file, content in modules if plugin == name}
+        home = Path(name).parent
+        if all((home / file).is_file() and (home / file).read_bytes() == files[file] for file in files):
+            names.append(name)
+            continue
+        home = Path(folder.name, str(index))
+        for file, content in files.items():
+            (home / file).parent.mkdir(parents=True, exist_ok=True)
+            (home / file).write_bytes(content)
+        names.append(str(home / Path(name).name))
     return names, Registry(names), folder
 
 
@@ -67,12 +82,12 @@ _solver_process = functools.cache(lambda: Worker(silent=True))
 
 def _set_up(parcel: Parcel) -> None:
     """Loading and compiling do not count towards the run's timeout."""
-    _, registry, _ = _plugins(parcel.plugins)
+    _, registry, _ = _plugins(parcel.plugins, parcel.modules)
     prepare_search(_problem(parcel.problem), parcel.config, registry)
 
 
 def _run(parcel: Parcel) -> dict[str, Any]:
-    (names, registry, _), problem = _plugins(parcel.plugins), _problem(parcel.problem)
+    (names, registry, _), problem = _plugins(parcel.plugins, parcel.modules), _problem(parcel.problem)
     try:
         if "exact" in parcel.config:
             result = solve_exact(

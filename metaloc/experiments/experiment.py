@@ -1,6 +1,9 @@
 """An experiment: checked as a whole, run where it left off, and written as one table."""
 
+import contextlib
+import json
 import logging
+import shlex
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,16 +12,19 @@ from typing import Any
 
 from tqdm import tqdm
 
-from metaloc.experiments.config import read_config
-from metaloc.experiments.design import FIRST_COLUMNS, Design
-from metaloc.experiments.gaps import add_gaps
+from metaloc.errors import InputError
+from metaloc.experiments.config import Comparison, read_config
+from metaloc.experiments.design import Design
+from metaloc.experiments.layout import FIRST_COLUMNS, Layout, Row
 from metaloc.experiments.runner import Runner
-from metaloc.experiments.store import FAILED, RunStore
+from metaloc.experiments.store import FAILED, RunStore, read_run, stored_files
 from metaloc.experiments.tasks import estimate_time
-from metaloc.files import read_versioned, write_csv, write_json
+from metaloc.files import OutputFolder, read_versioned, write_csv, write_json
 from metaloc.search.running import prepare_search
 
 FORMAT = "metaloc-experiment-results/1"
+SAVE_EVERY = 30.0
+SAME_AGAIN = "To resume, give the same `metaloc run` command again."
 
 log = logging.getLogger("metaloc")
 
@@ -34,26 +40,58 @@ class Experiment:
     sense: str
     compare: list[dict[str, Any]]
     group_by: list[list[str]]
+    #: How to go on. Empty once every run is done.
+    to_resume: str = ""
 
     @property
     def failed(self) -> list[dict[str, Any]]:
         return [row for row in self.rows if row["status"] in FAILED]
 
     def save(self, folder: Path) -> None:
-        write_csv(folder / "results.csv", self.rows, FIRST_COLUMNS)
-        write_json(folder / "experiment.json", {"format": FORMAT, **vars(self)})
+        self._save(OutputFolder(folder, "experiment"), None)
+
+    def _save(self, folder: OutputFolder, layout: Layout | None) -> None:
+        """An unfinished one keeps its layout, so that `load` can add the runs that ended after this."""
+        unfinished = {"layout": vars(layout)} if layout and self.to_resume else {}
+        with folder.new_result() as draft:
+            write_csv(draft / "results.csv", self.rows, FIRST_COLUMNS)
+            write_json(draft / "experiment.json", {"format": FORMAT, **vars(self), **unfinished})
 
     @classmethod
     def load(cls, folder: Path) -> "Experiment":
+        """With every run that is stored, also after a kill."""
+        if not (folder / "experiment.json").exists() and (files := stored_files(folder)):
+            rows = _catch_up(folder, Layout(files), [])  # release 0.1 wrote nothing else in its first 30 s
+            return cls(folder.name, len(rows), rows, rows[0]["sense"], [Comparison().model_dump()], [], SAME_AGAIN)
         data = read_versioned(folder / "experiment.json", FORMAT).data
-        return cls(**{key: data[key] for key in cls.__dataclass_fields__})
+        experiment = cls(**{key: data[key] for key in cls.__dataclass_fields__ if key in data})
+        if "layout" in data:
+            experiment.rows = _catch_up(folder, Layout(**data["layout"]), experiment.rows)
+        is_finished = len(experiment.rows) >= experiment.planned
+        experiment.to_resume = "" if is_finished else experiment.to_resume or SAME_AGAIN
+        return experiment
 
 
-def _tabulate(design: Design, rows: dict[str, dict[str, Any]], files: list[str]) -> Experiment:
-    ordered = [dict(rows[file]) for file in files if file in rows]
-    add_gaps(ordered, design.senses, design.references)
+def _catch_up(folder: Path, layout: Layout, known: list[Row]) -> list[Row]:
+    rows = {row["file"]: row for row in known}
+    for file in set(stored_files(folder)).intersection(layout.files).difference(rows):
+        rows[file] = layout.row(read_run(folder / file), file)
+    return layout.table(rows)
+
+
+def _tabulate(design: Design, rows: list[Row], to_resume: str) -> Experiment:
     compare, sense = [each.model_dump() for each in design.keys.compare], design.tasks[0].instance.problem.sense
-    return Experiment(design.name, len(design.tasks), ordered, sense, compare, design.keys.group_by)
+    to_resume = to_resume if len(rows) < len(design.tasks) else ""
+    return Experiment(design.name, len(design.tasks), rows, sense, compare, design.keys.group_by, to_resume)
+
+
+def _how_to_resume(config: object, folder: Path, overrides: Mapping[str, Any]) -> str:
+    if isinstance(config, Mapping):
+        return "To resume, call run_experiment again with the same config and folder."
+    settings = [
+        word for key, value in overrides.items() for word in ("--set", f"{key}={json.dumps(value, default=str)}")
+    ]
+    return f"To resume: {shlex.join(['metaloc', 'run', str(config), '--out', str(folder), *settings])}"
 
 
 def run_experiment(
@@ -70,33 +108,42 @@ def run_experiment(
     design, folder = Design(*read_config(config, overrides)), Path(out)
     if dry_run:
         log.info("%s runs. %s", f"{len(design.tasks):,}", estimate_time(design.tasks, max(workers, 1)))
-        return _tabulate(design, {}, [])
+        return _tabulate(design, [], "")
+    output = OutputFolder(folder, "experiment", design.inputs, ["results.csv", "experiment.json"])
     with RunStore(folder, retry_failed) as store:
-        files = [store.file(task) for task in design.tasks]
-        stored = ((task, file, store.get(task)) for task, file in zip(design.tasks, files, strict=True))
-        rows = {file: design.row(task, record, file) for task, file, record in stored if record}
-        pending = [task for task, file in zip(design.tasks, files, strict=True) if file not in rows]
-        _notice_other_design(folder, files)
+        layout = design.layout([store.file(task) for task in design.tasks])
+        stored = ((file, store.get(task)) for task, file in zip(design.tasks, layout.files, strict=True))
+        rows = {file: layout.row(record, file) for file, record in stored if record}
+        pending = [task for task, file in zip(design.tasks, layout.files, strict=True) if file not in rows]
+        _notice_other_design(folder, layout.files)
+
+        def save() -> Experiment:
+            experiment = _tabulate(design, layout.table(rows), _how_to_resume(config, folder, overrides or {}))
+            experiment._save(output, layout)
+            return experiment
+
         try:
             with Runner(workers, scheduler) as runner:
                 estimate = estimate_time(pending, runner.slots) if pending else ""
-                log.info("%s runs, %s of them to do. %s", f"{len(files):,}", f"{len(pending):,}", estimate)
+                log.info("%s runs, %s of them to do. %s", f"{len(layout.files):,}", f"{len(pending):,}", estimate)
+                save()
                 if pending and scheduler is None:
                     prepare_search(pending[0].instance.load(), pending[0].config, design.registry)
                 saved = time.monotonic()
                 for task, record in tqdm(runner.run(pending, store), total=len(pending), unit="run", disable=None):
-                    rows[store.file(task)] = design.row(task, record, store.file(task))
-                    if time.monotonic() - saved > 30:
-                        _tabulate(design, rows, files).save(folder)
+                    rows[store.file(task)] = layout.row(record, store.file(task))
+                    if time.monotonic() - saved > SAVE_EVERY:
+                        save()
                         saved = time.monotonic()
         finally:
-            experiment = _tabulate(design, rows, files)
-            experiment.save(folder)
+            experiment = save()
+            if experiment.to_resume:
+                log.info("The finished runs are kept. %s", experiment.to_resume)
     return experiment
 
 
 def _notice_other_design(folder: Path, files: list[str]) -> None:
-    if (folder / "experiment.json").exists():
+    with contextlib.suppress(InputError):  # there is none, or the file of that name is not ours
         earlier = Experiment.load(folder)
         dropped = {row["file"] for row in earlier.rows} - set(files)
         if dropped or earlier.planned != len(files):

@@ -12,9 +12,17 @@ from metaloc.files import beside, read_table
 
 def read_references(source: ReferenceTable, config: Path, instances: list[str]) -> dict[str, float]:
     table = read_table(beside(config, source.file), (source.key, source.column))
-    values = dict(zip(table.texts(source.key), table.numbers(source.column, blank=math.nan).tolist(), strict=True))
+    values: dict[str, float] = {}
+    first_rows: dict[str, int] = {}
+    numbers = table.numbers(source.column, blank=math.nan).tolist()
+    for row, (name, value) in enumerate(zip(table.texts(source.key), numbers, strict=True)):
+        if not math.isnan(value) and values.setdefault(name, value) != value:
+            earlier = f"row {first_rows[name]} gives '{name}' the value {values[name]:.12g}"
+            table.report(row, source.column, f"{value:.12g} here, but {earlier}. Keep one.")
+        elif not math.isnan(value):
+            first_rows.setdefault(name, table.row_numbers[row])
     for name in instances:
-        if math.isnan(values.get(name, math.nan)):
+        if name not in values:
             table.findings.add(table.source, f"no value in column '{source.column}' for the instance '{name}'. Add it.")
     table.findings.raise_any()
     return values

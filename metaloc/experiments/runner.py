@@ -58,7 +58,7 @@ class Runner:
             if sum(map(len, self._packed.values())) > MOST_PACKED_BYTES:
                 self._packed.clear()
             self._packed[key] = pickle.dumps(task.instance.load())
-        parcel = Parcel(task.plugins, self._packed[key], task.config, task.seed, task.timeout)
+        parcel = Parcel(task.plugins, self._packed[key], task.config, task.seed, task.timeout, task.modules)
         if self._client is not None:
             return self._executor.submit(execute, parcel)
         return self._executor.submit(execute, parcel, self._pool)

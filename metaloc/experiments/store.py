@@ -2,7 +2,6 @@
 
 import json
 import re
-import sys
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,8 +10,21 @@ from metaloc.errors import InputError
 from metaloc.experiments.instances import digest
 from metaloc.experiments.tasks import Task
 from metaloc.files import make_folder, read_versioned, write_json
+from metaloc.files.locking import FolderLock
 
 FAILED = ("error", "timeout")
+
+
+def stored_files(folder: Path) -> list[str]:
+    return sorted(f"runs/{path.name}" for path in folder.glob("runs/run-*.json"))
+
+
+def read_run(path: Path) -> dict[str, Any]:
+    try:
+        record: dict[str, Any] = read_versioned(path, FORMAT).data
+    except InputError as error:
+        raise InputError(f"{error} Delete this file to repeat its run.") from None
+    return record
 
 
 class RunStore:
@@ -21,17 +33,7 @@ class RunStore:
     def __init__(self, folder: Path, retry_failed: bool = False) -> None:
         self.folder = make_folder(folder)
         self._retry_failed = retry_failed
-        self._lock = (folder / ".in-use").open("w")
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # the system frees it when we die
-            except BlockingIOError:
-                self._lock.close()
-                raise InputError(
-                    f"{folder}: another metaloc command is working here. Wait, or use another --out."
-                ) from None
+        self._lock = FolderLock(folder)
         for leftover in folder.glob("runs/.*.part"):
             leftover.unlink()
 
@@ -39,7 +41,7 @@ class RunStore:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._lock.close()
+        self._lock.release()
 
     def file(self, task: Task) -> str:
         """Relative to the folder. Names are users' text, so only plain characters reach the path."""
@@ -50,13 +52,11 @@ class RunStore:
         path = self.folder / self.file(task)
         if not path.exists():
             return None
-        try:
-            record: dict[str, Any] = read_versioned(path, FORMAT).data
-        except InputError as error:
-            raise InputError(f"{error} Delete this file to repeat its run.") from None
+        record = read_run(path)
         if self._retry_failed and record["status"] in FAILED:
             return None
-        changed = [part for part, mark in task.fingerprints.items() if record["fingerprints"].get(part) != mark]
+        # A part that the run's release did not record cannot be compared.
+        changed = [part for part, mark in task.fingerprints.items() if record["fingerprints"].get(part, mark) != mark]
         if changed:
             raise InputError(
                 f"{self.folder}: the {' and the '.join(changed)} changed since '{task.search}' ran on "
@@ -65,6 +65,16 @@ class RunStore:
                 + (_other_release(record) if "search" in changed else "")
             )
         return record
+
+    def failed(self) -> list[dict[str, Any]]:
+        """The instance, search, seed, status, message and file of each stored run that failed."""
+        records = ((file, read_run(self.folder / file)) for file in stored_files(self.folder))
+        return [
+            {key: record[key] for key in ("instance", "search", "seed", "status")}
+            | {"message": record["message"].strip().split("\n")[-1], "file": file}
+            for file, record in records
+            if record["status"] in FAILED
+        ]
 
     def put(self, task: Task, outcome: dict[str, Any]) -> dict[str, Any]:
         problem = task.instance.problem
@@ -80,7 +90,8 @@ class RunStore:
             seed=task.seed,
             config=task.config,
         )
-        record = blank.to_dict() | outcome | {"search": task.search, "fingerprints": task.fingerprints}
+        record = blank.to_dict() | outcome
+        record |= {"instance": task.instance.name, "search": task.search, "fingerprints": task.fingerprints}
         write_json(self.folder / self.file(task), record)
         return record
 

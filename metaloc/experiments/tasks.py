@@ -1,5 +1,8 @@
 """One run as a unit of work, checked and complete before anything starts."""
 
+import functools
+import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,14 +12,20 @@ from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError
 from metaloc.experiments.config import SharedKeys
 from metaloc.experiments.instances import NamedInstance, digest, find_instances
-from metaloc.files import Document
+from metaloc.files import Document, beside
 from metaloc.registry import Registry
 from metaloc.registry.discovery import is_file
+from metaloc.registry.sources import modules_beside, package_code
 from metaloc.search.config import resolve_search
 from metaloc.solving.by_model import ExactSettings, find_formulation
-from metaloc.solving.runfile import follow, plugins_beside
+from metaloc.solving.runfile import follow, is_yaml, plugins_beside
 
 UNTIMED_TIMEOUT = 3600.0
+
+#: For each plugin its name, and its code if it is a file.
+Sources = tuple[tuple[str, bytes | None], ...]
+#: For each module beside a plugin file: the plugin, the module's path from there, and its code.
+Modules = tuple[tuple[str, str, bytes], ...]
 
 
 @dataclass(frozen=True)
@@ -27,10 +36,12 @@ class Task:
     #: A resolved search, or `{"exact": settings}`.
     config: dict[str, Any]
     seed: int
-    #: For each plugin its name, and its code if it is a file.
-    plugins: tuple[tuple[str, bytes | None], ...]
+    plugins: Sources
     #: After this many seconds the run counts as hanging.
     timeout: float
+    modules: Modules = ()
+    #: A fingerprint of the installed plugins that the run uses.
+    packages: str = ""
 
     @property
     def time_limit(self) -> float | None:
@@ -44,7 +55,13 @@ class Task:
     def fingerprints(self) -> dict[str, str]:
         """Everything beside the seed that determines the result."""
         code = digest(*(source or name for name, source in self.plugins))
-        return {"instance": self.instance.fingerprint, "search": digest(self.config), "plugin code": code}
+        return {
+            "instance": self.instance.fingerprint,
+            "search": digest(self.config),
+            "plugin code": code,
+            "plugin code in modules beside a plugin": digest(*(content for _, _, content in self.modules)),
+            "plugin code in installed packages": self.packages,
+        }
 
 
 def estimate_time(tasks: list[Task], slots: int) -> str:
@@ -77,6 +94,24 @@ class Planner:
         self.plugins = list(dict.fromkeys(plugins_beside(file, keys.plugins) + inherited))
         self.registry = Registry(self.plugins)
         self._sources = tuple((name, Path(name).read_bytes() if is_file(name) else None) for name in self.plugins)
+        self._modules = tuple(
+            (name, file, code)
+            for name in filter(is_file, self.plugins)
+            for file, code in modules_beside(Path(name)).items()
+        )
+        self._search_files = [beside(file, search.data) for search in searches.values() if is_yaml(search.data)]
+        self._package_marks = functools.cache(lambda package: digest(*package_code(package)))
+
+    def inputs(self, instances: list[NamedInstance]) -> list[Path]:
+        """The files that the config and these instances are read from."""
+        files = [each.problem.files(each.source) for each in instances if isinstance(each.source, Path)]
+        return [self.file, *self._search_files, *(path for paths in files for path in paths)]
+
+    def packages(self, problem: type[Problem[Any]], settings: Any) -> str:
+        """A fingerprint of the requested modules, and the packages behind the problem and the names in `settings`."""
+        used = self.registry.packages_behind(problem, set(re.findall(r'"([^"]*)"', json.dumps(settings, default=str))))
+        used |= {name.partition(".")[0] for name in self.plugins if not is_file(name)}
+        return digest(*map(self._package_marks, sorted(used)))
 
     def instances(self, key: str = "instances") -> list[NamedInstance]:
         return find_instances(self.document.at(key), self.file, self.keys.problem, self.registry)
@@ -104,7 +139,8 @@ class Planner:
         return settings.model_dump() | {"formulation": name, "time_limit": settings.time_limit * self.keys.time_scale}
 
     def task(self, instance: NamedInstance, label: str, config: dict[str, Any], seed: int) -> Task:
-        task = Task(instance, label, config, seed, self._sources, UNTIMED_TIMEOUT)
+        packages = self.packages(instance.problem, config)
+        task = Task(instance, label, config, seed, self._sources, UNTIMED_TIMEOUT, self._modules, packages)
         return replace(
             task, timeout=self.keys.timeout or (2 * task.time_limit + 30 if task.time_limit else task.timeout)
         )

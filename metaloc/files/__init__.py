@@ -1,16 +1,20 @@
 """Reading what people save, and writing results safely. Public: plugins build their readers on these names."""
 
 from metaloc.files.documents import Document, Schema, read_json, read_versioned, read_yaml
+from metaloc.files.folders import OutputFolder, keep_foreign, kinds_held
 from metaloc.files.tables import Table, read_table
 from metaloc.files.text import beside, fold, peek, read_text
 from metaloc.files.writing import make_folder, write_csv, write_json, write_text, write_yaml
 
 __all__ = [
     "Document",
+    "OutputFolder",
     "Schema",
     "Table",
     "beside",
     "fold",
+    "keep_foreign",
+    "kinds_held",
     "make_folder",
     "peek",
     "read_json",

@@ -16,7 +16,7 @@ from metaloc.contracts.formulation import Formulation
 from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError, did_you_mean
 from metaloc.registry import hookspecs
-from metaloc.registry.discovery import import_plugin, installed_entry_points, with_implied_hooks
+from metaloc.registry.discovery import import_plugin, installed_entry_points, shipped_packages, with_implied_hooks
 
 if TYPE_CHECKING:
     from metaloc.registry.components import Component
@@ -178,6 +178,16 @@ class Registry:
             return f"formulation '{new.name}'" * ((new.name, new.problem_name) == (old.name, old.problem_name))
 
         return self.collect("metaloc_formulations", convert, clash)
+
+    def packages_behind(self, problem: type[Problem[Any]], names: set[str]) -> set[str]:
+        """The top-level modules that define this problem, and the components and formulations of these names."""
+        from metaloc.registry.components import CALL_ARGUMENTS
+
+        used: list[Any] = [
+            each.target for kind in CALL_ARGUMENTS for each in self.components(kind) if each.name in names
+        ]
+        used += [problem, *(each for each in self.formulations() if each.name in names)]
+        return {each.__module__.partition(".")[0] for each in used} - shipped_packages()
 
     def functions(self, hook: str) -> list[Callable[..., Any]]:
         """What a hook for plain functions offers, such as `metaloc_commands`."""

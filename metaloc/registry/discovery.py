@@ -1,10 +1,8 @@
 """Finding plugins: entry points, module names and .py files."""
 
-import hashlib
+import functools
 import importlib
 import inspect
-import linecache
-import sys
 import traceback
 from collections.abc import Callable
 from importlib.metadata import EntryPoint, entry_points
@@ -16,6 +14,7 @@ from metaloc.contracts.formulation import Formulation
 from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError
 from metaloc.registry.hookspecs import hookimpl
+from metaloc.registry.loading import load_file
 
 #: The core's own components and commands are found like any plugin's, so the registry knows nothing of them.
 CORE_PLUGIN = EntryPoint("metaloc", "metaloc.builtin", "metaloc")
@@ -25,6 +24,13 @@ def installed_entry_points() -> list[EntryPoint]:
     """Our own come first, so that a stranger's clashing name cannot replace a shipped one."""
     found = sorted(entry_points(group="metaloc"), key=lambda e: (getattr(e.dist, "name", "") != "metaloc", e.name))
     return [CORE_PLUGIN, *found]
+
+
+@functools.cache
+def shipped_packages() -> frozenset[str]:
+    """Those of metaloc itself."""
+    ours = [entry for entry in installed_entry_points() if getattr(entry.dist, "name", "") == "metaloc"]
+    return frozenset(entry.module.partition(".")[0] for entry in (CORE_PLUGIN, *ours))
 
 
 def is_file(plugin: object) -> bool:
@@ -46,19 +52,7 @@ def import_plugin(plugin: str | Path) -> ModuleType:
 def _import_file(path: Path) -> ModuleType:
     if not path.is_file():
         raise InputError(f"{path}: no such plugin file. Check the path.")
-    source = path.read_bytes()
-    # Named by content: an edited file loads afresh, and a worker's copy unpickles the same classes.
-    name = f"metaloc_plugin_{hashlib.sha256(source).hexdigest()[:16]}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path.resolve())
-        linecache.checkcache(module.__file__)
-        try:
-            exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
+    return load_file(path)
 
 
 def with_implied_hooks(plugin: Any) -> Any:

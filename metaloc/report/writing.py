@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from metaloc.errors import InputError
-from metaloc.files import write_text
+from metaloc.files import OutputFolder, write_text
 from metaloc.registry import Registry
 from metaloc.report.exports import export_tables
 
@@ -15,7 +15,8 @@ def write_report(folder: str | Path, plugins: Iterable[Any] = ()) -> Path:
     folder = Path(folder)
     for make_page in Registry(plugins).functions("metaloc_reports"):
         if page := make_page(folder):
-            export_tables(page.sections, folder / "tables")
-            write_text(folder / "report.html", page.html())
+            with OutputFolder(folder).new_report() as draft:
+                export_tables(page.sections, draft / "tables")
+                write_text(draft / "report.html", page.html())
             return folder / "report.html"
     raise InputError(f"{folder}: holds no run, experiment or study. Give the folder that --out named.")

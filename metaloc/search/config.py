@@ -21,6 +21,10 @@ class LoopSettings(Schema):
     restart_after: Annotated[int, Ge(1)] | None = None
 
 
+class Checks(Schema):
+    verify: bool = False
+
+
 class Weight(Schema):
     weight: Annotated[float, Gt(0)] = 1.0
 
@@ -33,6 +37,7 @@ KEYS = [
     *(f"add_{key}" for key in LISTED),
     "stop",
     "evaluation",
+    "verify",
     *LoopSettings.model_fields,
 ]
 
@@ -130,6 +135,9 @@ class _Builder:
             self.config["stop"] = {}
             for name in value.data:
                 self._set_stop(name, value.at(name))
+        elif key == "verify":  # absent unless set, so that stored runs keep their fingerprints
+            self.config.pop(key, None)
+            self.config |= _under(key, value).validate(Checks).model_dump(exclude_defaults=True)
         elif key == "evaluation":
             self.config[key] = value.validate(self.problem.evaluation_options or Schema).model_dump(mode="json")
         else:

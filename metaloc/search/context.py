@@ -15,11 +15,22 @@ if TYPE_CHECKING:
 AnyProblem = TypeVar("AnyProblem", bound=Problem[Any])
 
 TOLERANCE = 1e-11
+#: A value that is kept up by increments may drift by this share of it, or by DRIFT_AT_ZERO.
+CLAIM_TOLERANCE, DRIFT_AT_ZERO = 1e-7, 1e-9
 
 
-def is_better(cost: float, than: float) -> bool:
+def is_better(cost: float, than: float, tolerance: float = TOLERANCE) -> bool:
     """Lower by more than rounding error."""
-    return than - cost > TOLERANCE * abs(cost)
+    return than - cost > tolerance * abs(cost)
+
+
+def agree(claimed: Evaluation, true: Evaluation) -> bool:
+    pairs = zip(claimed, true, strict=True)
+    return all(math.isclose(*pair, rel_tol=CLAIM_TOLERANCE, abs_tol=DRIFT_AT_ZERO) for pair in pairs)
+
+
+def _value_text(value: Evaluation) -> str:
+    return f"{value.objective:.10g}" + ("" if value.feasible else f" with a violation of {value.violation:.10g}")
 
 
 class Outcome(enum.StrEnum):
@@ -56,6 +67,11 @@ class Context(Generic[AnyProblem]):
         self.least_violating: Scored | None = None
         self.trace: list[tuple[float, int, float]] = []
         self.interrupted = False
+        #: Check every claimed score, and fail at the first false one.
+        self.verify = False
+        #: The latest false claim, until the loop has named its component. After the first, every claim is checked.
+        self.false_claim = ""
+        self._doubts_claims = False
         self.deadline = math.inf
         self.started = perf_counter()
 
@@ -76,8 +92,9 @@ class Context(Generic[AnyProblem]):
         """Evaluate a solution, and keep a copy if it is the best so far.
 
         A component that already knows the value passes it as `known` and returns the result, to save an evaluation.
+        A claim that would be a new best is checked.
         """
-        objective, violation = known or self.problem.estimate(solution)
+        objective, violation = self.problem.estimate(solution) if known is None else self._checked(solution, known)
         self.evaluations += 1
         cost = self.sign * objective + (self.penalty * violation if violation > 0 else 0.0)
         if cost != cost:
@@ -91,6 +108,33 @@ class Context(Generic[AnyProblem]):
         elif self.best is None and (self.least_violating is None or violation < self.least_violating.violation):
             self.least_violating = self.keep(scored)
         return scored
+
+    def is_record(self, objective: float, violation: float) -> bool:
+        """Whether a solution of this value would be the best so far."""
+        return violation <= 0 and (self.best is None or is_better(self.sign * objective, self.best.cost))
+
+    def adopt(self, scored: Scored) -> Scored:
+        """What a component hands back as scored may not have come from `score`, or may have been edited since."""
+        if self.verify or self._doubts_claims or self.is_record(scored.objective, scored.violation):
+            self.evaluations -= 1
+            return self.score(scored.solution, Evaluation(scored.objective, scored.violation))
+        return scored
+
+    def _checked(self, solution: Any, known: Evaluation) -> Evaluation:
+        if not (self.verify or self._doubts_claims or self.is_record(*known)):
+            return known
+        claimed, recounted = Evaluation(*known), self.problem.recount(solution)
+        if agree(claimed, recounted):
+            return recounted
+        exact = self.problem.evaluate(solution)
+        if agree(claimed, exact):  # the problem's estimate is rough, and the component knew better
+            return exact
+        self._doubts_claims = True
+        self.false_claim = f"claimed {_value_text(claimed)} for a solution whose value is {_value_text(exact)}"
+        if self.verify:
+            self.score(solution)  # it may be a good one all the same
+            raise ValueError(f"it {self.false_claim}")
+        return recounted
 
     def keep(self, scored: Scored) -> Scored:
         """A copy that later edits of the solution cannot reach."""

@@ -7,9 +7,10 @@ from typing import Any
 
 from metaloc.contracts.problem import Problem, sign_of
 from metaloc.contracts.result import ComponentError, Result
+from metaloc.interrupts import on_ctrl_c
 from metaloc.processes import Worker
 from metaloc.registry import Registry
-from metaloc.search.running import on_ctrl_c, prepare_search, run_search
+from metaloc.search.running import prepare_search, run_search
 
 
 def _search(plugins: list[Any], problem: bytes, config: dict[str, Any], seed: int, start: Any, bar: bool) -> Result:

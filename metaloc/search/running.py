@@ -1,9 +1,6 @@
 """One search from start to Result, whatever ends it."""
 
 import contextlib
-import signal
-import threading
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,28 +9,11 @@ from metaloc.contracts.problem import Problem
 from metaloc.contracts.result import ComponentError, Result
 from metaloc.errors import MetalocError
 from metaloc.files import Document
+from metaloc.interrupts import on_ctrl_c
 from metaloc.registry import Registry
 from metaloc.search.config import resolve_search
-from metaloc.search.context import Context
+from metaloc.search.context import CLAIM_TOLERANCE, Context, is_better
 from metaloc.search.loop import IteratedLocalSearch
-
-
-@contextlib.contextmanager
-def on_ctrl_c(react: Callable[[], None]) -> Iterator[None]:
-    """Turn the first Ctrl-C into a call, since an exception can surface anywhere. A second one raises as usual."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def handle(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        react()
-
-    previous = signal.signal(signal.SIGINT, handle)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def prepare_search(problem: Problem[Any], config: dict[str, Any], registry: Registry) -> None:
@@ -56,6 +36,7 @@ def run_search(
     search = IteratedLocalSearch(config | shown, registry, problem.name)
     problem.prepare(config["evaluation"])
     context = Context(problem, np.random.default_rng(seed), config["penalty"])
+    context.verify = config.get("verify", False)
 
     def result(status: str) -> Result:
         return _result(search, context, status, seed, config)
@@ -92,6 +73,14 @@ def _result(
         )
     else:
         result.message = f"No feasible solution was found. {problem.explain(found.solution)}"
+    if (
+        status == "target"
+        and found
+        and exact
+        and is_better(found.cost, context.sign * exact.objective, CLAIM_TOLERANCE)
+    ):
+        result.message = f"The target was reached only by the problem's estimate, {found.objective:.12g}."
+    result.message = " ".join(filter(None, [result.message, *(step.false_claim for step in search.steps)]))
     result.iterations, result.evaluations, result.seed = context.iteration, context.evaluations, seed
     result.config = config
     result.trace = [list(point) for point in context.trace]

@@ -1,5 +1,6 @@
 """Components at work: timed, counted, and named when they fail."""
 
+import logging
 import traceback
 from collections.abc import Callable, Iterator
 from time import perf_counter
@@ -19,6 +20,8 @@ class Step:
         self.calls = 0
         self.improvements = 0
         self.seconds = 0.0
+        #: The first score that it got wrong, as a sentence.
+        self.false_claim = ""
         try:
             if component.prepare is not None:
                 component.prepare()
@@ -49,18 +52,31 @@ class Step:
     def produce(self, context: Context[Any], *arguments: Any) -> Scored:
         """Run an initialiser or a perturbation, and score its solution."""
         scored: Scored = self._timed(self._produce, context, arguments)
+        if context.false_claim:
+            self._own_up(context)
         return scored
+
+    def _own_up(self, context: Context[Any]) -> None:
+        if not self.false_claim:
+            self.false_claim = (
+                f"The {self.component.title} from {self.component.origin} {context.false_claim}. The search went on "
+                "with checked values. Earlier claims may have hidden good solutions: --verify finds the first."
+            )
+            logging.getLogger("metaloc").warning(self.false_claim)
+        context.false_claim = ""
 
     def _produce(self, context: Context[Any], arguments: tuple[Any, ...]) -> Scored:
         made = self.function(*arguments, context)
         if made is None or isinstance(made, Iterator):
             raise TypeError(f"it must return one solution, but gave {made!r}")
-        return made if isinstance(made, Scored) else context.score(made)
+        return context.adopt(made) if isinstance(made, Scored) else context.score(made)
 
     def improve(self, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
         """Run a move of either tier: the first or best neighbour that is better, or None."""
         better: Scored | None = self._timed(self._improve, current, context, take_first)
         self.improvements += better is not None
+        if context.false_claim:
+            self._own_up(context)
         return better
 
     def _improve(self, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
@@ -69,7 +85,7 @@ class Step:
             return None
         better = None
         for neighbour in made if isinstance(made, Iterator) else (made,):
-            scored = neighbour if isinstance(neighbour, Scored) else context.score(neighbour)
+            scored = context.adopt(neighbour) if isinstance(neighbour, Scored) else context.score(neighbour)
             if is_better(scored.cost, (better or current).cost):
                 better = context.keep(scored)  # the move may go on editing the object it yielded
                 if take_first:

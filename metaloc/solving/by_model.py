@@ -1,6 +1,6 @@
 """`solve_exact` and its kin: the caller's side of an exact solve, which keeps the time."""
 
-import contextlib
+import functools
 import pickle
 import tempfile
 import time
@@ -16,15 +16,18 @@ from metaloc.contracts.problem import Problem
 from metaloc.contracts.result import Result
 from metaloc.errors import InputError, MetalocError, did_you_mean
 from metaloc.exact.bounding import bound_without_model
-from metaloc.exact.ledger import Ledger
-from metaloc.files import Document, Schema, make_folder, write_text
+from metaloc.exact.ledger import WITNESSES, Ledger
+from metaloc.files import Document, Schema, keep_foreign, make_folder, write_text
+from metaloc.interrupts import saving_on_sigterm
 from metaloc.processes import Worker, WorkerTimeoutError
 from metaloc.registry import Registry
 from metaloc.search.config import limits, resolve_search
 from metaloc.search.running import prepare_search, run_search
-from metaloc.solving.inputs import Instance, as_problem, check_count, save_run
+from metaloc.solving.inputs import Instance, as_problem, check_count, run_folder, save_run
 
 DEFAULT_SECONDS = 600.0
+#: An exported model begins with this comment.
+EXPORT_MARK, COMMENT_SIGNS = "Exported by metaloc", {".lp": "\\", ".mps": "*"}
 
 
 class ExactSettings(Schema):
@@ -52,6 +55,7 @@ def _in_child(function: str, *arguments: Any) -> None:
     getattr(session, function)(*arguments)
 
 
+@saving_on_sigterm()
 def solve_exact(
     instance: Instance,
     *,
@@ -69,8 +73,8 @@ def solve_exact(
     """Solve a mixed-integer model, starting from `start` or, with `warm_start`, from a short search's solution.
 
     The status is `optimal` (proven to 1e-6), `infeasible`, `time`, `interrupted`, `error` (the solver failed) or
-    `unproven` (it finished with a gap, from rounding or because the model was too large to build). The best solution
-    and bound known are returned in every case.
+    `unproven` (it finished with a gap, since the numbers span too wide a range or the model was too large to build).
+    The best solution and bound known are returned in every case.
     """
     given = {"solver": solver, "formulation": formulation, "time_limit": time_limit, "warm_start": warm_start}
     settings = Document(given, "exact").validate(ExactSettings)
@@ -78,8 +82,7 @@ def solve_exact(
     registry = Registry(plugins)
     loaded = as_problem(instance, problem, registry)
     chosen = find_formulation(loaded, formulation, registry)
-    if out is not None:
-        make_folder(Path(out))
+    folder = run_folder(out, loaded)
     prepare_search(loaded, {"exact": {"warm_start": warm_start and start is None}}, registry)
 
     default = Document("default", "exact")
@@ -95,35 +98,48 @@ def solve_exact(
     result = ledger.result
     result.seed, result.config = seed, {"exact": settings.model_dump() | {"formulation": chosen.name}}
     result.versions |= {name: metadata.version(name) for name in ("mip", "highsbox")}
+    searched = None
     try:
         ledger.hear(("bound", chosen.quick_bound(loaded)))
         searched = short_search() if warm_start and start is None else None
         ledger.hear(("solution", searched.solution if searched else None if start is None else loaded.encode(start)))
         if searched and searched.status == "interrupted":
             raise KeyboardInterrupt
-        if objection := bound_without_model(ledger, chosen, bounds, settings.time_limit):
+        if chosen.is_plainly_infeasible(loaded):
+            ledger.said_infeasible = WITNESSES
+        elif objection := bound_without_model(ledger, chosen, bounds, settings.time_limit):
             result.status = "time" if ledger.elapsed >= settings.time_limit else "unproven"
             result.message = f"The exact model was not built: {objection}."
         elif not ledger.is_proven:
-            _run_solver(ledger, plugins, pickle.dumps((loaded, chosen)), settings, _worker)
+            with Worker(silent=True) as own:
+                run = functools.partial(_run_solver, ledger, plugins, chosen, settings.time_limit, _worker or own)
+                run(settings.solver)
+                if ledger.said_infeasible:
+                    run("cbc" if settings.solver == "highs" else "highs")
+        if ledger.said_infeasible and not result.feasible:
+            searched = searched or short_search()
+            ledger.hear(("solution", searched.solution))
     except KeyboardInterrupt:
         result.status = "interrupted"
     if ledger.close().status == "infeasible":
-        result.message = f"The instance is infeasible. {(searched or short_search()).message}"
-    save_run(result, loaded, out)
+        result.message = f"The instance is infeasible. {searched.message if searched else ''}".strip()
+    elif result.status == "unproven" and not result.message:
+        result.message = "The solver ended without a proof. The instance's numbers may span too wide a range for one."
+    save_run(result, loaded, folder)
     return result
 
 
 def _run_solver(
-    ledger: Ledger, plugins: list[Any], packed: bytes, settings: ExactSettings, kept: Worker | None
+    ledger: Ledger, plugins: list[Any], chosen: type[Formulation], time_limit: float, worker: Worker, solver: str
 ) -> None:
-    """An experiment passes a process that it keeps between solves, to save a second on each."""
-    left = settings.time_limit - ledger.elapsed
-    arguments = ("optimise", plugins, packed, settings.solver, ledger.result.solution, time.time() + left)
+    """An experiment passes a worker that it keeps between solves, to save a second on each."""
+    left, packed = time_limit - ledger.elapsed, pickle.dumps((ledger.problem, chosen))
+    arguments = ("optimise", plugins, packed, solver, ledger.result.solution, time.time() + left)
     try:
-        with Worker(silent=True) as own, contextlib.suppress(WorkerTimeoutError):
-            (kept or own).call(_in_child, *arguments, timeout=max(left, 0), on_message=ledger.hear)
-            ledger.result.status = "unproven" if ledger.elapsed < 0.8 * settings.time_limit else "time"
+        worker.call(_in_child, *arguments, timeout=max(left, 0), on_message=ledger.hear)
+        ledger.result.status = "unproven" if ledger.elapsed < 0.8 * time_limit else "time"
+    except WorkerTimeoutError:
+        ledger.result.status = "time"
     except InputError:
         raise
     except MetalocError as error:
@@ -156,13 +172,16 @@ def export_model(
 ) -> None:
     """Write the whole model as .lp or .mps."""
     path, plugins = Path(path), list(plugins)
-    if path.suffix not in (".lp", ".mps"):
+    if path.suffix not in COMMENT_SIGNS:
         raise InputError(f"{path}: a model is exported as .lp or .mps. Change the ending.")
     registry = Registry(plugins)
     loaded = as_problem(instance, problem, registry)
     packed = pickle.dumps((loaded, find_formulation(loaded, formulation, registry)))
+    if path.resolve() in [each.resolve() for each in loaded.input_files()]:
+        raise InputError(f"{path}: this is an input. Export to another file.")
     make_folder(path.parent)
-    with tempfile.TemporaryDirectory() as folder, Worker(silent=True) as worker:
-        draft = Path(folder) / f"model{path.suffix}"
-        worker.call(_in_child, "export", plugins, packed, draft)
-        write_text(path, draft.read_text())
+    with tempfile.TemporaryDirectory() as scratch, Worker(silent=True) as worker:
+        model = Path(scratch) / f"model{path.suffix}"  # the solver's writer may not cope with the user's path
+        worker.call(_in_child, "export", plugins, packed, model)
+        keep_foreign(path, EXPORT_MARK)
+        write_text(path, f"{COMMENT_SIGNS[path.suffix]} {EXPORT_MARK}\n{model.read_text()}")

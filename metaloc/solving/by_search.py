@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from metaloc.contracts.result import ComponentError, Result
-from metaloc.files import Document, make_folder
+from metaloc.files import Document
+from metaloc.interrupts import saving_on_sigterm
 from metaloc.registry import Registry
 from metaloc.search.config import LISTED, SINGLE, limits, resolve_search
 from metaloc.search.parallel import best_of_seeds
 from metaloc.search.running import run_search
 from metaloc.solving import by_model
-from metaloc.solving.inputs import MOST_WORKERS, Instance, as_problem, check_count, save_run
+from metaloc.solving.inputs import MOST_WORKERS, Instance, as_problem, check_count, run_folder, save_run
 from metaloc.solving.runfile import read_search
 
 Search = str | Path | Mapping[str, Any] | Document
@@ -35,6 +36,7 @@ def _hint_at_unused(config: dict[str, Any], registry: Registry, problem: str) ->
         log.info("This search does not use the %s. To use it: --set %s=%s", component.title, key, component.name)
 
 
+@saving_on_sigterm()
 def solve(
     instance: Instance,
     search: Search = "default",
@@ -70,8 +72,7 @@ def solve(
     if certify is not None:
         Document({"time_limit": certify}, "--certify").validate(by_model.ExactSettings)
         by_model.find_formulation(loaded, None, registry)
-    if out is not None:
-        make_folder(Path(out))
+    folder = run_folder(out, loaded)
 
     try:
         if workers > 1:
@@ -80,10 +81,10 @@ def solve(
             result = run_search(loaded, config, registry, seed, start, progress)
     except ComponentError as error:
         if error.result is not None:
-            save_run(error.result, loaded, out)
+            save_run(error.result, loaded, folder)
         raise
-    save_run(result, loaded, out)
+    save_run(result, loaded, folder)
     if certify is not None and result.status != "interrupted":
         by_model.certify(result, loaded, certify, plugins)
-        save_run(result, loaded, out)
+        save_run(result, loaded, folder)
     return result

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from metaloc.contracts.problem import Evaluation, Problem, Solution
-from metaloc.contracts.result import Result
+from metaloc.contracts.result import Result, UnsavedError
 from metaloc.errors import InputError
-from metaloc.files import read_json
+from metaloc.files import OutputFolder, read_json
 from metaloc.registry import Registry
 
 Instance = str | Path | Problem[Any]
@@ -34,11 +34,20 @@ def check_count(name: str, value: int, low: int, high: int = 2**63 - 1) -> int:
     return int(value)
 
 
-def save_run(result: Result, problem: Problem[Any], out: str | Path | None) -> None:
-    if out is not None:
-        result.save(Path(out) / "result.json")
-        if result.feasible:
-            problem.export(problem.decode(result.solution), Path(out))
+def run_folder(out: str | Path | None, problem: Problem[Any]) -> OutputFolder | None:
+    return None if out is None else OutputFolder(out, "run", problem.input_files(), ["result.json", *problem.exported])
+
+
+def save_run(result: Result, problem: Problem[Any], folder: OutputFolder | None) -> None:
+    if folder is None:
+        return
+    try:
+        with folder.new_result() as draft:
+            result.save(draft / "result.json")
+            if result.feasible:
+                problem.export(problem.decode(result.solution), draft)
+    except InputError as error:
+        raise UnsavedError(str(error), result) from None
 
 
 def read_solution(problem: Problem[Solution], path: Path) -> Solution:

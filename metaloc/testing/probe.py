@@ -149,6 +149,8 @@ class Probe:
             if context.expired():
                 break
         self._check_input(given, before)
+        if context.false_claim:
+            raise FaultError(f"misreports a score: it {context.false_claim}.")
         if (
             is_move
             and seen

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 
 _SEARCH_STATE = ("tracker", "lagrangian")
+#: With more changed sites than this, valuing a city from nothing is quicker than tracking there and back.
+FEW_CHANGES = 20
 
 
 class EvaluationOptions(Schema):
@@ -45,6 +47,8 @@ class MCFLP(Problem[Plan]):
     name = "mcflp"
     sense = "max"
     evaluation_options = EvaluationOptions
+    exported = ("schedule.csv", "spending.csv", "coverage.csv", "allocation.csv", "plan.geojson", "plan.json")
+    _last_evaluated: tuple[Plan, Evaluation] | None = None
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -88,7 +92,9 @@ class MCFLP(Problem[Plan]):
 
         instance = read_scenario(path) if _is_scenario(path) else read_instance(path)
         check_instance(instance, path)
-        return cls(instance)
+        problem = cls(instance)
+        problem.source = str(path)
+        return problem
 
     @classmethod
     def files(cls, path: Path) -> list[Path]:
@@ -121,12 +127,15 @@ class MCFLP(Problem[Plan]):
         if self._nearest:
             warm_up.nearest()
         self.evaluator.forget()
+        self._last_evaluated = None
         for key in _SEARCH_STATE:
             vars(self).pop(key, None)
 
     def evaluate(self, solution: Plan) -> Evaluation:
         with announce_compiling("the MCFLP-BC evaluator"):
-            return self.evaluator.exact(solution)
+            value = self.evaluator.exact(solution)
+        self._last_evaluated = (self.copy(solution), value)
+        return value
 
     def estimate(self, solution: Plan) -> Evaluation:
         if self._nearest:
@@ -135,6 +144,18 @@ class MCFLP(Problem[Plan]):
             return self.evaluator.cached(solution)
         self.tracker.follow(solution)
         return self.tracker.value
+
+    def recount(self, solution: Plan) -> Evaluation:
+        """The tracker stays with its plan, since the component may go on to value other changes of that."""
+        if self._last_evaluated is not None and np.array_equal(self._last_evaluated[0], solution):
+            return self._last_evaluated[1]
+        if self._nearest or not self._structure.is_city:
+            return self.estimate(solution)
+        plan = self.evaluator.as_plan(solution)
+        changed = np.flatnonzero((plan != self.tracker.plan).any(axis=1))
+        if len(changed) > FEW_CHANGES:
+            return self.evaluate(plan)
+        return self.tracker.value_with({site: plan[site] for site in changed.tolist()})
 
     def allocation(self, plan: Plan) -> Assignments:
         """Who goes where under the exact allocation. An overspent period serves nobody."""

@@ -7,6 +7,7 @@ With the distinct distances from node i in rising order, beyond[i, k] is 1 when 
                 p medians
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,13 @@ import numpy as np
 from metaloc import Formulation
 from metaloc_pmedian.interchange import Floats, Ints
 from metaloc_pmedian.problem import PMedian
+
+#: The longest distance is brought to about this size, at which a solver may overlook a NEGLIGIBLE step.
+USUAL, NEGLIGIBLE = 2.0**12, 1e-6
+
+
+def _unit(longest: float) -> float:
+    return 2.0 ** round(math.log2(longest / USUAL)) if longest > 0 else 1.0
 
 
 class Radius(Formulation):
@@ -24,18 +32,23 @@ class Radius(Formulation):
         from mip import xsum
 
         self.problem = problem
+        self.objective_unit = _unit(problem.distance.max())
         self.chosen = [model.add_var(f"median_{node + 1}", var_type="B") for node in range(len(problem.distance))]
         self.beyond: list[tuple[int, float, Any]] = []
         model.add_constr(xsum(self.chosen) == problem.medians)
         for node, row in enumerate(problem.distance):
             radii, outside = np.unique(row), 1
             for radius, step in zip(radii[:-1], np.diff(radii), strict=True):
-                beyond = model.add_var(f"beyond_{len(self.beyond)}", obj=step)
+                beyond = model.add_var(f"beyond_{len(self.beyond)}", obj=step / self.objective_unit)
                 model.add_constr(
                     beyond + xsum(self.chosen[other] for other in np.flatnonzero(row == radius)) >= outside
                 )
                 self.beyond.append((node, radius, outside := beyond))
-        self.constant = model.add_var("constant", lb=1, ub=1, obj=problem.distance.min(axis=1).sum())
+        least = problem.distance.min(axis=1).sum()
+        self.constant = model.add_var("constant", lb=1, ub=1, obj=least / self.objective_unit)
+        # A solver may overlook a step that is tiny beside the longest distance.
+        steps = np.diff(np.sort(problem.distance, axis=1), axis=1)
+        self.doubt = float(steps[steps < NEGLIGIBLE * self.objective_unit].sum())
 
     def solution(self, values: Floats) -> Ints:
         return np.argsort(-values[[variable.idx for variable in self.chosen]])[: self.problem.medians]

@@ -70,6 +70,7 @@ def test_after_kill_9_no_finished_run_is_repeated_or_lost(cli, tmp_path):
     process.communicate()
     finished = {path: path.read_bytes() for path in out.glob("runs/*.json")}
     log.unlink()
+    assert f"only {len(finished)} of 12 runs are done. To resume: metaloc run {config}" in cli("report", out).stderr
     assert cli.json("run", config, "--out", out, "--workers", 2)["runs"] == 12
     assert len(log.read_text().splitlines()) == 12 - len(finished)
     assert all(path.read_bytes() == data for path, data in finished.items())
@@ -93,6 +94,21 @@ def test_a_changed_config_is_never_mixed_in(cli, tmp_path, change, named):
     change(tmp_path)
     assert named in cli.refusal(*command)
     assert results(tmp_path / "out") == before
+
+
+def test_a_reference_that_repeats_an_instance_with_another_value_is_refused(cli, tmp_path):
+    write(tmp_path / "best.csv", "instance,best\ng30,100\ng30,100\ng30,120\n")
+    config = make_config(tmp_path, goals=[30], reference={"file": "best.csv", "column": "best"})
+    assert "row 4, column 'best': 120 here, but row 2 gives" in cli.refusal("run", config, "--out", tmp_path / "out")
+
+
+def test_an_experiment_without_one_finished_run_still_reports(cli, tmp_path):
+    config, out = make_config(tmp_path, searches=troubled(pause=600)), tmp_path / "out"
+    process = start("run", config, "--out", out)
+    wait_for((out / "experiment.json").exists)
+    process.terminate()
+    assert "To resume" in process.communicate(timeout=60)[1]
+    assert "only 0 of 6 runs" in cli("report", out).stderr
 
 
 def test_added_seeds_are_noticed_and_only_they_run(cli, tmp_path):

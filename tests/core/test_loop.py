@@ -1,11 +1,15 @@
 import dataclasses
 import json
 import signal
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 import metaloc
 import toy
+from metaloc.processes import Worker
 from support import start, wait_for, write
 
 
@@ -138,18 +142,76 @@ def test_a_failing_component_is_named_and_the_best_is_saved(cli, tmp_path):
     assert metaloc.Result.load(tmp_path / "result.json").solution == [20]
 
 
-@pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_keeps_and_saves_the_best(tmp_path, workers):
+@pytest.mark.parametrize(("workers", "number"), [(1, signal.SIGINT), (1, signal.SIGTERM), (2, signal.SIGINT)])
+def test_ctrl_c_and_sigterm_keep_and_save_the_best(tmp_path, workers, number):
     log, instance = tmp_path / "log", write(tmp_path / "a.walk", "20")
     settings = ["--set", "moves=steps", "--set", f"observers={{name: trouble, log: '{log}'}}", "--workers", workers]
     process = start(
         "solve", instance, "--plugin", toy.__file__, "--time-limit", 500, *settings, "--out", tmp_path, "--json"
     )
     wait_for(lambda: log.exists() and len(log.read_text().splitlines()) == workers)
-    process.send_signal(signal.SIGINT)
+    process.send_signal(number)
     printed = json.loads(process.communicate(timeout=60)[0])
     assert (printed["status"], printed["solution"]) == ("interrupted", [20])
     assert metaloc.Result.load(tmp_path / "result.json").solution == [20]
+
+
+def test_sigterm_saves_a_scripts_run_and_then_ends_the_script(tmp_path):
+    script = f"""
+import os, signal, metaloc, toy
+end = metaloc.observer(name="end")(lambda outcome, context: os.kill(os.getpid(), signal.SIGTERM))
+metaloc.solve(toy.Walk(), dict(observers="end"), plugins=[toy, end], time_limit=500, out={str(tmp_path)!r})
+"""
+    assert subprocess.run([sys.executable, "-c", script], cwd=Path(toy.__file__).parent).returncode == -signal.SIGTERM
+    assert metaloc.Result.load(tmp_path / "result.json").status == "interrupted"
+
+
+def test_ctrl_c_reaches_workers_that_are_still_starting(monkeypatch):
+    begin = Worker._start
+
+    def interrupted_start(worker):
+        process = begin(worker)
+        worker.interrupt()
+        return process
+
+    monkeypatch.setattr(Worker, "_start", interrupted_start)
+    result = metaloc.solve(toy.Walk(), time_limit=500, workers=2, plugins=["toy"])
+    assert (result.status, result.feasible) == ("interrupted", True)
+
+
+def boaster(directly):
+    @metaloc.perturbation
+    def boast(position, context):
+        if context.iteration != 2:
+            return [position[0] + 1]
+        wrong = metaloc.Evaluation(-5.0)
+        return metaloc.Scored([-9], *wrong, -5.0) if directly else context.score([-9], known=wrong)
+
+    return boast
+
+
+@pytest.mark.parametrize("directly", [False, True])
+def test_a_false_claim_is_named_and_loses_no_good_solution(directly):
+    result = walk({"perturbations": "boast", "stop": {"target": 0, "iterations": 99}}, plugins=[boaster(directly)])
+    assert (result.status, result.objective) == ("target", 0)
+    assert "perturbation 'boast' from boast claimed -5 for a solution whose value is 29" in result.message
+
+
+def test_verifying_finds_a_claim_that_hides_a_good_solution():
+    modest = metaloc.move(name="modest")(lambda position, context: context.score([20], metaloc.Evaluation(99)))
+    assert walk({"moves": "modest"}, plugins=[modest], iterations=0).objective == 20
+    with pytest.raises(metaloc.ComponentError, match=r"(?s)move 'modest'.*claimed 99") as failure:
+        walk({"moves": "modest", "verify": True}, plugins=[modest], iterations=0)
+    assert failure.value.result.objective == 0
+
+
+@pytest.mark.parametrize("search", ["town", "city", "paper"])
+def test_the_shipped_searches_pass_verification(problem, search):
+    options = {"iterations": 5, "search": search}
+    assert (
+        metaloc.solve(problem, overrides={"verify": True}, **options).solution
+        == metaloc.solve(problem, **options).solution
+    )
 
 
 @pytest.mark.parametrize(

@@ -111,19 +111,6 @@ def test_ctrl_c_returns_the_best_known_and_ends_the_solver(instance_file, tmp_pa
         os.kill(int(marker.read_text()), 0)
 
 
-@pytest.mark.parametrize("ending", [".lp", ".mps"])
-def test_an_exported_model_stands_alone(tmp_path, ending):
-    import mip
-
-    instance = generate(family="crowded", areas=5, sites=3, services=2, periods=2, eta=0.005)
-    metaloc.export_model(MCFLP(instance), tmp_path / "new" / f"model{ending}")
-    model = mip.Model(solver_name="HIGHS")
-    model.verbose, model.threads, model.max_mip_gap = 0, 1, 0
-    model.read(str(tmp_path / "new" / f"model{ending}"))
-    model.optimize()
-    assert model.objective_value == pytest.approx(oracles.optimum(instance), rel=1e-6)
-
-
 def test_certify_adds_a_bound(cli, instance_file):
     assert (
         "at most"

@@ -98,3 +98,32 @@ def test_consistency_gives_both_optima():
     assert [case.objective for case in planning.consistency(MCFLP(free), iterations=20).cases] == pytest.approx(
         expected
     )
+
+
+def test_a_replans_schedule_can_be_handed_to_the_next(cli, tmp_path):
+    write(tmp_path / "areas.csv", "id,x,y,demand\na,0,0,9\nb,10,0,7\nc,20,0,4\n")
+    write(tmp_path / "sites.csv", "id,x,y\nA,0,0\nB,10,0\nC,20,0\n")
+    scenario = write(
+        tmp_path / "s.yaml",
+        "format: mcflp-scenario/1\nperiods: [1, 2, 3]\nbudget: 5\nservices: [{name: club, opening_cost: 5}]\n"
+        "areas: areas.csv\nsites: sites.csv\nattraction: {form: step, cutoff: 1}\n",
+    )
+    done = write(tmp_path / "done.csv", "period,site,level\n1,A,club\n")
+    cli("replan", scenario, "--done", done, "--through", 1, "--out", tmp_path / "r")
+    schedule = tmp_path / "r" / "2-new-plan" / "schedule.csv"
+    assert [(row["period"], row["site"]) for row in rows(schedule)] == [("1", "A"), ("2", "B"), ("3", "C")]
+    assert cli.json("replan", scenario, "--done", schedule, "--through", 2)["table"][1]["objective"] == 9 + 7 + 4
+
+
+def test_a_failed_or_short_search_is_never_shown_as_a_result(problem):
+    def search(plan):
+        fixed = metaloc.initialiser(name="fixed")(lambda context: plan)
+        return {"search": {"initialiser": "fixed", "moves": []}, "iterations": 0, "plugins": [fixed]}
+
+    good, nothing = problem.decode(metaloc.solve(problem, iterations=5).solution), problem.instance.status_quo()
+    with pytest.raises(metaloc.MetalocError, match="The search for 'optimised' failed"):
+        planning.versus(problem, [good], **search(nothing + 3))
+    assert "ended 100.00% below the plan of 'plan 1'" in planning.versus(problem, [good], **search(nothing)).verdict
+    answer = planning.what_if(problem, [0, 100], **search(good))
+    assert answer.verdict.startswith("The search for '0% of budget' found no feasible plan.")
+    assert answer.table[0]["objective"] is None

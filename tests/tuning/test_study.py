@@ -8,6 +8,7 @@ import yaml
 import toy
 from metaloc_tuning import tune
 from metaloc_tuning.study.confirmation import judge
+from metaloc_tuning.study.importance import importance
 from support import start, wait_for, write
 
 REACH = "perturbations.jump.reach"
@@ -114,3 +115,49 @@ def test_the_verdict_quotes_the_p_value_of_its_own_pair():
     winner, significant, verdict = judge(rows, {name: {} for name in gaps})
     assert (winner, significant) == ("near", False)
     assert float(verdict.split("p = ")[1].split()[0]) > 0.5
+
+
+def test_a_range_of_whole_numbers_refuses_fractions(cli, tmp_path):
+    config = make_config(tmp_path, space={"restart_after": {"low": 2.5, "high": 7.5, "step": 2.5}})
+    assert "whole numbers" in cli.refusal("tune", config, "--out", tmp_path / "out")
+
+
+def test_a_run_whose_worker_was_killed_is_repeated(tmp_path):
+    trouble = {"name": "trouble", "kind": "die once", "goal": 500, "marker": str(tmp_path / "died")}
+    config = make_config(
+        tmp_path, search={"observers": [trouble]}, trials=3, held_out="data/g4*", instances="data/g[5-7]*"
+    )
+    hit, unbroken = (tune(config, tmp_path / name) for name in "ab")
+    assert (tmp_path / "died").exists()
+    assert (hit.trials, hit.failed) == (unbroken.trials, [])
+
+
+@pytest.mark.parametrize("database", [False, True])
+def test_nothing_is_scored_against_a_failed_default_and_a_retry_scores_again(cli, tmp_path, database):
+    def config(instances, storage=None):
+        search = {"observers": [{"name": "trouble", "kind": "raise", "goal": 500, "marker": str(tmp_path / "mended")}]}
+        keys = {"trials": 3, "held_out": "data/g4*", "sampler": "random", "pruning": False, "storage": storage}
+        return make_config(tmp_path, search=search, instances=instances, **keys)
+
+    without = tune(config("data/g[67]*"), tmp_path / "without").trials
+    storage = f"sqlite:///{tmp_path}/study.db" if database else None
+    command = ["tune", config("data/g[5-7]*", storage), "--out", tmp_path / "out"]
+    broken = cli.json(*command, status=1)
+    assert [trial["score"] for trial in broken["trials"]] == pytest.approx([trial["score"] for trial in without])
+    assert "1 run of the study failed" in broken["verdict"] and broken["failed"][0]["instance"] == "g500"
+    write(tmp_path / "mended", "")
+    assert cli.json(*command, "--retry-failed")["trials"] == tune(config("data/g[5-7]*"), tmp_path / "whole").trials
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_importance_sees_the_choice_that_decides_the_score(seed):
+    def score(trial):
+        trial.suggest_float("idle", 0, 1)
+        if trial.suggest_categorical("component", ["good", "bad", "worse"]) == "good":
+            return trial.suggest_float("of the good one", 0, 1)
+        return 20.0
+
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))
+    study.optimize(score, n_trials=25)
+    shares = importance(study.trials)
+    assert shares["component"] > 0.95 and shares["of the good one"] > shares["idle"]

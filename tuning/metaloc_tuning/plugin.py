@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from metaloc import cli, hookimpl
+from metaloc import InputError, cli, hookimpl
 
 
 def tune(
@@ -16,6 +16,7 @@ def tune(
     settings: cli.Settings = None,
     out: cli.Out = None,
     as_json: cli.AsJson = False,
+    retry_failed: cli.RetryFailed = False,
 ) -> None:
     """Tune a search, and test the winner against the default. The same command resumes.
 
@@ -24,17 +25,18 @@ def tune(
     from metaloc_tuning.study import tuning
 
     out = out or Path("out", config.stem)
+    overrides = cli.parse_settings(settings)
     result = tuning.tune(
-        config, out, trials=trials, workers=workers, scheduler=scheduler, overrides=cli.parse_settings(settings)
+        config, out, trials=trials, workers=workers, scheduler=scheduler, overrides=overrides, retry_failed=retry_failed
     )
     text = f"{result.verdict}\nUse it with: --search {out / 'best.yaml'}\nSee more with: metaloc report {out}"
-    cli.emit(as_json, vars(result) | {"out": str(out)}, text)
+    cli.emit(as_json, vars(result) | {"out": str(out)}, text, failed=bool(result.failed))
 
 
 def compare(
     file: Annotated[Path, typer.Argument(metavar="FILE.csv", help="A table with one row a run, as CSV or .xlsx.")],
-    factor: Annotated[str, typer.Option(metavar="COL", help="The column that names the groups.")],
-    response: Annotated[str, typer.Option(metavar="COL", help="The column of results.")],
+    factor: Annotated[str | None, typer.Option(metavar="COL", help="The column that names the groups.")] = None,
+    response: Annotated[str | None, typer.Option(metavar="COL", help="The column of results.")] = None,
     block: Annotated[
         list[str] | None, typer.Option(metavar="COL", help="The column that pairs the rows. Repeatable.")
     ] = None,
@@ -43,6 +45,10 @@ def compare(
         Literal[".", ","] | None, typer.Option(help="The decimal mark, if the table leaves it open.")
     ] = None,
     as_json: cli.AsJson = False,
+    wide: Annotated[bool, typer.Option("--wide", help="The table has a column for each method.")] = False,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COL=VALUE", help="Keep only these rows. Repeatable.")
+    ] = None,
 ) -> None:
     """Test whether groups of results differ: ANOVA, Tukey, Scheffé and rank tests.
 
@@ -50,14 +56,13 @@ def compare(
     """
     from metaloc_tuning.stats import comparison, tables
 
-    result = comparison.compare(
-        file,
-        factor,
-        response,
-        block,
-        better=better or ("lower" if response == "gap_percent" else None),
-        decimal=decimal,
-    )
+    wanted = {}
+    for condition in where or []:
+        column, equals, value = map(str.strip, condition.partition("="))
+        if not equals or not column or column in wanted:
+            raise InputError(f"--where {condition}: expected COLUMN=VALUE, once for each column.")
+        wanted[column] = value
+    result = comparison.compare(file, factor, response, block, better=better, decimal=decimal, wide=wide, where=wanted)
     parts = [
         result.verdict,
         cli.columns(tables.group_rows(result)),

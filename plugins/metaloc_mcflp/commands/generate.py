@@ -32,6 +32,7 @@ def generate(
 
     Example: metaloc generate --family crowded --areas 50 --sites 20 --seed 1 --out out/crowded.json
     """
+    from metaloc.files import keep_foreign
     from metaloc_mcflp.generating import generator, suites
     from metaloc_mcflp.io.instance_file import write_instance
 
@@ -45,7 +46,9 @@ def generate(
     else:
         recipes = {out / f"{name}.json": recipe for name, recipe in suites.suite(suite).items()}
     for path, recipe in recipes.items():
-        write_instance(generator.generate(**recipe | {"seed": recipe["seed"] + (seed or 0)} | options), path)
+        instance = generator.generate(**recipe | {"seed": recipe["seed"] + (seed or 0)} | options)
+        keep_foreign(path, mark='"instance_seed":')
+        write_instance(instance, path)
     files = list(map(str, recipes))
     cli.emit(
         as_json, {"files": files}, f"Wrote {files[0]}" if suite is None else f"Wrote {len(files)} instances to {out}"

@@ -25,17 +25,19 @@ def _question(own: Callable[..., Any]) -> Callable[..., None]:
         as_json: cli.AsJson = False,
         **options: Any,
     ) -> None:
-        from metaloc.files import make_folder
         from metaloc_mcflp import MCFLP, planning
+        from metaloc_mcflp.planning.answer import answer_folder
 
         problem, arguments = MCFLP.load(scenario), own(**options)
         if out is not None:
-            make_folder(out)
+            answer_folder(out, problem.input_files())  # a bad folder fails before the searches
         ask = getattr(planning, own.__name__)
         answer = ask(problem, *arguments, time_limit=time_limit, iterations=iterations, seed=seed, progress=True)
-        if out is not None:
-            answer.save(out)
-        cli.emit(as_json, answer.to_dict(), f"{cli.columns(answer.table)}\n\n{answer.verdict}")
+        try:
+            if out is not None:
+                answer.save(out)
+        finally:  # an answer that cannot be saved is still shown
+            cli.emit(as_json, answer.to_dict(), f"{cli.columns(answer.table)}\n\n{answer.verdict}")
 
     scenario, *shared, _ = inspect.signature(command).parameters.values()
     signature = inspect.Signature([scenario, *inspect.signature(own).parameters.values(), *shared])

@@ -6,6 +6,8 @@ import numpy as np
 
 from metaloc import Formulation
 from metaloc_mcflp.kernels import warm_up
+from metaloc_mcflp.model.arrays import Floats
+from metaloc_mcflp.model.rules import overspent, unavoidable_spending
 from metaloc_mcflp.problem import MCFLP
 
 #: Measured with HiGHS, and rounded down: building a variable with its rows, and the memory that it takes.
@@ -19,6 +21,15 @@ def cost_of_root(variables: float, flows: float) -> tuple[float, float]:
     return SECONDS_TO_BUILD * (variables + flows) + (flows / FLOWS_IN_A_SECOND) ** GROWTH, BYTES * (variables + flows)
 
 
+def largest_loads(problem: MCFLP) -> Floats:
+    """[period, service, site]: the least of the capacity, the demand in reach and what the whole budget buys."""
+    instance, capacity = problem.instance, problem.evaluator.network.capacity
+    cost = instance.service_cost.transpose(0, 2, 1)
+    bought = np.divide(instance.budget[:, None, None], cost, out=np.full(cost.shape, np.inf), where=cost > 0)
+    loads: Floats = np.minimum(capacity, bought)
+    return loads
+
+
 def _falling_bounds(problem: MCFLP) -> Iterator[float]:
     lagrangian = problem.lagrangian
     while not lagrangian.settled:
@@ -28,6 +39,10 @@ def _falling_bounds(problem: MCFLP) -> Iterator[float]:
 
 class LevelFormulation(Formulation):
     problem_name = "mcflp"
+
+    @classmethod
+    def is_plainly_infeasible(cls, problem: MCFLP) -> bool:
+        return bool(overspent(unavoidable_spending(problem.instance), problem.instance.budget).any())
 
     @classmethod
     def improving_bounds(cls, problem: MCFLP) -> Iterator[float]:

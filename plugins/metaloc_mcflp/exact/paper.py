@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from metaloc import InputError
-from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root
+from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root, largest_loads
+from metaloc_mcflp.exact.scaling import ScaledModel
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.problem import MCFLP
 
@@ -38,20 +39,24 @@ class Paper(LevelFormulation):
         return cost_of_root((len(instance.reach.share) + instance.sites) * instance.periods * instance.services, 0)
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
-        from mip import BINARY, maximize, xsum
+        from mip import BINARY, xsum
 
         self.problem = problem
         data = problem.instance
         I, J, S, T = range(data.areas), range(data.sites), range(data.services), range(data.periods)  # noqa: E741
         a, d, b, capacity = data.attractiveness.tolist(), data.demand.tolist(), data.budget, data.capacity
         f, e, g = data.opening_cost[:, :, 0], data.upgrade_cost, data.service_cost.tolist()
+        tops = largest_loads(problem)
+        scaled = self.scaled = ScaledModel(model, tops.max())
         upgrades = list(combinations(S, 2))
 
         # (11)-(13). Reading: period -1 is the existing network.
         x = self.x = {(j, k, t): model.add_var(f"x_{j}_{k}_{t}", var_type=BINARY) for j, k, t in product(J, S, T)}
         x |= {(j, k, -1): int(data.initial_levels[j] == k + 1) for j, k in product(J, S)}
         y = self.y = {
-            (i, j, k, t): model.add_var(f"y_{i}_{j}_{k}_{t}") for i, j, k, t in product(I, J, S, T) if a[i][j]
+            (i, j, k, t): scaled.add_amount(f"y_{i}_{j}_{k}_{t}", min(a[i][j] * d[t][i][k], tops[t, k, j]))
+            for i, j, k, t in product(I, J, S, T)
+            if a[i][j]
         }
         z = self.z = {
             (j, h, k, t): model.add_var(f"z_{j}_{h}_{k}_{t}", var_type=BINARY)
@@ -64,17 +69,20 @@ class Paper(LevelFormulation):
         def sent_to(j: int, k: int, t: int) -> Any:
             return xsum(y[i, j, k, t] for i in I if a[i][j])
 
-        model.objective = maximize(xsum(y.values()))  # (1), (21)
+        def require(row: Any) -> None:
+            scaled.add_limit([(factor, variable) for variable, factor in row.expr.items()], -row.const)
+
+        self.objective_unit, self.doubt = scaled.maximise((1, flow) for flow in y.values())  # (1), (21)
         for j, t in product(J, T):
             model += offered(j, 0, t) <= 1  # (2)
         for (i, j, k, t), flow in y.items():
-            model += flow <= a[i][j] * d[t][i][k] * offered(j, k, t)  # (3)
+            require(flow - a[i][j] * d[t][i][k] * offered(j, k, t) <= 0)  # (3)
         for i, k, t in product(I, S, T):
             if any(a[i]):
-                model += xsum(y[i, j, k, t] for j in J if a[i][j]) <= d[t][i][k]  # (4)
+                require(xsum(y[i, j, k, t] for j in J if a[i][j]) <= d[t][i][k])  # (4)
         for j, k, t in product(J, S, T):
             if capacity[t, j, k] < np.inf and data.attractiveness[:, j].any():
-                model += sent_to(j, k, t) <= capacity[t, j, k]  # (5)
+                require(sent_to(j, k, t) <= capacity[t, j, k])  # (5)
         for (j, h, k, t), upgrade in z.items():
             model += upgrade >= x[j, h, t - 1] + x[j, k, t] - 1  # (7)
             model += upgrade <= x[j, h, t - 1]  # (8)
@@ -101,7 +109,7 @@ class Paper(LevelFormulation):
         for t in T:  # (6), (22). Reading: the first period has a budget too.
             expansion = xsum(e[t, j, h, k] * z[j, h, k, t] for j, (h, k) in product(J, upgrades))
             service = xsum(g[t][j][k] * sent_to(j, k, t) for j, k in product(J, S))
-            model += xsum(building[j, t] for j in J) + expansion + service <= b[t]
+            require(xsum(building[j, t] for j in J) + expansion + service <= b[t])
 
     def solution(self, values: Floats) -> Plan:
         plan = np.zeros_like(self.problem.instance.status_quo())
@@ -119,4 +127,5 @@ class Paper(LevelFormulation):
             if (level > 0) != (earlier > 0):
                 chosen.append((self.opened if level else self.closed).get((j, t)))
         flows = [(self.y[i, j, k, t], float(amount)) for t, k, i, j, amount in zip(*people, strict=True)]
+        flows = [(flow, self.scaled.value(flow, amount)) for flow, amount in flows]
         return [(variable, 1.0) for variable in chosen if variable is not None] + flows

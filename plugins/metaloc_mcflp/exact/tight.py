@@ -15,8 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root
+from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root, largest_loads
 from metaloc_mcflp.exact.routing import routable
+from metaloc_mcflp.exact.scaling import ScaledModel, linear
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.reach import Reach
 from metaloc_mcflp.model.rules import ROUNDING, overspent
@@ -24,13 +25,6 @@ from metaloc_mcflp.problem import MCFLP
 
 #: Sites compete where the priced demand is more than this share of the value.
 CONTESTED = 0.01
-
-
-def _sum(terms: Any) -> Any:
-    """A linear expression from (coefficient, variable) pairs with distinct variables."""
-    from mip import LinExpr
-
-    return LinExpr(expr={variable: float(coefficient) for coefficient, variable in terms if coefficient})
 
 
 class Tight(LevelFormulation):
@@ -50,20 +44,23 @@ class Tight(LevelFormulation):
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
         self.problem, self.instance, self.model = problem, problem.instance, model
+        self.scaled = ScaledModel(model, largest_loads(problem).max())
         self.steps: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # [period, site][from, to]
         self.offered: dict[tuple[int, int, int], Any] = {}  # [period, service, site], as are the loads
         self.loads: dict[tuple[int, int, int], Any] = {}
+        self.tops: dict[tuple[int, int, int], float] = {}
         self.flows: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # [period, service][area, site]
         for site in range(self.instance.sites):
             self._add_path(site)
         for period, budget in enumerate(self.instance.budget):
-            spending = []
+            spending, beyond = [], 2 * budget or 1.0  # all that is over the budget is equally impossible
             for site in range(self.instance.sites):
                 change = self.instance.change[period, site]
-                spending += [(change[step], variable) for step, variable in self.steps[period, site].items()]
+                spending += [(min(change[step], beyond), each) for step, each in self.steps[period, site].items()]
                 spending += self._add_loads(period, site)
-            if any(cost for cost, _ in spending):
-                model.add_constr(_sum(spending) <= budget, f"budget_{period}")
+            self.scaled.add_limit(spending, budget, f"budget_{period}")
+        worth = [(self.instance.service_weight[service], load) for (_, service, _), load in self.loads.items()]
+        self.objective_unit, self.doubt = self.scaled.maximise(worth)
 
     def _add_path(self, site: int) -> None:
         """Only steps that are useful (see `useful_change`) and that the site can reach."""
@@ -78,7 +75,7 @@ class Tight(LevelFormulation):
                 for level in levels:
                     steps[before, level] = self.model.add_var(f"step_{period}_{site}_{before}_{level}", var_type="B")
                     reached[level].append(steps[before, level])
-                balance = _sum([*((1, steps[before, level]) for level in levels), *((-1, step) for step in into)])
+                balance = linear([*((1, steps[before, level]) for level in levels), *((-1, step) for step in into)])
                 self.model.add_constr(balance == int(period == 0), f"path_{period}_{site}_{before}")
             arriving = reached
 
@@ -92,7 +89,7 @@ class Tight(LevelFormulation):
                 higher = [(1, self.offered[period, service + 1, site])] if offering else []
                 offered = self.model.add_var(f"offered_{name}", var_type="B")
                 self.model.add_constr(
-                    _sum([*((1, steps[step]) for step in ending), *higher, (-1, offered)]) == 0, f"level_{name}"
+                    linear([*((1, steps[step]) for step in ending), *higher, (-1, offered)]) == 0, f"level_{name}"
                 )
                 offering += ending
             if not offering:
@@ -105,9 +102,10 @@ class Tight(LevelFormulation):
             }
             top = max(most.values())
             if top > 0 and weight > 0:
-                load = self.loads[period, service, site] = self.model.add_var(f"load_{name}", ub=top, obj=weight)
+                load = self.loads[period, service, site] = self.scaled.add_amount(f"load_{name}", top)
+                self.tops[period, service, site] = top
                 less = [(top - most[step], steps[step]) for step in offering]
-                self.model.add_constr(_sum([(1, load), (-top, offered), *less]) <= 0, f"most_{name}")
+                self.scaled.add_limit([(1, load), (-top, offered), *less], 0, f"most_{name}")
                 spending.append((cost, load))
         return spending
 
@@ -125,20 +123,20 @@ class Tight(LevelFormulation):
         arriving = defaultdict(list)
         for site in sites:
             name, offered = f"{period}_{service}_{site}", self.offered[period, service, site]
-            capacity = self.problem.evaluator.network.capacity[period, service, site]
+            capacity = self.tops[period, service, site]
             edges = slice(graph.site_start[site], graph.site_start[site + 1])
             areas = graph.edge_area[edges]
             attracted, shared = graph.edge_share[edges] * demand[areas], contested[areas]
-            drawn = [(1, self.loads[period, service, site]), (-attracted[~shared].sum(), offered)]
+            drawn = [(1, self.loads[period, service, site]), (-min(capacity, attracted[~shared].sum()), offered)]
             for area, amount in sorted(zip(areas[shared].tolist(), attracted[shared].tolist(), strict=True)):
                 most = min(amount, capacity)
-                flow = flows[area, site] = self.model.add_var(f"flow_{name}_{area}", ub=most)
-                self.model.add_constr(_sum([(1, flow), (-most, offered)]) <= 0, f"share_{name}_{area}")
+                flow = flows[area, site] = self.scaled.add_amount(f"flow_{name}_{area}", most)
+                self.scaled.add_limit([(1, flow), (-most, offered)], 0, f"share_{name}_{area}")
                 drawn.append((-1, flow))
                 arriving[area].append((1, flow))
-            self.model.add_constr(_sum(drawn) <= 0, f"drawn_{name}")
+            self.scaled.add_limit(drawn, 0, f"drawn_{name}")
         for area in np.flatnonzero(contested).tolist():
-            self.model.add_constr(_sum(arriving[area]) <= demand[area], f"demand_{period}_{service}_{area}")
+            self.scaled.add_limit(arriving[area], demand[area], f"demand_{period}_{service}_{area}")
 
     def _unrouted(self) -> list[tuple[int, int]]:
         pairs = np.ndindex(self.instance.periods, self.instance.services)
@@ -149,7 +147,8 @@ class Tight(LevelFormulation):
         for period, service in self._unrouted():
             keys = [(period, service, site) for site in self._sites(period, service)]
             keys = [key for key in keys if values[self.loads[key].idx] > 0]
-            loads, offered = (values[[table[key].idx for key in keys]] for table in (self.loads, self.offered))
+            loads = np.array([self.scaled.amount(self.loads[key], values) for key in keys])
+            offered = values[[self.offered[key].idx for key in keys]]
             if len(keys) < 2:
                 continue
             reach = self.instance.reach.of_sites(np.array([site for _, _, site in keys]))
@@ -170,7 +169,7 @@ class Tight(LevelFormulation):
             ]
             if overspent(sum(cost for cost, _ in taken), budget):
                 paid = [(1, variable) for cost, variable in taken if cost]
-                self.model.add_constr(_sum(paid) <= len(paid) - 1)
+                self.model.add_constr(linear(paid) <= len(paid) - 1)
 
     def complete(self) -> None:
         for period, service in self._unrouted():
@@ -198,5 +197,5 @@ class Tight(LevelFormulation):
                 self.flows.get((period, service), {}).get((area, site)),
             ):
                 if variable is not None:
-                    known[variable] = known.get(variable, 0.0) + float(amount)
+                    known[variable] = known.get(variable, 0.0) + self.scaled.value(variable, float(amount))
         return list(known.items())

@@ -36,7 +36,7 @@ def schedule(instance: Instance, plan: Plan) -> Rows:
             "name": labels.site_names[site],
             "action": "close" if plan[site, period] == 0 else "upgrade" if before[site, period] else "open",
             "level": level_name(instance, plan[site, period]),
-            "cost": float(costs[site, period]),
+            "cost": float(costs[site, period]) if np.isfinite(costs[site, period]) else None,
         }
         for period, site in np.argwhere((plan != before).T)
     ]

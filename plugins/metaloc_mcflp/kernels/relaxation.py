@@ -129,7 +129,7 @@ def _earnings(relaxation: Relaxation, site: int, terms: Floats, margin: float, d
     terms[RENT], earned = rent, rent * terms[CAPACITY]
     for index in range(count):
         earned += amount[index] * max(0.0, profit[index] - rent)
-    return earned
+    return float(earned)
 
 
 @subroutine

@@ -1,16 +1,21 @@
 """The answer to a planner's question: plans side by side, and what they show."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from metaloc.files import write_csv, write_json
+from metaloc.files import OutputFolder, write_csv, write_json
 from metaloc_mcflp.io import plan_tables
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.problem import MCFLP
 
 FORMAT = "mcflp-answer/1"
+
+
+def answer_folder(path: Path, inputs: Sequence[Path]) -> OutputFolder:
+    return OutputFolder(path, "answer", inputs, ["answer.csv", "answer.json"])
 
 
 class Case(NamedTuple):
@@ -19,6 +24,10 @@ class Case(NamedTuple):
     #: None where no plan was found, and then `fault` says why.
     plan: Plan | None
     fault: str = ""
+    #: What a reader must know about where the plan comes from.
+    note: str = ""
+    #: Rows of the schedule for periods before the problem's first.
+    past: Sequence[dict[str, Any]] = ()
 
     @property
     def objective(self) -> float | None:
@@ -43,7 +52,14 @@ class Case(NamedTuple):
             "upgrades": actions.count("upgrade"),
             "closings": actions.count("close"),
         }
-        return row | {"served": served, "% of demand": 100 * served / (float(instance.demand.sum()) or 1.0)} | counts
+        row |= {"served": served, "% of demand": 100 * served / (float(instance.demand.sum()) or 1.0)} | counts
+        return row | {"note": self.note} if self.note else row
+
+    def export(self, plan: Plan, folder: Path) -> None:
+        self.problem.export(plan, folder)
+        if self.past:  # with the past in it, the schedule can be handed to the next question
+            steps = [*self.past, *plan_tables.schedule(self.problem.instance, plan)]
+            write_csv(folder / "schedule.csv", steps, plan_tables.SCHEDULE_COLUMNS)
 
 
 @dataclass
@@ -51,6 +67,8 @@ class Answer:
     question: str
     verdict: str
     cases: list[Case]
+    #: The files that the question was read from, which saving must not replace.
+    inputs: Sequence[Path] = ()
 
     @property
     def table(self) -> list[dict[str, Any]]:
@@ -76,8 +94,9 @@ class Answer:
 
     def save(self, folder: Path) -> None:
         """answer.json, answer.csv, and each feasible plan's files in a folder of its own."""
-        for index, case in enumerate(self.cases):
-            if case.plan is not None and case.objective is not None:
-                case.problem.export(case.plan, folder / self._folder(index))
-        write_csv(folder / "answer.csv", self.table)
-        write_json(folder / "answer.json", self.to_dict())
+        with answer_folder(folder, self.inputs).new_result() as draft:
+            for index, case in enumerate(self.cases):
+                if case.plan is not None and case.objective is not None:
+                    case.export(case.plan, draft / self._folder(index))
+            write_csv(draft / "answer.csv", self.table)
+            write_json(draft / "answer.json", self.to_dict())

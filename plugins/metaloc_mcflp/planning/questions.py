@@ -1,6 +1,6 @@
 """The questions, each answered by one or more searches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import metaloc
 from metaloc import InputError, MetalocError
 from metaloc_mcflp import edit
+from metaloc_mcflp.io import plan_tables
 from metaloc_mcflp.io.names import UNKNOWN, Names
 from metaloc_mcflp.io.schedule_reader import read_schedule
 from metaloc_mcflp.model.arrays import Plan
@@ -20,31 +21,53 @@ from metaloc_mcflp.problem import MCFLP
 GivenPlan = str | Path | Plan
 
 
+#: Objectives within this share of each other are equal.
+TIE = 1e-9
+
+
 def _optimise(name: str, instance: Instance, rivals: Sequence[Case], search: dict[str, Any]) -> Case:
+    """The search's plan, or a rival's that is as good. A search that finds no plan gets no rival's for its own."""
     problem = MCFLP(instance)
     result = metaloc.solve(problem, **search)
     if result.status == "interrupted":
         raise KeyboardInterrupt  # an unfinished search would make the comparison unfair
-    found = Case(name, problem, problem.decode(result.solution) if result.feasible else None, result.message)
-    cases = [Case(name, problem, rival.plan) for rival in rivals if rival.objective is not None]
+    if result.objective is None:
+        return Case(name, problem, None, result.message)
+    cases = [Case(rival.name, problem, rival.plan) for rival in rivals if rival.objective is not None]
+    best = max(cases, key=lambda case: case.objective or 0, default=None)
     # A rival wins a tie, so that plans differ only where that gains something.
-    best = max(cases, key=lambda case: case.objective or 0, default=found)
-    return best if best.objective is not None and best.objective >= (found.objective or 0) * (1 - 1e-9) else found
+    if best is None or best.objective is None or best.objective < result.objective * (1 - TIE):
+        return Case(name, problem, problem.decode(result.solution))
+    if best.objective <= result.objective * (1 + TIE):
+        return best._replace(name=name)
+    short = f"{1 - result.objective / best.objective:.2%}"
+    note = f"The search for '{name}' ended {short} below the plan of '{best.name}', which stands in. Give it more time."
+    return best._replace(name=name, note=note)
 
 
 def _need(case: Case) -> Case:
     if case.objective is None:
-        raise MetalocError(case.fault)
+        raise MetalocError(f"The search for '{case.name}' failed. {case.fault}")
     return case
 
 
 def _against(best: Case, other: Case) -> str:
+    if other.plan is None:
+        return ""  # the answer reports the failed search
     if other.objective is None or best.objective is None:
         return f"'{other.name}' does not fit the budgets or the rules."
-    if best.objective <= other.objective * (1 + 1e-9):
-        return f"'{best.name}' gains nothing over '{other.name}'."
+    if best.objective <= other.objective * (1 + TIE):
+        return "" if best.note else f"'{best.name}' gains nothing over '{other.name}'."
     share = f" ({best.objective / other.objective - 1:.2%})" if other.objective else ""
     return f"'{best.name}' gains {best.objective - other.objective:,.1f}{share} over '{other.name}'."
+
+
+def _answer(
+    question: str, findings: Iterable[str], cases: list[Case], problem: MCFLP, given: Sequence[GivenPlan] = ()
+) -> Answer:
+    caveats = [f"The search for '{case.name}' found no feasible plan." if case.fault else case.note for case in cases]
+    inputs = [*problem.input_files(), *(Path(each) for each in given if isinstance(each, str | Path))]
+    return Answer(question, " ".join(filter(None, [*caveats, *findings])), cases, inputs)
 
 
 def _as_plan(problem: MCFLP, given: GivenPlan) -> Plan:
@@ -67,13 +90,14 @@ def versus(problem: MCFLP, plans: Sequence[GivenPlan] = (), **search: Any) -> An
             )
         )
     best = _need(_optimise("optimised", problem.instance, cases, search))
-    return Answer("Plans against the optimised one", " ".join(_against(best, case) for case in cases), [*cases, best])
+    findings = [_against(best, case) for case in cases]
+    return _answer("Plans against the optimised one", findings, [*cases, best], problem, plans)
 
 
 def replan(problem: MCFLP, done: GivenPlan, through: str | int, **search: Any) -> Answer:
     """Plan the periods after the one named `through`, from the network that `done` has built by then.
 
-    The answer covers those periods alone, so past budgets and demand do not matter.
+    The answer covers those periods alone, so past budgets and demand do not matter. Its schedules begin with the past.
     """
     instance, periods = problem.instance, Names("period", problem.instance.labels.periods)
     first = periods.find(str(through)) + 1
@@ -85,10 +109,14 @@ def replan(problem: MCFLP, done: GivenPlan, through: str | int, **search: Any) -
     rest = window(instance, old, first, instance.periods)
     kept = Case("old plan", MCFLP(rest), old[:, first:])
     best = _need(_optimise("new plan", rest, [kept], search))
-    return Answer(
+    past = [step for step in plan_tables.schedule(instance, old) if step["period"] in periods.ids[:first]]
+    finding = _against(best, kept)
+    return _answer(
         f"Planning again from {periods.ids[first]}",
-        f"From {periods.ids[first]} on, {_against(best, kept)}",
-        [kept, best],
+        [f"From {periods.ids[first]} on, {finding}"] if finding else [],
+        [kept._replace(past=past), best._replace(past=past)],
+        problem,
+        [done],
     )
 
 
@@ -109,7 +137,7 @@ def look_ahead(problem: MCFLP, windows: Sequence[int], **search: Any) -> Answer:
         raise InputError("--window: must be 1 or more periods.")
     cases = [_roll(problem, width, search) for width in sorted(set(windows))]
     best = _need(_optimise("full foresight", problem.instance, cases, search))
-    return Answer("Looking ahead", " ".join(_against(best, case) for case in cases), [*cases, best])
+    return _answer("Looking ahead", [_against(best, case) for case in cases], [*cases, best], problem)
 
 
 def what_if(problem: MCFLP, percents: Sequence[float] = (50, 75, 100, 125, 150), **search: Any) -> Answer:
@@ -119,13 +147,13 @@ def what_if(problem: MCFLP, percents: Sequence[float] = (50, 75, 100, 125, 150),
     cases: list[Case] = []
     for percent in sorted(set(percents)):
         scaled = problem.instance.with_changes(budget=problem.instance.budget * percent / 100)
-        cases.append(_optimise(f"{percent:g}% of budget", scaled, cases[-1:], search))
+        cases.append(_optimise(f"{percent:g}% of budget", scaled, cases[::-1], search))
     _need(cases[-1])
     low, high = next(case.row() for case in cases if case.objective is not None), cases[-1].row()
     ends = [
         f"{row['plan']} serves {row['% of demand']:.1f}% of demand" for row in ([low, high] if low != high else [low])
     ]
-    return Answer("Demand served against money", f"{', and '.join(ends)}.", cases)
+    return _answer("Demand served against money", [f"{', and '.join(ends)}."], cases, problem)
 
 
 def consistency(problem: MCFLP, closing_share: float = 0.5, **search: Any) -> Answer:
@@ -139,5 +167,5 @@ def consistency(problem: MCFLP, closing_share: float = 0.5, **search: Any) -> An
     closing = instance.opening_cost[:, :, 0] * closing_share if instance.closing_cost is None else instance.closing_cost
     steady = _optimise("consistent", instance.with_changes(closing_cost=None), [], search)
     free = _need(_optimise("inconsistent", instance.with_changes(closing_cost=closing), [steady], search))
-    why = " Without running costs, closing a site saves no money." if instance.running_cost is None else ""
-    return Answer("Consistent against inconsistent service", _against(free, steady) + why, [steady, free])
+    why = "Without running costs, closing a site saves no money." if instance.running_cost is None else ""
+    return _answer("Consistent against inconsistent service", [_against(free, steady), why], [steady, free], problem)

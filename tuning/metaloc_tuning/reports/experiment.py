@@ -1,5 +1,6 @@
 """The page for an experiment."""
 
+import logging
 import statistics
 from collections import Counter
 from pathlib import Path
@@ -9,9 +10,10 @@ import numpy as np
 
 from metaloc import InputError, Result, sign_of
 from metaloc.experiments import Experiment, grouped, summary
+from metaloc.files import kinds_held
 from metaloc.report import Page, Section, chart
 from metaloc_tuning.reports.sections import Rows, comparison_sections, gap_boxes
-from metaloc_tuning.stats.comparison import Better, Comparison, compare
+from metaloc_tuning.stats.comparison import Comparison, compare
 
 MOST_INSTANCE_ROWS = 400
 
@@ -53,16 +55,14 @@ def _convergence(folder: Path, experiment: Experiment) -> list[str]:
 
 
 def _compare(experiment: Experiment, asked: dict[str, Any]) -> Comparison:
-    rows = [row for row in experiment.rows if row.items() >= asked["where"].items()]
-    directions: dict[str, Better] = {"objective": "lower" if experiment.sense == "min" else "higher"}
-    directions |= dict.fromkeys(("gap_percent", "seconds", "seconds_to_best"), "lower")
+    rows = [{"sense": experiment.sense} | row for row in experiment.rows if row.items() >= asked["where"].items()]
     # On a single instance the seeds are the evidence, and the verdict holds for that instance alone.
     blocks = asked["block"] if len(grouped(rows, asked["block"])) > 1 else []
-    return compare(rows, asked["factor"], asked["response"], blocks, better=directions.get(asked["response"]))
+    return compare(rows, asked["factor"], asked["response"], blocks)
 
 
 def experiment_page(folder: Path) -> Page | None:
-    if not (folder / "experiment.json").exists():
+    if "experiment" not in kinds_held(folder):
         return None
     experiment = Experiment.load(folder)
     rows, verdicts, tests = experiment.rows, [], []
@@ -76,7 +76,10 @@ def experiment_page(folder: Path) -> Page | None:
             verdicts.append(f"Where {where}: {comparison.verdict}" if where else comparison.verdict)
             title = f"Test of {asked['response']} by {asked['factor']}" + (f" where {where}" if where else "")
             tests += comparison_sections(comparison, title)
-    unfinished = [f"Only {len(rows):,} of {experiment.planned:,} runs are done."] * (len(rows) < experiment.planned)
+    if experiment.to_resume:
+        planned = f" of {experiment.planned:,}" if experiment.planned > len(rows) else ""
+        verdicts.insert(0, f"Unfinished: only {len(rows):,}{planned} runs are done. {experiment.to_resume}")
+        logging.getLogger("metaloc").warning(verdicts[0])
     counts = {
         "Instances": len(grouped(rows, ["instance"])),
         "Searches": len(grouped(rows, ["search"])),
@@ -101,4 +104,4 @@ def experiment_page(folder: Path) -> Page | None:
     if experiment.failed:
         shown = ("instance", "search", "seed", "status", "message")
         sections.append(Section("Failed runs", table=[{key: row[key] for key in shown} for row in experiment.failed]))
-    return Page(experiment.name, "\n".join(unfinished + verdicts), figures, sections)
+    return Page(experiment.name, "\n".join(verdicts), figures, sections)

@@ -2,10 +2,12 @@
 
 import contextlib
 import itertools
+import logging
 from pathlib import Path
 from typing import Any
 
 from metaloc import InputError
+from metaloc.files import kinds_held
 from metaloc.report import COLOURS, Page, Section, chart
 from metaloc_tuning.reports.sections import comparison_sections, gap_boxes
 from metaloc_tuning.study.confirmation import compare_finalists, settings_text
@@ -43,26 +45,33 @@ def _importance(shares: dict[str, float]) -> Section:
     def draw(axes: Any) -> None:
         axes.barh(list(shares), list(shares.values()), height=0.6)
         axes.invert_yaxis()
-        axes.set_xlabel("share of importance (PED-ANOVA)")
+        axes.set_xlabel("share of importance")
 
     if len(shares) < 2:
         return Section("Parameter importance", "It needs two or more parameters, and trials whose scores differ.")
     return Section(
         "Parameter importance",
-        "How strongly each parameter sets the best trials apart.",
+        "How much of the difference between the trials' scores goes with each parameter.",
         [chart(draw, 0.9 + 0.3 * len(shares))],
     )
 
 
 def study_page(folder: Path) -> Page | None:
-    if not (folder / "study.json").exists():
+    if "study" not in kinds_held(folder):
         return None
+    if not (folder / "study.json").exists():
+        verdict = (
+            "The study is unfinished, and has no verdict yet. To resume, give the same `metaloc tune` command again."
+        )
+        logging.getLogger("metaloc").warning(verdict)
+        return Page(folder.name, verdict, {"Stored runs": f"{len(list(folder.glob('runs/run-*.json'))):,}"})
     study = StudyResult.load(folder)
     counts = {
         "Trials": len(study.trials),
         "Pruned": sum(trial["pruned"] for trial in study.trials),
         "Tuning runs": sum(trial["runs"] for trial in study.trials),
         "Confirmation runs": len(study.confirmation),
+        "Failed runs": len(study.failed),
     }
     finalists = [{"search": name, "settings": settings_text(overrides)} for name, overrides in study.finalists.items()]
     text = "On held-out instances with fresh seeds. The gap is to the best value found on each."
@@ -70,4 +79,6 @@ def study_page(folder: Path) -> Page | None:
     with contextlib.suppress(InputError):  # the verdict already says why there is no test
         sections += comparison_sections(compare_finalists(study.confirmation), "Confirmation")
     sections += [_history(study), _importance(study.importance)]
+    if study.failed:
+        sections.append(Section("Failed runs", table=study.failed))
     return Page(study.name, study.verdict, {name: f"{count:,}" for name, count in counts.items()}, sections)

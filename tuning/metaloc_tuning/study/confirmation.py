@@ -1,11 +1,13 @@
 """The finalists against the default. The best of many trials looks better than it is, so this is the real test."""
 
 import json
+from collections import Counter
 from typing import Any
 
 from metaloc import InputError
-from metaloc.experiments import NamedInstance, Planner, Runner, RunStore, add_gaps
+from metaloc.experiments import FAILED, NamedInstance, Planner, Runner, RunStore, add_gaps
 from metaloc_tuning.stats.comparison import Comparison, compare
+from metaloc_tuning.stats.samples import failures_text
 from metaloc_tuning.study.trials import FAILURE
 
 DEFAULT = "default"
@@ -30,19 +32,33 @@ def confirm(
             labels += [label] * len(seeds)
     rows = [
         {"instance": task.instance.name, "search": label}
-        | {key: record[key] for key in ("seed", "objective", "feasible", "bound", "status")}
+        | {key: record[key] for key in ("seed", "objective", "feasible", "bound", "status", "sense")}
         for (task, record), label in zip(runner.run(tasks, store, in_order=True), labels, strict=True)
     ]
     add_gaps(rows, {each.name: each.problem.sense for each in instances}, {})
     return [
-        row | {"gap_percent": FAILURE if row["status"] == "error" else row.get("gap_percent", FAILURE)} for row in rows
+        row | {"gap_percent": FAILURE if row["status"] in FAILED else row.get("gap_percent", FAILURE)} for row in rows
     ]
 
 
+def _with_a_baseline(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    missing = {
+        (row["instance"], row["seed"]) for row in rows if row["search"] == DEFAULT and row.get("status") in FAILED
+    }
+    return [row for row in rows if (row["instance"], row.get("seed")) not in missing]
+
+
+def _failures(rows: list[dict[str, Any]]) -> dict[str, tuple[int, int]]:
+    runs = Counter(row["search"] for row in rows)
+    failed = Counter(row["search"] for row in rows if row.get("status") in FAILED or not row.get("feasible", True))
+    return {name: (count, runs[name]) for name, count in failed.items()}
+
+
 def compare_finalists(rows: list[dict[str, Any]]) -> Comparison:
-    """With one instance, the seeds are the only evidence there is."""
-    block = "instance" if len({row["instance"] for row in rows}) > 1 else None
-    return compare(rows, "search", "gap_percent", block, better="lower")
+    """With one instance, the seeds are the only evidence there is. A run without a result counts, as a gap of 100%."""
+    scored = [{key: row[key] for key in ("instance", "search", "gap_percent")} for row in _with_a_baseline(rows)]
+    block = "instance" if len({row["instance"] for row in scored}) > 1 else None
+    return compare(scored, "search", "gap_percent", block, better="lower")
 
 
 def settings_text(overrides: dict[str, Any]) -> str:
@@ -55,27 +71,39 @@ def judge(rows: list[dict[str, Any]], finalists: dict[str, dict[str, Any]]) -> t
     """The winner, whether it is significantly better than the default, and that as a sentence."""
     if len(finalists) == 1:
         return DEFAULT, False, "No trial differed from the default, so there is nothing to confirm. Run more trials."
+    failures = _failures(rows)
+    caveat = f"In the confirmation, {failures_text(failures)}. " if failures else ""
     try:
         comparison = compare_finalists(rows)
     except InputError as error:
-        return DEFAULT, False, f"{error} best.yaml holds the default."
+        return DEFAULT, False, f"{caveat}{error} best.yaml holds the default."
     means = {group.name: group.mean for group in comparison.groups}
-    winner = next(name for name in comparison.ranking if name == DEFAULT or means[name] < means[DEFAULT])
-    count = len({row["instance"] for row in rows})
-    rival = (
-        winner
-        if winner != DEFAULT
-        else min(set(finalists) - {DEFAULT}, key=lambda name: comparison.pair_p(DEFAULT, name))
-    )
+
+    def may_win(name: str) -> bool:
+        is_reliable = failures.get(name, (0,))[0] <= failures.get(DEFAULT, (0,))[0]
+        return is_reliable and means[name] < means[DEFAULT] and not comparison.is_ahead(DEFAULT, name)
+
+    candidates = [name for name in comparison.ranking if name == DEFAULT or may_win(name)]
+    winner = next((name for name in candidates if comparison.is_ahead(name, DEFAULT)), candidates[0])
+    closest = min(sorted(set(finalists) - {DEFAULT}), key=lambda name: comparison.pair_p(DEFAULT, name))
+    rival = closest if winner == DEFAULT else winner
+    count = len({row["instance"] for row in _with_a_baseline(rows)})
     where = f"on {count} held-out instance{'s' * (count > 1)} ({comparison.evidence(DEFAULT, rival)})"
     named = f"{winner} ({settings_text(finalists[winner])})"
     gaps = f"a mean gap of {means[winner]:.3g}% against {means[DEFAULT]:.3g}%"
-    significant = comparison.differ(winner, DEFAULT)
+    significant = comparison.is_ahead(winner, DEFAULT)
     if significant:
         verdict = f"The winner, {named}, is significantly better than the default {where}, with {gaps}."
-    elif comparison.differ(DEFAULT, rival):
+    elif comparison.is_ahead(DEFAULT, rival):
         verdict = f"No finalist beats the default {where}; some are significantly worse. best.yaml holds the default."
+    elif comparison.is_ahead(rival, DEFAULT):
+        verdict = (
+            f"The test favours {rival} {where}, but its mean gap or its failures are worse than the default's. "
+            "best.yaml holds the default."
+        )
     else:
         held = "the default" if winner == DEFAULT else f"{named}, with {gaps}, which may be chance"
         verdict = f"No significant difference from the default {where}. best.yaml holds {held}."
-    return winner, significant, verdict
+    if comparison.too_small:
+        verdict += " Hold out six or more instances to find out."
+    return winner, significant, caveat + verdict

@@ -140,13 +140,10 @@ class Space:
         else:
             raise written.error("no range is declared for this. Give `{low: 1, high: 10}` or a list of values.")
         if key == "restart_after" or (parameter and parameter.type in (int, int | None)):
-            return Axis(
-                name,
-                key,
-                IntDistribution(int(span.low), int(span.high), span.log, int(span.step or 1) or 1),
-                {},
-                current,
-            )
+            if isinstance(written.data, Mapping) and any(each % 1 for each in (span.low, span.high, span.step or 1)):
+                raise written.error("this parameter counts something. Give whole numbers for low, high and step.")
+            whole = IntDistribution(math.ceil(span.low), math.floor(span.high), span.log, int(span.step or 1))
+            return Axis(name, key, whole, {}, current)
         return Axis(name, key, FloatDistribution(span.low, span.high, span.log, span.step), {}, current)
 
     def _check(self) -> None:

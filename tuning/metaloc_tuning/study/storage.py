@@ -1,5 +1,7 @@
 """Opening a study, and mending what a kill left behind."""
 
+import itertools
+import logging
 from pathlib import Path
 
 import optuna
@@ -42,7 +44,7 @@ def open_study(folder: Path, url: str | None, name: str, design: dict[str, str])
         raise InputError(
             f"{folder}: the stored study '{name}' is not in the format {FORMAT}. Use another name or --out."
         )
-    if changed := [part for part in design if stored["design"].get(part) != design[part]]:
+    if changed := [part for part in design if stored["design"].get(part, design[part]) != design[part]]:
         raise InputError(
             f"{folder}: the study's {', '.join(changed)} changed since it began. "
             f"Two configs are never mixed: use another {'--out' if url is None else 'name'}, or undo the change."
@@ -53,3 +55,18 @@ def open_study(folder: Path, url: str | None, name: str, design: dict[str, str])
         if "overrides" in trial.user_attrs:  # otherwise it died while drawing, and the same draw comes again
             study.enqueue_trial(trial.params)
     return study
+
+
+def start_again(study: optuna.Study, folder: Path, url: str | None) -> optuna.Study:
+    """An empty study in this one's place, since Optuna lets no score change. The old one is kept under another name."""
+    name, design = study.study_name, study.user_attrs["metaloc"]["design"]
+    if url is None:
+        numbered = (folder / f"study.before-{number}.journal" for number in itertools.count(1))
+        kept = str((folder / JOURNAL).rename(next(path for path in numbered if not path.exists())))
+    else:
+        taken = optuna.get_all_study_names(url)
+        kept = next(each for number in itertools.count(1) if (each := f"{name} before {number}") not in taken)
+        optuna.copy_study(from_study_name=name, from_storage=url, to_storage=url, to_study_name=kept)
+        optuna.delete_study(study_name=name, storage=url)
+    logging.getLogger("metaloc").info("The trials are scored again from their runs. The former scores are in %s.", kept)
+    return open_study(folder, url, name, design)

@@ -1,10 +1,12 @@
 """Trials, one after another. Their runs go in parallel but count in a fixed order, so workers change no result."""
 
 import contextlib
+import itertools
 import json
+import logging
 import statistics
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,11 @@ def _suggest(trial: optuna.Trial, axis: Axis) -> Any:
     return trial.suggest_categorical(axis.name, list(axis.values))
 
 
+def _cost(record: dict[str, Any]) -> float | None:
+    is_usable = record["feasible"] and record["status"] not in FAILED
+    return sign_of(record["sense"]) * record["objective"] if is_usable else None
+
+
 class Trials:
     """A trial's score is the mean over instances of how many percent worse it is than the default, on common seeds."""
 
@@ -39,7 +46,8 @@ class Trials:
         self.keys, self.planner, self.space, self.instances = keys, planner, space, instances
         self.seeds = keys.seed_list()
         self._problems = [instance.load() for instance in instances]
-        self._defaults: list[list[float | None]] = []
+        #: The default's cost by instance and seed, None where it found nothing feasible. A run that failed has none.
+        self._baselines: dict[int, dict[int, float | None]] = {}
 
     def tasks(self, overrides: dict[str, Any], order: list[int]) -> Iterator[Task]:
         search = self.planner.searches["search"]
@@ -51,40 +59,46 @@ class Trials:
                     self.instances[index], json.dumps(overrides) if overrides else "default", config, seed
                 )
 
-    def _costs(self, records: Iterator[tuple[Task, dict[str, Any]]]) -> list[float | None]:
-        """The next instance's signed objectives, by seed."""
-        own = [next(records)[1] for _ in self.seeds]
-        usable = [record["feasible"] and record["status"] not in FAILED for record in own]
-        return [
-            sign_of(record["sense"]) * record["objective"] if ok else None
-            for record, ok in zip(own, usable, strict=True)
-        ]
-
-    def _score(self, index: int, costs: list[float | None]) -> float:
+    def _score(self, index: int, records: list[dict[str, Any]]) -> float:
         def worse_by(cost: float | None, default: float | None) -> float:
             if cost is None or default is None:
                 return FAILURE * ((cost is None) - (default is None))
             return 100 * (cost - default) / (abs(default) or abs(cost) or 1.0)
 
-        return statistics.fmean(map(worse_by, costs, self._defaults[index]))
+        costs = {record["seed"]: _cost(record) for record in records}
+        return statistics.fmean(worse_by(costs[seed], default) for seed, default in self._baselines[index].items())
 
-    def _run_default(self, study: optuna.Study, runner: Runner, store: RunStore) -> None:
+    def run_default(self, runner: Runner, store: RunStore) -> list[list[int]]:
+        """Returns the instance and seed of each run that failed. Nothing is scored there."""
         everything = list(range(len(self.instances)))
-        done = list(runner.run(self.tasks({}, everything), store, in_order=True))
-        if all(record["status"] in ("error", "timeout") for _, record in done):
-            raise MetalocError(f"Every run of the search to be tuned failed. The first: {done[0][1]['message']}")
-        records = iter(done)
-        self._defaults = [self._costs(records) for _ in everything]
-        if not study.trials:
-            axes = self.space.default_axes()
-            trial = optuna.trial.create_trial(
-                value=0.0,
-                params={axis.name: axis.default for axis in axes},
-                distributions={axis.name: axis.distribution for axis in axes},
-                intermediate_values=dict.fromkeys(everything, 0.0),
-                user_attrs={"overrides": {}},
+        records = [record for _, record in runner.run(self.tasks({}, everything), store, in_order=True)]
+        missing = []
+        for (index, seed), record in zip(itertools.product(everything, self.seeds), records, strict=True):
+            if record["status"] in FAILED:
+                missing.append([index, seed])
+            else:
+                self._baselines.setdefault(index, {})[seed] = _cost(record)
+        if not self._baselines:
+            raise MetalocError(
+                f"Every run of the search to be tuned failed. --retry-failed repeats them. "
+                f"The first: {records[0]['message']}"
             )
-            study.add_trial(trial)
+        if missing:
+            logging.getLogger("metaloc").warning(
+                "The default failed in %d of %d runs. No trial is scored on those.", len(missing), len(records)
+            )
+        return missing
+
+    def _add_default(self, study: optuna.Study) -> None:
+        axes = self.space.default_axes()
+        trial = optuna.trial.create_trial(
+            value=0.0,
+            params={axis.name: axis.default for axis in axes},
+            distributions={axis.name: axis.distribution for axis in axes},
+            intermediate_values=dict.fromkeys(self._baselines, 0.0),
+            user_attrs={"overrides": {}},
+        )
+        study.add_trial(trial)
 
     def _run_trial(self, study: optuna.Study, number: int, runner: Runner, store: RunStore) -> None:
         # A seed for each trial makes a resumed study draw what an unbroken one would.
@@ -94,10 +108,11 @@ class Trials:
         trial = study.ask()
         overrides = self.space.draw(lambda axis: _suggest(trial, axis))
         trial.set_user_attr("overrides", overrides)
-        order, scores = rng.permutation(len(self.instances)).tolist(), []
+        order = [index for index in rng.permutation(len(self.instances)).tolist() if index in self._baselines]
+        scores = []
         with contextlib.closing(runner.run(self.tasks(overrides, order), store, in_order=True)) as records:
             for index in order:
-                scores.append(self._score(index, self._costs(records)))
+                scores.append(self._score(index, [next(records)[1] for _ in self.seeds]))
                 trial.report(scores[-1], index)
                 if self.keys.pruning and len(scores) < len(order) and trial.should_prune():
                     # Told as pruned, Optuna would record the last instance's score. The partial mean says more.
@@ -105,9 +120,14 @@ class Trials:
                     break
         study.tell(trial, statistics.fmean(scores))
 
-    def run(self, study: optuna.Study, count: int, runner: Runner, store: RunStore) -> None:
-        """Go on until `count` trials are finished, the default included."""
-        self._run_default(study, runner, store)
+    def run(
+        self, study: optuna.Study, count: int, runner: Runner, store: RunStore, again: Sequence[dict[str, Any]]
+    ) -> None:
+        """After `run_default`, go on until `count` trials are finished, first with the parameters in `again`."""
+        if not study.trials:
+            self._add_default(study)
+        for parameters in again:
+            study.enqueue_trial(parameters)
         grid = self.space.grid() if self.keys.sampler == "grid" else None
         count = count if grid is None else min(count, len(grid) + 1)
         done = len(study.get_trials(states=FINISHED))

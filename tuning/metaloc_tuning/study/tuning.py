@@ -3,9 +3,8 @@
 import json
 import logging
 import os
-import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +12,18 @@ import optuna
 
 from metaloc import InputError
 from metaloc.experiments import NamedInstance, Planner, Runner, RunStore, digest, estimate_time, read_config
-from metaloc.files import read_versioned, write_csv, write_json, write_yaml
+from metaloc.files import OutputFolder, kinds_held, read_versioned, write_csv, write_json, write_yaml
 from metaloc_tuning.study.config import StudyKeys
 from metaloc_tuning.study.confirmation import DEFAULT, confirm, judge
+from metaloc_tuning.study.importance import importance
 from metaloc_tuning.study.space import Space
-from metaloc_tuning.study.storage import open_study
+from metaloc_tuning.study.storage import open_study, start_again
 from metaloc_tuning.study.trials import FINISHED, Trials
 
 FORMAT = "metaloc-study-results/1"
 DEFAULT_TRIALS = 30
+#: The Optuna study's note of the instances and seeds on which the default failed.
+NO_BASELINE = "metaloc: no baseline"
 
 
 @dataclass
@@ -41,11 +43,13 @@ class StudyResult:
     #: The confirmation's runs: instance, search, seed, objective and gap_percent.
     confirmation: list[dict[str, Any]]
     importance: dict[str, float]
+    #: The instance, search, seed, status, message and file of each run that crashed or hung.
+    failed: list[dict[str, Any]] = field(default_factory=list)
 
     @classmethod
     def load(cls, folder: Path) -> "StudyResult":
         data = read_versioned(folder / "study.json", FORMAT).data
-        return cls(**{key: data[key] for key in cls.__dataclass_fields__})
+        return cls(**{key: data[key] for key in cls.__dataclass_fields__ if key in data})
 
 
 def _split(planner: Planner, keys: StudyKeys) -> tuple[list[NamedInstance], list[NamedInstance]]:
@@ -63,20 +67,6 @@ def _split(planner: Planner, keys: StudyKeys) -> tuple[list[NamedInstance], list
             "give instances to confirm on, or three or more under `instances` so that some can be held out."
         )
     return instances, held_out
-
-
-def _importance(study: optuna.Study) -> dict[str, float]:
-    if len({trial.value for trial in study.get_trials(states=FINISHED)}) < 3:
-        return {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            shares = optuna.importance.get_param_importances(
-                study, evaluator=optuna.importance.PedAnovaImportanceEvaluator()
-            )
-        except (ValueError, RuntimeError, AssertionError):  # too few trials share a parameter
-            return {}
-    return {name: float(share) for name, share in shares.items()}
 
 
 def _trial_rows(study: optuna.Study, seeds: int) -> list[dict[str, Any]]:
@@ -100,7 +90,7 @@ def _finalists(rows: list[dict[str, Any]], space: Space, count: int) -> dict[str
     return finalists
 
 
-def _write_best(folder: Path, planner: Planner, overrides: dict[str, Any], verdict: str) -> None:
+def _best_search(folder: Path, planner: Planner, overrides: dict[str, Any]) -> dict[str, Any]:
     base = planner.searches["search"].data or "default"
     kept = (
         {"extends": base}
@@ -112,11 +102,29 @@ def _write_best(folder: Path, planner: Planner, overrides: dict[str, Any], verdi
             key: [each for part in (kept[key], overrides[key]) for each in (part if isinstance(part, list) else [part])]
         }
     plugins = [os.path.relpath(each, folder) if each.endswith(".py") else each for each in planner.plugins]
-    write_yaml(
-        folder / "best.yaml",
-        {"format": "metaloc-run/1", "plugins": plugins, "search": kept | overrides},
-        comment=verdict,
-    )
+    return {"format": "metaloc-run/1", "plugins": plugins, "search": kept | overrides}
+
+
+def _run_trials(
+    plan: Trials, study: optuna.Study, count: int, runner: Runner, store: RunStore, retry_failed: bool
+) -> optuna.Study:
+    """Trials that were scored with other failed runs than there are now are scored again."""
+    is_retried = retry_failed and bool(store.failed())
+    missing, again = plan.run_default(runner, store), []
+    if study.trials and (is_retried or missing != study.user_attrs.get(NO_BASELINE, [])):
+        again = [trial.params for trial in study.get_trials(states=FINISHED)[1:]]
+        study = start_again(study, store.folder, plan.keys.storage)
+    if missing and not study.trials:
+        study.set_user_attr(NO_BASELINE, missing)
+    plan.run(study, max(count, len(again) + 1), runner, store, again)
+    return study
+
+
+def _failures_text(failed: list[dict[str, Any]]) -> str:
+    if not failed:
+        return ""
+    count = "1 run" if len(failed) == 1 else f"{len(failed):,} runs"
+    return f" {count} of the study failed, and --retry-failed repeats that. The first: {failed[0]['message']}"
 
 
 def tune(
@@ -127,6 +135,7 @@ def tune(
     workers: int = 1,
     scheduler: str | None = None,
     overrides: Mapping[str, Any] | None = None,
+    retry_failed: bool = False,
 ) -> StudyResult:
     """Run or resume the study in `out`, up to `trials` in all, and write best.yaml and study.json there."""
     document, file = read_config(config, dict(overrides or {}) | ({} if trials is None else {"trials": trials}))
@@ -144,21 +153,30 @@ def tune(
     defaults = list(plan.tasks({}, list(range(len(training)))))
     design = {part: digest([task.fingerprints[part] for task in defaults]) for part in defaults[0].fingerprints}
     design |= {key: digest(json.dumps(getattr(keys, key))) for key in ("space", "seeds", "sampler", "sampler_seed")}
-    with RunStore(folder) as store, Runner(workers, scheduler) as runner:
+    design["plugin code in the space"] = planner.packages(training[0].problem, keys.space)
+    inputs = planner.inputs(training + held_out)
+    output = OutputFolder(folder, "study", inputs, ["best.yaml", "results.csv", "study.json"])
+    with RunStore(folder, retry_failed) as store, Runner(workers, scheduler) as runner:
+        if "study" not in kinds_held(folder):
+            with output.new_result():
+                pass  # the folder's former result must not pass for this study's
         study = open_study(folder, keys.storage, keys.name or file.stem, design)
         logging.getLogger("metaloc").info(
             "%d trials of up to %d runs each. %s", count, len(defaults), estimate_time(defaults * count, runner.slots)
         )
-        plan.run(study, count, runner, store)
+        study = _run_trials(plan, study, count, runner, store, retry_failed)
         rows = _trial_rows(study, len(plan.seeds))
         finalists = _finalists(rows, space, keys.finalists)
         fresh = range(max(plan.seeds) + 1, max(plan.seeds) + 1 + keys.confirmation_seeds)
         runs = confirm(finalists, held_out, fresh, planner, runner, store)
         winner, significant, verdict = judge(runs, finalists)
+        failed, shares = store.failed(), importance(study.get_trials(states=FINISHED))
+        verdict += _failures_text(failed)
         result = StudyResult(
-            keys.name or file.stem, verdict, significant, finalists[winner], rows, finalists, runs, _importance(study)
+            keys.name or file.stem, verdict, significant, finalists[winner], rows, finalists, runs, shares, failed
         )
-        _write_best(folder, planner, result.best, verdict)
-        write_csv(folder / "results.csv", runs)
-        write_json(folder / "study.json", {"format": FORMAT, **vars(result)})
+        with output.new_result() as draft:
+            write_yaml(draft / "best.yaml", _best_search(folder, planner, result.best), comment=verdict)
+            write_csv(draft / "results.csv", runs)
+            write_json(draft / "study.json", {"format": FORMAT, **vars(result)})
     return result

@@ -1,0 +1,35 @@
+"""From stored runs to the rows of results.csv. It needs no config, so that an unfinished folder can be read."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from metaloc.experiments.gaps import add_gaps
+
+FIRST_COLUMNS = ("instance", "search", "seed", "objective", "feasible", "gap_percent", "reference", "reference_kind")
+FROM_RESULT = ("seed", "objective", "feasible", "bound", "status", "seconds", "iterations", "sense")
+
+Row = dict[str, Any]
+
+
+@dataclass
+class Layout:
+    #: Every planned run's file, in the order of the table.
+    files: list[str]
+    #: The further columns of each instance and of each search.
+    instances: dict[str, Row] = field(default_factory=dict)
+    searches: dict[str, Row] = field(default_factory=dict)
+    references: dict[str, float] = field(default_factory=dict)
+
+    def row(self, record: dict[str, Any], file: str) -> Row:
+        """One line, before its gap is known. A problem's column never replaces one of ours."""
+        row = {key: record[key] for key in ("instance", "search", *FROM_RESULT)}
+        row["seconds_to_best"] = record["trace"][-1][0] if record["trace"] else None
+        for extra in (self.searches.get(row["search"]), self.instances.get(row["instance"]), record.get("measures")):
+            row |= {key: value for key, value in (extra or {}).items() if key not in row}
+        return row | {"message": record["message"].strip().split("\n")[-1], "file": file}
+
+    def table(self, rows: dict[str, Row]) -> list[Row]:
+        """`rows` are by file, and may lack some."""
+        ordered = [dict(rows[file]) for file in self.files if file in rows]
+        add_gaps(ordered, {row["instance"]: row["sense"] for row in ordered}, self.references)
+        return ordered
