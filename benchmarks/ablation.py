@@ -30,11 +30,12 @@ TOWNS = [
     grid | {"size": size, "layout": LAYOUTS, "seed": 7}
     for size, grid in {"20 sites, no capacities": UNCAPACITATED, "25 sites": MEDIUM, "80 sites": LARGE}.items()
 ]
-CITY = {"family": "city", "areas": 1500, "sites": 700, "periods": 4, "seed": [7, 8, 9]}
+CITY = {"family": "city", "periods": 4, "seed": [7, 8, 9, 10, 11]}
+COVER = {"services": 1, "periods": 1, "eta": 0, "zeta": "inf", "budget_low": 9000, "budget_high": 9000}
 CITIES = [
-    CITY | {"size": "capacities"},
-    CITY
-    | {"size": "roomy", "services": 1, "periods": 1, "eta": 0, "zeta": "inf", "budget_low": 2000, "budget_high": 2000},
+    CITY | {"size": "700 sites", "areas": 1500, "sites": 700},
+    CITY | {"size": "3,000 sites", "areas": 6000, "sites": 3000},
+    CITY | {"size": "3,000 sites, a cover", "areas": 6000, "sites": 3000} | COVER,
 ]
 
 
