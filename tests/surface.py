@@ -33,7 +33,7 @@ def arguments(function):
 def _members(name, kind):
     own = [base for base in kind.__mro__ if base.__module__.startswith("metaloc")]
     fields = [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    keys = [*fields, *vars(kind).get("__pydantic_fields__", ()), *(key for base in own for key in vars(base))]
+    keys = [*fields, *getattr(kind, "model_fields", ()), *(key for base in own for key in vars(base))]
     for key in keys:
         if key == "__init__" or not key.startswith(("_", "model_")):
             member = getattr(kind, key, None)
