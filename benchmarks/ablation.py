@@ -1,12 +1,14 @@
-"""The default search with one part changed at a time, for towns and for cities, on generated instances."""
+"""The default search with one part changed at a time, on generated towns and cities and on New York."""
 
 import statistics
 import tempfile
+from pathlib import Path
 
 from common import parser, print_table
 from metaloc.experiments import grouped, run_experiment
 from metaloc_tuning import compare
 
+PARTS = ["towns", "cities", "new-york"]
 MEDIUM = {"areas": 50, "sites": 25, "services": 6, "periods": 12, "family": ["tiered", "crowded", "closing"]}
 LARGE = {"areas": 200, "sites": 80, "periods": 6, "cutoff": 18, "family": ["crowded", "closing"]}
 UNCAPACITATED = {"areas": 50, "sites": 20, "services": 5, "periods": 10, "zeta": "inf", "family": ["paper", "tiered"]}
@@ -57,19 +59,22 @@ CITY_VARIANTS = {
 }
 
 
-def ablate(title, grids, variants, seeds, seconds, workers):
-    instances = [{"generate": grid} for grid in grids]
+def ablate(title, sources, variants, seeds, seconds, workers):
+    """`sources` are the generator's grids, or paths."""
+    instances = [{"generate": each} if isinstance(each, dict) else str(each) for each in sources]
     config = {"instances": instances, "searches": variants, "seeds": seeds, "stop": {"time": seconds}}
     with tempfile.TemporaryDirectory() as folder:
         rows = run_experiment(config, folder, workers=workers).rows
     table = []
     for (search,), own in grouped(rows, ["search"]).items():
         gaps = {
-            size: round(statistics.fmean(row["gap_percent"] for row in each), 3)
+            size or "gap": round(statistics.fmean(row["gap_percent"] for row in each), 3)
             for (size,), each in grouped(own, ["size"]).items()
         }
         pair = [row for row in rows if row["search"] in ("default", search)]
-        p = None if search == "default" else round(compare(pair, "search", "gap_percent", "instance").p, 3)
+        # With few instances each seed counts as evidence, and the answer holds for those instances alone.
+        block = "instance" if len(grouped(rows, ["instance"])) >= 6 else ["instance", "seed"]
+        p = None if search == "default" else round(compare(pair, "search", "gap_percent", block).p, 3)
         table.append({"search": search, **gaps, "p against default": p})
     print_table(f"{title}: mean gap (%) to the best found in {seconds:g} s", table)
 
@@ -77,12 +82,16 @@ def ablate(title, grids, variants, seeds, seconds, workers):
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--seconds", type=float, default=0.6, help="for a town; a city gets ten times that")
-    arguments.add_argument("--only", choices=["towns", "cities"])
+    arguments.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    arguments.add_argument("data", type=Path, nargs="?", help="the folder of public data, for New York")
     arguments = arguments.parse_args()
-    if arguments.only != "cities":
+    if "towns" in arguments.parts:
         ablate("Towns", TOWNS, TOWN_VARIANTS, 2, arguments.seconds, arguments.workers)
-    if arguments.only != "towns":
+    if "cities" in arguments.parts:
         ablate("Cities", CITIES, CITY_VARIANTS, 1, 10 * arguments.seconds, arguments.workers)
+    if "new-york" in arguments.parts and arguments.data:
+        scenarios = [arguments.data.resolve() / "new-york" / "*.yaml"]
+        ablate("New York", scenarios, CITY_VARIANTS, 2, 10 * arguments.seconds, arguments.workers)
 
 
 if __name__ == "__main__":

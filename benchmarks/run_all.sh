@@ -6,11 +6,12 @@ here=$(dirname "$0") reference=${1:?the folder of reference instances} data=${2:
 
 python "$here/quality.py" "$reference" "$data"
 python "$here/cities.py" "$data"
-python "$here/ablation.py"
+python "$here/ablation.py" "$data"
 python "$here/paper_search.py" "$reference"
 python "$here/exact.py" "$reference" --proofs
 python "$here/exact.py" "$reference"
 python "$here/scale.py" "$data"
+python "$here/tables.py"
 python "$here/evaluation.py" "$reference"
 python "$here/other_problems.py" "$data"
 python "$here/overhead.py"

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from metaloc.errors import InputError as InputError
     from metaloc.errors import MetalocError as MetalocError
     from metaloc.errors import did_you_mean as did_you_mean
+    from metaloc.errors import some_of as some_of
     from metaloc.registry.components import Range as Range
     from metaloc.registry.components import acceptance_rule as acceptance_rule
     from metaloc.registry.components import initialiser as initialiser
@@ -40,7 +41,7 @@ else:
             "contracts.formulation": ["Formulation"],
             "contracts.problem": ["Evaluation", "Problem", "sign_of"],
             "contracts.result": ["ComponentError", "Result"],
-            "errors": ["Findings", "InputError", "MetalocError", "did_you_mean"],
+            "errors": ["Findings", "InputError", "MetalocError", "did_you_mean", "some_of"],
             "lazy": ["lazy_names"],
             "registry.components": [
                 "Range",

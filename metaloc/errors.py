@@ -1,9 +1,10 @@
 """The errors that users meet, and the helpers that word them."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 MOST_FINDINGS_SHOWN = 20
+MOST_SHOWN = 5
 
 
 class MetalocError(Exception):
@@ -27,6 +28,12 @@ def did_you_mean(word: object, choices: Iterable[str]) -> str:
         return f"Did you mean '{by_folded[close[0]]}'?"
     names = list(by_folded.values())
     return f"Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}." if names else "There are none."
+
+
+def some_of(items: Sequence[object]) -> str:
+    """The first few, as a list in a sentence."""
+    more = f" and {len(items) - MOST_SHOWN:,} more" if len(items) > MOST_SHOWN else ""
+    return ", ".join(f"{item!s:.60}" for item in items[:MOST_SHOWN]) + more
 
 
 class Findings:

@@ -18,8 +18,17 @@ from metaloc.registry import Registry
 
 
 class _ToStandardError(logging.Handler):
+    """Says each thing once, though an experiment reads an instance several times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        print(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), file=sys.stderr)
+        line = ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+        if line not in self._said:
+            self._said.add(line)
+            print(line, file=sys.stderr)
 
 
 _EXPECTED = (MetalocError, MemoryError, KeyboardInterrupt, OSError)

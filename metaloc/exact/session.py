@@ -24,7 +24,7 @@ SOLVER_NAMES = {"highs": "HIGHS", "cbc": "CBC", "gurobi": "GRB"}
 MOST_ROOT_ROUNDS = 8
 #: Below the 1e-6 that `optimal` stands for, to leave room for the solver's rounding.
 SOLVER_GAP = 2e-7
-INTEGER_TOLERANCE = 1e-8
+INTEGER_TOLERANCE = 1e-7
 #: In the model's own units, an objective this close to a bound has reached it.
 NOISE = 1e-9
 

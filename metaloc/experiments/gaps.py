@@ -11,7 +11,7 @@ from metaloc.files import beside, read_table
 
 
 def read_references(source: ReferenceTable, config: Path, instances: list[str]) -> dict[str, float]:
-    table = read_table(beside(config, source.file), (source.key, source.column))
+    table = read_table(beside(config, source.file), (source.key, source.column), numeric=[source.column])
     values: dict[str, float] = {}
     first_rows: dict[str, int] = {}
     numbers = table.numbers(source.column, blank=math.nan).tolist()

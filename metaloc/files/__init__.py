@@ -2,7 +2,8 @@
 
 from metaloc.files.documents import Document, Schema, read_json, read_versioned, read_yaml
 from metaloc.files.folders import OutputFolder, keep_foreign, kinds_held
-from metaloc.files.tables import Table, read_table
+from metaloc.files.geometry import centres, stated_crs, to_lon_lat
+from metaloc.files.tables import Table, companions, is_missing, read_table, whole_number
 from metaloc.files.text import beside, fold, peek, read_text
 from metaloc.files.writing import make_folder, write_csv, write_json, write_text, write_yaml
 
@@ -12,7 +13,10 @@ __all__ = [
     "Schema",
     "Table",
     "beside",
+    "centres",
+    "companions",
     "fold",
+    "is_missing",
     "keep_foreign",
     "kinds_held",
     "make_folder",
@@ -22,6 +26,9 @@ __all__ = [
     "read_text",
     "read_versioned",
     "read_yaml",
+    "stated_crs",
+    "to_lon_lat",
+    "whole_number",
     "write_csv",
     "write_json",
     "write_text",

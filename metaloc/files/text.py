@@ -50,6 +50,7 @@ def read_text(path: Path, most_bytes: int = MOST_FILE_BYTES) -> str:
         if "\ufffd" in text:
             line = text.count("\n", 0, text.index("\ufffd")) + 1
             raise InputError(f"{path}, line {line}: the text encoding is unknown. Save the file as UTF-8.") from None
+    del data  # each step below may copy the text, which can be hundreds of megabytes
     if "\0" in text:
         raise InputError(f"{path}: not a text file. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")

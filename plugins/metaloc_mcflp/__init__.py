@@ -7,6 +7,7 @@ from metaloc import lazy_names
 if TYPE_CHECKING:
     from metaloc_mcflp.generating.generator import generate as generate
     from metaloc_mcflp.io.instance_file import write_instance as write_instance
+    from metaloc_mcflp.io.scenario.inspection import inspect_scenario as inspect_scenario
     from metaloc_mcflp.model.arrays import Plan as Plan
     from metaloc_mcflp.model.instance import Instance as Instance
     from metaloc_mcflp.model.reach import Reach as Reach
@@ -22,6 +23,7 @@ else:
             "generating.generator": ["generate"],
             "model.instance": ["Instance"],
             "io.instance_file": ["write_instance"],
+            "io.scenario.inspection": ["inspect_scenario"],
             "model.reach": ["Reach"],
             "valuing.tracker": ["Tracker"],
             "problem": ["MCFLP"],

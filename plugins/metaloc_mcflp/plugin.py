@@ -52,5 +52,14 @@ def metaloc_reports() -> list[Any]:
 def metaloc_commands() -> list[Any]:
     from metaloc_mcflp.commands import planning
     from metaloc_mcflp.commands.generate import generate
+    from metaloc_mcflp.commands.inspect import inspect
 
-    return [generate, planning.versus, planning.replan, planning.look_ahead, planning.what_if, planning.consistency]
+    return [
+        generate,
+        inspect,
+        planning.versus,
+        planning.replan,
+        planning.look_ahead,
+        planning.what_if,
+        planning.consistency,
+    ]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from metaloc import InputError
+from metaloc import InputError, some_of
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import stuck_sites
 
@@ -22,7 +22,7 @@ def check_instance(instance: Instance, path: Path) -> None:
         return
     unreached = np.setdiff1d(np.flatnonzero(instance.demand.any(axis=(0, 2))), instance.reach.area)
     if len(unreached):
-        shown = ", ".join(labels.area_ids[area] for area in unreached[:5]) + (", ..." if len(unreached) > 5 else "")
+        shown = some_of([labels.area_ids[area] for area in unreached])
         warn("%s: no site can reach %d of the areas with demand (%s).", path, len(unreached), shown)
     closed = instance.initial_levels == 0
     if closed.any() and (instance.change[:, closed, 0, 1:].min(axis=(1, 2)) > instance.budget).all():

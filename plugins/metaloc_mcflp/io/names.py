@@ -1,15 +1,28 @@
 """Turning the ids in a table's cells into indices."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from metaloc import did_you_mean
-from metaloc.files import Table, fold
+from metaloc.files import Table, fold, is_missing, whole_number
 from metaloc_mcflp.model.arrays import Ints
 
 UNKNOWN = -1
 BLANK = -2
+
+
+def _positions(keys: Iterable[str]) -> dict[str, int]:
+    """A key that several ids share names none of them."""
+    positions: dict[str, int] = {}
+    for index, key in enumerate(keys):
+        positions[key] = UNKNOWN if key in positions else index
+    return positions
+
+
+def _as_r_names_it(name: str) -> str:
+    return re.sub(r"[^\w.]", ".", name if re.match(r"[^\W\d_]", name) else f"X{name}")
 
 
 class Names:
@@ -19,22 +32,31 @@ class Names:
         self.kind = kind
         self.ids = list(ids)
         self._exact = {name: index for index, name in enumerate(ids)}
-        self._folded: dict[str, int] = {}
-        for index, name in enumerate(ids):
-            self._folded[fold(name)] = UNKNOWN if fold(name) in self._folded else index
+        self._folded = _positions(fold(whole_number(name)) for name in ids)
+        self._in_r: dict[str, int] | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def find(self, text: str) -> int:
-        if self.kind == "period" and text not in self._exact:
-            text = text.removesuffix(".0")  # a column of years with gaps is often saved as decimals
-        return self._exact[text] if text in self._exact else self._folded.get(fold(text), UNKNOWN)
+        return self._exact[text] if text in self._exact else self._folded.get(fold(whole_number(text)), UNKNOWN)
+
+    def has(self, text: str) -> bool:
+        return self.find(text) != UNKNOWN
+
+    def find_heading(self, text: str) -> int:
+        """R turns the heading 2030 into X2030, and `Town Hall` into Town.Hall."""
+        if self._in_r is None:
+            self._in_r = _positions(map(_as_r_names_it, self.ids))
+        return self.find(text) if self.has(text) else self._in_r.get(text, UNKNOWN)
+
+    def heads(self, text: str) -> bool:
+        return self.find_heading(text) != UNKNOWN
 
     def unknown(self, text: str) -> str:
         if not text:
             return f"empty. Name the {self.kind}."
-        padded = next((name for name in self.ids if name.lstrip("0") == text.lstrip("0")), None)
+        padded = next((name for name in self.ids if name.lstrip("0") == whole_number(text).lstrip("0")), None)
         hint = f"Did a spreadsheet change the zeros of '{padded}'?" if padded else did_you_mean(text, self.ids)
         return f"unknown {self.kind} '{text:.60}'. {hint}"
 
@@ -42,15 +64,18 @@ class Names:
         """Each row's index. An `optional` column gives BLANK where it is absent or empty."""
         if optional and not table.has(column):
             return np.full(len(table), BLANK)
-        texts = table.texts(column)
-        found = np.array([BLANK if optional and not text else self.find(text) for text in texts], np.int64)
-        for row in np.flatnonzero(found == UNKNOWN):
-            table.report(int(row), column, self.unknown(texts[row]))
-        return found
+        texts, codes = table.coded(column)
+        found = [BLANK if optional and is_missing(text) and not self.has(text) else self.find(text) for text in texts]
+        indices = np.array(found, np.int64)[codes]
+        for row in np.flatnonzero(indices == UNKNOWN):
+            table.report(int(row), column, self.unknown(texts[codes[row]]))
+        return indices
 
 
 def read_ids(table: Table, kind: str) -> Names:
     ids = table.texts("id")
+    if all(whole_number(name) != name for name in ids):
+        ids = list(map(whole_number, ids))
     if not ids:
         table.findings.add(table.source, f"no rows. List at least one {kind}.")
     for row, name in enumerate(ids):
@@ -62,7 +87,7 @@ def read_ids(table: Table, kind: str) -> Names:
     return Names(kind, ids)
 
 
-def report_repeats(table: Table, column: str, keys: Sequence[tuple[object, ...]]) -> None:
+def report_repeats(table: Table, column: str | int, keys: Sequence[tuple[object, ...]]) -> None:
     first: dict[tuple[object, ...], int] = {}
     for row, key in enumerate(keys):
         if first.setdefault(key, row) != row and UNKNOWN not in key:

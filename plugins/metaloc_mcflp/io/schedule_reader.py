@@ -6,7 +6,7 @@ import numpy as np
 
 from metaloc.files import read_table
 from metaloc_mcflp.io.names import Names, report_repeats
-from metaloc_mcflp.io.site_terms import read_levels
+from metaloc_mcflp.io.scenario.site_terms import read_levels
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.model.instance import Instance
 

@@ -60,3 +60,10 @@ def trips_within(place: str, areas: Floats, sites: Floats, cutoff: float | None,
     points = (_in_space(areas), _in_space(sites)) if geographic else (areas, sites)
     area, site = _candidates(place, *points, cutoff)
     return Trips(area, site, _lengths(areas[area], sites[site], geographic)).within(cutoff)
+
+
+def sampled_trips(areas: Floats, sites: Floats, geographic: bool) -> Trips:
+    """From a few areas to every site, however far: enough to see the scale of the distances."""
+    chosen = np.arange(len(areas))[:: 1 + len(areas) * len(sites) // FEW_PAIRS]
+    area, site = np.repeat(chosen, len(sites)), np.tile(np.arange(len(sites)), len(chosen))
+    return Trips(area, site, _lengths(areas[area], sites[site], geographic))

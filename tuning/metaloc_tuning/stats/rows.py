@@ -11,6 +11,8 @@ from metaloc.files import Table, fold, read_json, read_table
 Row = Mapping[str, Any]
 
 LARGEST = 1e150
+#: An empty or infinite result is a failed run, and a gap of 0.5% is 0.5.
+AS_WRITTEN: dict[str, Any] = {"blank": math.nan, "infinite": math.inf, "percent": True, "one_percent": 1.0}
 #: In a wide table, columns of these names say which run a row is, and are no methods.
 RUN_COLUMNS = ("seed", "run", "replicate", "repetition")
 
@@ -24,20 +26,20 @@ def as_number(value: Any) -> float | None:
 
 def _is_method(table: Table, column: str) -> bool:
     """A column of text is a label. One with any number in it must hold nothing else."""
-    return any(character.isdigit() for text in table.texts(column) for character in text.lstrip("+-.,")[:1])
+    return any(character.isdigit() for text in table.peek(column) for character in text.lstrip("+-.,")[:1])
 
 
 def _read_file(path: Path, labels: Sequence[str], response: str | None, where: Row, decimal: str | None) -> list[Row]:
     named = [*labels, *where, *([response] if response else [])]
-    table = read_table(path, named, decimal=decimal).where(where)
+    table = read_table(path, named, decimal=decimal, numeric=[response] if response else []).where(where)
     spelt = {table.header[table.index(name)]: name for name in named}
     columns: dict[str, list[Any]] = {}
     for heading in (each for each in table.header if each and table.header.count(each) == 1):
         name = spelt.get(heading, heading)
         if name == response or (response is None and name not in named and _is_method(table, heading)):
-            columns[name] = table.numbers(heading, -LARGEST, LARGEST, blank=math.nan, infinite=math.inf).tolist()
+            columns[name] = table.numbers(heading, -LARGEST, LARGEST, **AS_WRITTEN).tolist()
         else:
-            columns[name] = table.texts(heading)
+            columns[name] = table.texts(heading) if name in named else table.peek(heading)
     if response is None and (repeated := [each for each in table.header if each and table.header.count(each) > 1]):
         table.index(repeated[0])  # which refuses it
     table.findings.raise_any()

@@ -7,7 +7,7 @@ import numpy as np
 from metaloc import InputError
 from metaloc.files import Table
 from metaloc_mcflp.io.instance_file import LARGEST
-from metaloc_mcflp.io.names import UNKNOWN, Names, report_repeats
+from metaloc_mcflp.io.names import Names, report_repeats
 from metaloc_mcflp.model.arrays import Floats
 
 
@@ -17,17 +17,20 @@ class Axes(NamedTuple):
     services: Names
 
 
-def _value_columns(table: Table, axes: Axes) -> dict[str, dict[str, int]]:
+def value_columns(table: Table, periods: Names, services: Names) -> dict[str, dict[str, int]]:
     """The columns that hold demand, each with the period or service that its header fixes."""
     if table.has("demand"):
         return {"demand": {}}
-    for names in (axes.periods, axes.services):
-        wide = {header: {names.kind: index} for header in table.header if (index := names.find(header)) != UNKNOWN}
+    for names in (periods, services):
+        wide = {header: names.find_heading(header) for header in table.header if names.heads(header)}
+        if len(set(wide.values())) < len(wide) and not table.has(names.kind):
+            raise InputError(f"{table.source}: a {names.kind} has two columns among {', '.join(wide)}. Keep one.")
         if wide and not table.has(names.kind):
-            return wide
+            return {header: {names.kind: index} for header, index in wide.items()}
     raise InputError(
         f"{table.source}: no demand found. Give a column 'demand', or one for each period "
-        f"({', '.join(axes.periods.ids)}) or for each service ({', '.join(axes.services.ids)})."
+        f"({', '.join(periods.ids)}) or for each service ({', '.join(services.ids)}). "
+        "`columns: {demand: ...}` names yours."
     )
 
 
@@ -47,9 +50,9 @@ def _report_gaps(table: Table, demand: Floats, axes: Axes, by_period: bool) -> N
         )
 
 
-def read_demand(table: Table, area_column: str, axes: Axes, growth: float | None) -> Floats:
+def read_demand(table: Table, area_column: str, axes: Axes, growth: float | None, suppressed: float | None) -> Floats:
     """periods × areas × services. A table without periods gives the first one, and later ones grow from it."""
-    columns = _value_columns(table, axes)
+    columns = value_columns(table, axes.periods, axes.services)
     fixed = next(iter(columns.values()))
     keys = {"area": axes.areas.column(table, area_column)}
     if table.has("period"):
@@ -65,7 +68,7 @@ def read_demand(table: Table, area_column: str, axes: Axes, growth: float | None
     known = np.all([each >= 0 for each in keys.values()], axis=0)
     demand = np.full([len(names) for names in axes], np.nan)
     for column, header_keys in columns.items():
-        values = table.numbers(column, 0, LARGEST)
+        values = table.numbers(column, 0, LARGEST, counts=True, suppressed=suppressed)
         index = {"period": 0, "service": 0} | {kind: each[known] for kind, each in keys.items()} | header_keys
         for step in range(1 if by_period else len(axes.periods)):
             demand[index["period"] + step, index["area"], index["service"]] = (values * (1 + rates) ** step)[known]

@@ -20,13 +20,25 @@ class Source(Schema):
 
     file: str
     sheet: str | None = None
+    layer: str | None = None
+    header: Annotated[int, Ge(1), Le(100_000)] | None = None
     columns: dict[str, str] = {}
+    where: dict[str, Any] = {}
     decimal: Literal[".", ","] | None = None
+    suppressed: Amount | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _from_path(cls, data: Any) -> Any:
         return {"file": data} if isinstance(data, str) else data
+
+
+class PlaceSource(Source):
+    crs: str | None = None
+
+
+class TravelSource(Source):
+    rows: Annotated[Literal["areas", "sites"], _folded] | None = None
 
 
 class Service(Schema):
@@ -50,11 +62,11 @@ class Scenario(Schema):
     periods: Annotated[list[str], MinLen(1), _listed]
     budget: Annotated[list[Amount], _listed]
     services: Annotated[list[Service], MinLen(1)]
-    areas: Source
-    sites: Source
+    areas: PlaceSource
+    sites: PlaceSource
     demand: Source | None = None
     growth: Annotated[float, Gt(-1), Le(10)] | None = None
-    travel: Source | None = None
+    travel: TravelSource | None = None
     overrides: Annotated[list[Source], _listed] = []
     closing_cost: Amount | None = None
     attraction: Attraction

@@ -1,38 +1,49 @@
 """What each site costs, holds and must do: the services' defaults, the override tables and the sites' own columns."""
 
 import difflib
-import logging
 from typing import Any
 
 import numpy as np
 
 from metaloc import InputError, did_you_mean
-from metaloc.files import Table, fold
+from metaloc.files import Table, fold, is_missing, whole_number
 from metaloc_mcflp.io.instance_file import LARGEST
 from metaloc_mcflp.io.names import BLANK, UNKNOWN, Names, report_repeats
-from metaloc_mcflp.io.scenario_schema import Scenario
+from metaloc_mcflp.io.scenario.schema import Scenario
 from metaloc_mcflp.model.arrays import Floats, Ints
 
 TERMS = ("capacity", "service_cost", "opening_cost", "running_cost", "upgrade_cost", "closing_cost")
 KEYS = ("period", "site", "service")
 
-_YES, _NO = ("yes", "y", "true", "1", "x"), ("", "no", "n", "false", "0", "none", "closed", "_")
+_YES, _NO = ("yes", "y", "true", "t", "1", "x"), ("no", "n", "false", "f", "0", "closed", "_")
+
+
+def _is_yes(text: str) -> bool:
+    return fold(whole_number(text)) in _YES
+
+
+def _is_no(text: str) -> bool:
+    return is_missing(text) or fold(whole_number(text)) in _NO
 
 
 def _apply(table: Table, axes: list[Names], terms: dict[str, Floats]) -> None:
     """An empty key means all of them. Rows that name more keys win, and then later rows."""
     given = [term for term in TERMS if table.has(term)]
     known = {fold(table.aliases.get(name, name)) for name in (*TERMS, *KEYS, "name", "note", "notes")}
-    for header in (header for header in table.header if header and fold(header) not in known):
+    for header in (
+        header
+        for at, header in enumerate(table.header)
+        if header and fold(header) not in known and at not in table.used
+    ):
         if difflib.get_close_matches(fold(header), (*TERMS, *KEYS), cutoff=0.7):
             table.findings.add(table.source, f"unknown column '{header}'. {did_you_mean(header, (*TERMS, *KEYS))}")
         else:
-            logging.getLogger("metaloc").warning("%s: the column '%s' is not read.", table.source, header)
+            table.note(f"the column '{header}' is not read.")
     if not given:
         raise InputError(f"{table.source}: nothing to override. Add a column: {', '.join(TERMS)}.")
     keys = np.column_stack([names.column(table, names.kind, optional=True) for names in axes])
     for term in given:
-        values = table.numbers(term, 0, LARGEST, blank=np.nan)
+        values = table.numbers(term, 0, LARGEST, blank=np.nan, infinite=np.inf if term == "capacity" else None)
         report_repeats(
             table,
             term,
@@ -70,14 +81,14 @@ def read_levels(table: Table, column: str, services: Names, yes: int | None = No
     """Levels given by service name or by number, 0 where empty. `yes` is the level that a plain yes stands for."""
     levels = np.zeros(len(table), np.int64)
     for row, text in enumerate(table.texts(column) if table.has(column) else []):
-        number = text.removesuffix(".0")
+        number = whole_number(text)
         if services.find(text) != UNKNOWN:
             levels[row] = services.find(text) + 1
         elif number in map(str, range(len(services) + 1)):
             levels[row] = int(number)
-        elif fold(text) in _YES and yes is not None:
+        elif _is_yes(text) and yes is not None:
             levels[row] = yes
-        elif fold(text) not in _NO:
+        elif not _is_no(text):
             table.report(row, column, services.unknown(text))
     return levels
 
@@ -90,8 +101,8 @@ def read_rules(table: Table, periods: Names, services: Names) -> dict[str, Any]:
     forced = np.maximum(forced, forced_from >= 0)
     ruled_out = np.zeros(len(table), bool)
     for row, text in enumerate(table.texts("ruled_out") if table.has("ruled_out") else []):
-        ruled_out[row] = fold(text) in _YES
-        if fold(text) not in _YES + _NO:
+        ruled_out[row] = _is_yes(text)
+        if not (_is_yes(text) or _is_no(text)):
             table.report(row, "ruled_out", f"'{text}' is neither yes nor no.")
         elif ruled_out[row] and forced[row]:
             table.report(row, "ruled_out", "the site is also forced open. Choose one.")

@@ -1,0 +1,85 @@
+"""A scenario's tables, each read with its options."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from metaloc import Findings, did_you_mean, some_of
+from metaloc.files import Document, Table, beside, fold, read_table
+from metaloc_mcflp.io.scenario.schema import Source
+
+_SYNONYMS = {
+    "lat": ("latitude",),
+    "lon": ("longitude", "long", "lng"),
+    "geometry": ("wkt", "geom", "the_geom", "wkt_geom", "wkb_geometry"),
+}
+
+
+class Sources:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.findings = Findings()
+        #: The tables so far, each with its key in the scenario.
+        self.tables: list[tuple[str, Table]] = []
+
+    def read(
+        self, source: Source, written: Document, columns: Sequence[str], others: Sequence[str] = (), **hints: Any
+    ) -> Table:
+        """`columns` may be renamed in the YAML, and `others` also show the header. `hints` go to `read_table`."""
+        known = {fold(column): column for column in columns}
+        for ours in source.columns:
+            if fold(ours) not in known:
+                raise written.at("columns", ours).error(f"unknown column. {did_you_mean(ours, columns)}")
+        file = beside(self.path, source.file)
+        if not file.is_file():
+            raise written.error(f"no such file: {file}. Paths are relative to the scenario.")
+        aliases = {known[fold(ours)]: theirs for ours, theirs in source.columns.items()}
+        table = read_table(
+            file,
+            [*columns, *others],
+            aliases=aliases,
+            sheet=source.sheet or source.layer,
+            decimal=source.decimal,
+            findings=self.findings,
+            header=source.header,
+            **hints,
+        )
+        self.tables.append((str(written.keys[0]), table))
+        for ours in aliases:
+            table.index(ours)
+        for ours in _SYNONYMS.keys() & set(columns):
+            if not table.has(ours):
+                table.aliases[ours] = next(filter(table.has, _SYNONYMS[ours]), ours)
+        return table
+
+    def note_idle_columns(self) -> None:
+        for _, table in self.tables:
+            idle = [each for each in idle_columns(table) if not any(f"'{each}'" in note for note in table.notes)]
+            if idle:
+                table.note(f"columns not read: {some_of(idle)}.", warn=False)
+
+
+def idle_columns(table: Table) -> list[str]:
+    """Those that were not read, but for empty ones without a name."""
+    idle = [position for position in range(len(table.header)) if position not in table.used]
+    return [table.heading(position) for position in idle if table.header[position] or any(table.peek(position))]
+
+
+def is_row_count(texts: list[str]) -> bool:
+    return bool(texts) and texts in ([str(first + row) for row in range(len(texts))] for first in (0, 1))
+
+
+def use_index_as(table: Table, column: str) -> None:
+    """pandas and R write their row labels without a heading."""
+    if table.has(column) or table.header[0] or not all(table.peek(0)):
+        return
+    # Mere row numbers are no ids if a column of text could be.
+    others = (
+        table.peek(position) for position in range(1, len(table.header)) if fold(table.header[position]) != "name"
+    )
+    if not (
+        is_row_count(table.peek(0))
+        and any(len(set(texts)) == len(texts) and texts[0][:1].isalpha() for texts in others)
+    ):
+        table.header[0] = column
+        table.note(f"the first column has no name, and is taken for '{column}'.")
