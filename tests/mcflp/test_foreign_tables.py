@@ -94,6 +94,8 @@ def test_a_clean_scenario_gets_no_note():
             "'Total_TravelTime'",
         ),
         (TRAVEL + "A4,S1,1\nA1,S3,1\n", "2 of 6 rows are unused"),
+        (TRAVEL + "Total,,60\n", "1 of 5 rows are unused"),
+        ("Minutes\nS1,S2,area\n5,,A1\n9,,A2\n40,6,A3", "above the header"),
     ],
 )
 def test_travel_from_other_tools_needs_no_mapping(scenario, caplog, travel, note):

@@ -129,6 +129,7 @@ def test_a_wide_table_and_a_data_frame_give_the_paired_t_test(cli, tmp_path):
     old, new = [0.8, 0.7, 1.1, 0.6, 0.9, 1.3], [0.5, 0.6, 0.8, 0.4, 0.8, 1.1]
     frame = pandas.DataFrame({"instance": list("abcdef"), "kind": "x", "old": old, "new": new})
     frame.to_csv(tmp_path / "t.csv")
+    write(tmp_path / "t.csv", (tmp_path / "t.csv").read_text() + "6,Average,,0.9,0.7\n")
     expected = pytest.approx(stats.ttest_rel(old, new).pvalue)
     assert cli.json("compare", tmp_path / "t.csv", "--wide", "--block", "instance")["anova"]["p"] == expected
     assert compare(frame.set_index("instance"), block="instance", wide=True).p == expected

@@ -16,7 +16,7 @@ SENTENCE = 4
 #: Text that begins so is a note, whatever else stands in its row.
 _NOTE_WORD = re.compile(
     r"(data )?(sources?|notes?|footnotes?|quellen?|fuente|bron|symbols?|legend) ?\d*:|(foot)?notes$"
-    r"|(crown )?copyright\b|\u00a9|_{3,}|-{3,}",
+    r"|(crown )?copyright\b|\u00a9|[-_`]{3}",
     re.IGNORECASE,
 )
 #: A footnote's mark, which a name may have too.
@@ -81,10 +81,10 @@ def find_header(rows: Sequence[Row], expected: Expected) -> int | None:
         row, below = rows[index], [_extent(rows[each]) for each in wide if each > index]
         if row and expected.is_id(row[0]) and lacks_a_corner(rows, index):
             return index
-        if index in wide and expected.is_id(row[0]):
+        if index in wide and expected.is_id(row[0]) and not expected.names_in(row):
             break
         if index in wide and _extent(row) >= statistics.median_low(below or [0]):
-            if expected.labels_in(row[1:]):
+            if expected.labels_in(row if expected.names_in(row) else row[1:]):
                 return index
             spanning.append(index)
     return spanning[0] if spanning else None

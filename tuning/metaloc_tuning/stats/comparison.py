@@ -14,7 +14,7 @@ from metaloc.files import fold
 from metaloc_tuning.stats.anova import Anova, Pair
 from metaloc_tuning.stats.letters import letter_groups
 from metaloc_tuning.stats.ranks import Assumptions, RankPair, RankTest, check_assumptions, least_rank_p, rank_test
-from metaloc_tuning.stats.rows import Row, lengthen, read_rows
+from metaloc_tuning.stats.rows import Row, lengthen, read_rows, without_summaries
 from metaloc_tuning.stats.samples import collect, failures_text
 from metaloc_tuning.stats.ties import dense_ranks
 
@@ -223,10 +223,12 @@ def compare(
     factor, response = factor or "method", response or "value"
     if len({factor, response, *blocks}) < 2 + len(blocks):
         raise InputError("The factor, the response and the block must be different columns.")
+    rows = read_rows(results, blocks if wide else [factor, *blocks], None if wide else response, where, decimal)
+    # A wide table without blocks has its labels in the first column.
+    rows, notes = without_summaries(rows, blocks or (list(rows[0])[:1] if wide and rows else []))
     if wide:
-        rows, notes = lengthen(read_rows(results, blocks, None, where, decimal), [*blocks, *where], factor, response)
-    else:
-        rows, notes = read_rows(results, [factor, *blocks], response, where, decimal), []
+        rows, chosen = lengthen(rows, [*blocks, *where], factor, response)
+        notes += chosen
     better = better or _good_end(rows, response)
     try:
         samples, failures, sampling_notes = collect(rows, factor, response, blocks)

@@ -15,6 +15,7 @@ LARGEST = 1e150
 AS_WRITTEN: dict[str, Any] = {"blank": math.nan, "infinite": math.inf, "percent": True, "one_percent": 1.0}
 #: In a wide table, columns of these names say which run a row is, and are no methods.
 RUN_COLUMNS = ("seed", "run", "replicate", "repetition")
+SUMMARIES = ("total", "sum", "mean", "average", "avg", "overall")
 
 
 def as_number(value: Any) -> float | None:
@@ -77,6 +78,14 @@ def read_rows(results: Any, labels: Sequence[str], response: str | None, where: 
         if not rows:
             raise InputError(f"Cannot compare: no row has {column}={wanted}. {did_you_mean(wanted, values)}")
     return rows
+
+
+def without_summaries(rows: list[Row], blocks: Sequence[str]) -> tuple[list[Row], list[str]]:
+    """A printed table ends in a row of means, which is no further block."""
+    labels = {str(row.get(column)) for row in rows for column in blocks}
+    found = sorted(label for label in labels if fold(label).rstrip(".:") in SUMMARIES)
+    kept = [row for row in rows if not any(str(row.get(column)) in found for column in blocks)]
+    return kept, [f"The rows called {', '.join(found)} were left out, as summaries."] if found else []
 
 
 def lengthen(rows: list[Row], labels: Sequence[str], factor: str, response: str) -> tuple[list[Row], list[str]]:

@@ -150,14 +150,14 @@ def read_list(table: Table, ids: tuple[Names, Names], shown: tuple[Names, Names]
         area_column, site_column, time_column = map(table.heading, (*reading.columns, time))
         table.note(f"trips go from areas in '{area_column}' to sites in '{site_column}', and take '{time_column}'.")
     found, strangers = [], dict[str, None]()
-    for column, end, codes, names in zip(*reading, strict=True):
-        for row in np.flatnonzero(codes == end.texts.index("")) if "" in end.texts else ():
-            table.report(int(row), column, names.unknown(""))
+    for end, codes, names in zip(reading.ends, reading.codes, reading.names, strict=True):
         indices = resolve(table, end, names, doubted)
-        strangers |= {
-            f"{names.kind} '{text}'": None for text, at in zip(end.texts, indices, strict=True) if at == UNKNOWN
-        }
+        strangers |= {f"{names.kind} '{end.texts[at]}'": None for at in np.flatnonzero(indices == UNKNOWN)}
         found.append(indices[codes])
+    for own, (column, end, codes, names) in enumerate(zip(*reading, strict=True)):
+        if "" in end.texts:  # beside a place of ours, that is a slip
+            for row in np.flatnonzero((codes == end.texts.index("")) & (found[1 - own] != UNKNOWN)):
+                table.report(int(row), column, names.unknown(""))
     is_used = (found[0] != UNKNOWN) & (found[1] != UNKNOWN)
     if not is_used.all():
         count = f"{np.count_nonzero(~is_used):,} of {len(table):,} rows"
