@@ -29,6 +29,7 @@ def _is_main_thread() -> bool:
 
 def as_ctrl_c(_: int, frame: FrameType | None) -> None:
     """A handler for SIGTERM. It also works where Ctrl-C is ignored, as in a shell's background job."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # `timeout` sends it twice, and means it once
     handler = signal.getsignal(signal.SIGINT)
     (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
 

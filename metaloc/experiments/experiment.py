@@ -143,7 +143,9 @@ def run_experiment(
 
 
 def _notice_other_design(folder: Path, files: list[str]) -> None:
-    with contextlib.suppress(InputError):  # there is none, or the file of that name is not ours
+    if not (folder / "experiment.json").exists():
+        return
+    with contextlib.suppress(InputError):  # the file of that name is not ours
         earlier = Experiment.load(folder)
         dropped = {row["file"] for row in earlier.rows} - set(files)
         if dropped or earlier.planned != len(files):

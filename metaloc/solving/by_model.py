@@ -152,14 +152,15 @@ def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list
     result.bound = exact.bound
     if exact.objective != result.objective:
         if result.feasible:
-            result.message = f"The exact solver improved on the search's {result.objective:.12g}."
+            found = f"The exact solver improved on the search's {result.objective:.12g}."
+            result.message = f"{result.message} {found}".strip()
         else:
             result.message = "The search found no feasible solution. This one is the exact solver's."
         result.objective, result.feasible, result.solution = exact.objective, True, exact.solution
     elif exact.status == "infeasible":
         result.status, result.message = exact.status, f"The instance is infeasible. {result.message}"
     else:
-        result.message = exact.message if result.feasible else f"{result.message} Exact solve: {exact.message}"
+        result.message = f"{result.message} {'' if result.feasible else 'Exact solve: '}{exact.message}".strip()
 
 
 def export_model(

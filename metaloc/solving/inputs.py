@@ -8,6 +8,7 @@ from metaloc.contracts.problem import Evaluation, Problem, Solution
 from metaloc.contracts.result import Result, UnsavedError
 from metaloc.errors import InputError
 from metaloc.files import OutputFolder, read_json
+from metaloc.interrupts import on_ctrl_c
 from metaloc.registry import Registry
 
 Instance = str | Path | Problem[Any]
@@ -42,7 +43,7 @@ def save_run(result: Result, problem: Problem[Any], folder: OutputFolder | None)
     if folder is None:
         return
     try:
-        with folder.new_result() as draft:
+        with on_ctrl_c(lambda: setattr(result, "status", "interrupted")), folder.new_result() as draft:
             result.save(draft / "result.json")
             if result.feasible:
                 problem.export(problem.decode(result.solution), draft)
