@@ -24,6 +24,7 @@ TOWN_VARIANTS = {
     "no greed": {"perturbations.rebuild.greed": 0},
     "narrow beam (8)": {"perturbations.rebuild.width": 8},
     "accept better only": {"acceptance": "better"},
+    "the search alns": {"extends": "alns"},
     "cross_exchange for rebuild": {"perturbations": ["cross_exchange"], "moves": ["recombine", "trajectory"]},
 }
 
@@ -50,7 +51,6 @@ CITY_VARIANTS = {
     "town": {"extends": "town"},
     "with rebuild": {"add_perturbations": "rebuild"},
     "no cover model": {"perturbations": ["anneal"]},
-    "start from status_quo": {"initialiser": "status_quo"},
     "no sieve by prices": {"initialiser.breadth": 1000, "perturbations.anneal.breadth": 1000},
     "flows repaired over 1 site": {"initialiser.radius": 1, "perturbations.anneal.radius": 1},
     "no relocating": never("relocating"),

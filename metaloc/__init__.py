@@ -18,15 +18,20 @@ if TYPE_CHECKING:
     from metaloc.errors import some_of as some_of
     from metaloc.registry.components import Range as Range
     from metaloc.registry.components import acceptance_rule as acceptance_rule
+    from metaloc.registry.components import destroy_operator as destroy_operator
     from metaloc.registry.components import initialiser as initialiser
     from metaloc.registry.components import move as move
     from metaloc.registry.components import observer as observer
     from metaloc.registry.components import perturbation as perturbation
+    from metaloc.registry.components import repair_operator as repair_operator
+    from metaloc.registry.components import selection as selection
     from metaloc.registry.components import stopping_rule as stopping_rule
     from metaloc.registry.hookspecs import hookimpl as hookimpl
+    from metaloc.search.context import Change as Change
     from metaloc.search.context import Context as Context
     from metaloc.search.context import Outcome as Outcome
     from metaloc.search.context import Scored as Scored
+    from metaloc.search.steps import Operator as Operator
     from metaloc.solving.by_model import export_model as export_model
     from metaloc.solving.by_model import solve_exact as solve_exact
     from metaloc.solving.by_search import solve as solve
@@ -46,14 +51,18 @@ else:
             "registry.components": [
                 "Range",
                 "acceptance_rule",
+                "destroy_operator",
                 "initialiser",
                 "move",
                 "observer",
                 "perturbation",
+                "repair_operator",
+                "selection",
                 "stopping_rule",
             ],
             "registry.hookspecs": ["hookimpl"],
-            "search.context": ["Context", "Outcome", "Scored"],
+            "search.context": ["Change", "Context", "Outcome", "Scored"],
+            "search.steps": ["Operator"],
             "solving.by_model": ["export_model", "solve_exact"],
             "solving.by_search": ["solve"],
             "solving.inputs": ["evaluate", "load", "read_solution"],

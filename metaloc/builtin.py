@@ -15,17 +15,26 @@ def metaloc_acceptance_rules() -> Callables:
 
 
 @hookimpl
-def metaloc_stopping_rules() -> Callables:
-    from metaloc.search.stop import Iterations, Stagnation, Target, Time
+def metaloc_selections() -> Callables:
+    from metaloc.search.select.bandit import Bandit
+    from metaloc.search.select.plain import random
+    from metaloc.search.select.roulette import Roulette
 
-    return [Time, Iterations, Stagnation, Target]
+    return [random, Roulette, Bandit]
+
+
+@hookimpl
+def metaloc_stopping_rules() -> Callables:
+    from metaloc.search.stop import CpuTime, Evaluations, Iterations, Stagnation, Target, Time
+
+    return [Time, Iterations, Stagnation, Target, Evaluations, CpuTime]
 
 
 @hookimpl
 def metaloc_observers() -> Callables:
-    from metaloc.search.observers import ProgressBar
+    from metaloc.search.observers import AdaptivePenalty, ProgressBar
 
-    return [ProgressBar]
+    return [ProgressBar, AdaptivePenalty]
 
 
 @hookimpl

@@ -16,7 +16,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from typing import IO, Any, Self
 
-from metaloc.errors import MetalocError, describe_os_error
+from metaloc.errors import InputError, MetalocError, describe_os_error
 from metaloc.interrupts import relay
 
 #: As a request, this passes Ctrl-C on. A signal would kill a child that is still starting, and Windows has none.
@@ -32,6 +32,20 @@ class WorkerLostError(MetalocError):
 
 class WorkerTimeoutError(WorkerLostError):
     """The call ran past its time, and the child was killed."""
+
+
+def pack(content: Any) -> bytes:
+    """For a child. Classes and functions that it could not import, such as a notebook's, travel with their code."""
+    import cloudpickle
+
+    try:
+        packed: bytes = cloudpickle.dumps(content)
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"The problem or a component cannot be sent to another process: {error}. "
+            "Create such things inside the component, not beside it."
+        ) from None
+    return packed
 
 
 class Worker:
@@ -73,7 +87,7 @@ class Worker:
     ) -> Any:
         """Run `function(*arguments)` in the child. What it passes to `notify` reaches `on_message`."""
         deadline = None if timeout is None else time.monotonic() + timeout
-        request = pickle.dumps((function, arguments))
+        request = pack((function, arguments))
         if self._process is None or self._process.poll() is not None:
             self.close()
             self._process = self._start()

@@ -12,11 +12,14 @@ import typer
 from metaloc.cli.app import build_app
 from metaloc.files import Schema
 from metaloc.registry import HOOKS, Registry
+from metaloc.registry.components import CALL_ARGUMENTS
 from metaloc.search.config import KEYS
 
-CORE = ["metaloc", *(f"metaloc.{name}" for name in ("cli", "compiling", "experiments", "files", "report", "testing"))]
+CORE = [
+    "metaloc",
+    *(f"metaloc.{name}" for name in ("alns", "cli", "compiling", "experiments", "files", "report", "testing")),
+]
 MODULES = [*CORE, "metaloc_tuning", "metaloc_pmedian", "metaloc_mcflp", "metaloc_mcflp.edit", "metaloc_mcflp.planning"]
-KINDS = ("initialiser", "move", "perturbation", "acceptance_rule", "stopping_rule", "observer")
 
 
 def arguments(function):
@@ -61,7 +64,7 @@ def _commands():
 
 def _plugins():
     registry = Registry()
-    for component in (each for kind in KINDS for each in registry.components(kind)):
+    for component in (each for kind in CALL_ARGUMENTS for each in registry.components(kind)):
         yield f"{component.kind} {component.name}", []
         yield from ((f"{component.kind} {component.name}.{each.name}", []) for each in component.parameters)
     yield from ((f"formulation {each.problem_name}.{each.name}", []) for each in registry.formulations())

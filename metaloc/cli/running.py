@@ -16,6 +16,7 @@ def _run_one(config: Path, overrides: dict[str, Any], plugins: list[str], as_jso
     if file.instance is None:
         raise InputError(f"{config}: add `instance:` for one run, or `instances:` for an experiment.")
     instance, seed = Path(str(overrides.pop("instance", file.instance))), overrides.pop("seed", file.seed)
+    options["start"] = overrides.pop("start", file.start)
     options |= {"search": overrides.pop("search", file.search), "seed": seed, "overrides": overrides}
     solve_and_show(instance, file.problem, as_json, plugins=file.plugins + plugins, **options)
 

@@ -60,6 +60,9 @@ def solve(
     problem: cli.ProblemName = None,
     workers: Annotated[int, typer.Option(metavar="N", help="Run N seeds on N cores and keep the best.")] = 1,
     certify: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then seek a bound for this long.")] = None,
+    start: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Begin from this result, solution or schedule.")
+    ] = None,
     verify: Annotated[bool, typer.Option("--verify", help="Check every score that a component claims.")] = False,
     out: cli.Out = None,
     as_json: cli.AsJson = False,
@@ -83,13 +86,14 @@ def solve(
         plugins=its_plugins + (plugins or []),
         workers=workers,
         certify=certify,
+        start=start,
         out=out,
     )
 
 
 def evaluate(
     instance: cli.Instance,
-    file: Annotated[Path, typer.Argument(metavar="FILE.json", help="A file with a `solution`, such as result.json.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A result, a solution or a schedule.")],
     plugins: cli.Plugins = None,
     problem: cli.ProblemName = None,
     as_json: cli.AsJson = False,

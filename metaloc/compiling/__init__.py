@@ -22,7 +22,7 @@ def kernel(function: Function) -> Function:
     """
     compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
     if not numba.config.DISABLE_JIT:
-        with caching_in("kernels"):
+        with caching_in("kernels"), contextlib.suppress(RuntimeError):  # code without a file has no cache
             compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 

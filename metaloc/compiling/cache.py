@@ -13,7 +13,7 @@ from typing import Any
 import numba
 from numba.core import caching
 
-from metaloc.compiling.ingredients import fingerprint
+from metaloc.fingerprints import of_kernel
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
@@ -76,7 +76,7 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         )
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return (*super()._index_key(signature, codegen), fingerprint(self._py_func))
+        return (*super()._index_key(signature, codegen), self._py_func.__module__, of_kernel(self._py_func))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -29,6 +29,13 @@ class Page:
     sections: list[Section] = field(default_factory=list)
 
     def html(self) -> str:
+        return self._render("page.html")
+
+    def fragment(self) -> str:
+        """For a notebook's cell: the verdict, the figures and the sections, in the notebook's own style."""
+        return self._render("fragment.html")
+
+    def _render(self, name: str) -> str:
         import jinja2
 
         environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
@@ -36,5 +43,5 @@ class Page:
             "text_table": text_table,
             "base64": lambda text: base64.b64encode(text.encode()).decode(),
         }
-        template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+        template = resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
         return environment.from_string(template).render(page=self)

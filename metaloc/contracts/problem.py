@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
@@ -72,6 +73,11 @@ class Problem(ABC, Generic[Solution]):
         """Every file that `load` reads. Experiments watch them for changes and send them to remote workers."""
         return [path]
 
+    def identity(self) -> Any:
+        """The data that make this instance, by which a resumed experiment knows one that has no file."""
+        cached = [name for name in vars(self) if isinstance(getattr(type(self), name, None), functools.cached_property)]
+        return {name: value for name, value in vars(self).items() if name not in (*cached, "source")}
+
     def input_files(self) -> list[Path]:
         """The files that this instance was read from, if any."""
         return self.files(Path(self.source)) if self.source and Path(self.source).is_file() else []
@@ -108,6 +114,19 @@ class Problem(ABC, Generic[Solution]):
     def encode(self, solution: Solution) -> Any:
         """The solution as JSON data."""
         return solution.tolist() if hasattr(solution, "tolist") else solution
+
+    def read_solution(self, path: Path) -> Solution:
+        """From a JSON file that is a solution, or holds one under `solution`. Override it to read other formats too."""
+        from metaloc.files import read_json
+
+        document = read_json(path)
+        written = document.at("solution") if isinstance(document.data, dict) else document
+        if written.data is None:
+            raise written.error('missing. The file must look like {"solution": ...}.')
+        try:
+            return self.decode(written.data)
+        except InputError as error:
+            raise InputError(f"{path}, {error}") from None
 
     def describe(self, solution: Solution) -> str:
         """The solution as text for the terminal."""

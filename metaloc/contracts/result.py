@@ -10,8 +10,12 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from metaloc.contracts import run_charts
+from metaloc.contracts.display import Displayed
+from metaloc.contracts.page import Page, Section
 from metaloc.errors import InputError, MetalocError
 from metaloc.files import read_versioned, write_json
+from metaloc.text_tables import percent_at_most
 
 FORMAT = "metaloc-result/1"
 #: A gap this small counts as a proof.
@@ -25,7 +29,7 @@ def versions() -> dict[str, str]:
 
 
 @dataclass
-class Result:
+class Result(Displayed):
     """`solution` is JSON data, and like `objective` it is None where no feasible solution was found."""
 
     problem: str
@@ -47,9 +51,15 @@ class Result:
     config: dict[str, Any] = field(default_factory=dict)
     #: [seconds, iteration, objective] for each new best.
     trace: list[list[float]] = field(default_factory=list)
-    #: kind, name, origin, calls, improvements and seconds for each component.
+    #: kind, name, origin, calls, improvements and seconds for each component, and an operator's outcomes.
     components: list[dict[str, Any]] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
+    #: Of the search. None for an exact solve.
+    cpu_seconds: float | None = None
+    #: What components recorded, and in an experiment the problem's measures too.
+    measures: dict[str, Any] = field(default_factory=dict)
+    #: Where the selection learns: a list `iteration`, and one of weights for each operator.
+    weights: dict[str, list[float]] = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:
@@ -63,6 +73,33 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, **vars(self), "gap": self.gap}
+
+    def _tables(self) -> dict[str, Any]:
+        trace = [dict(zip(("seconds", "iteration", "objective"), point, strict=True)) for point in self.trace]
+        return {"trace": trace, "components": self.components, "weights": self.weights}
+
+    def page(self) -> Page:
+        page = Page(f"{self.problem}: {Path(self.instance).name}" if self.instance else self.problem, self.message)
+        if self.objective is None:
+            return page
+        page.figures["Objective"] = f"{round(self.objective, 2):,.12g}"
+        if self.gap is not None:
+            is_proven = self.gap <= PROVEN_WITHIN
+            page.figures["From the optimum"] = "proven optimal" if is_proven else f"at most {percent_at_most(self.gap)}"
+        ended = f"Status: {self.status} after {self.seconds:.2f} s, {self.iterations:,} iterations, seed {self.seed}."
+        points = [*self.trace, [self.seconds, self.objective]]
+        page.sections.append(Section("Convergence", ended, [run_charts.convergence(points, self.bound)]))
+        operators = [row for row in self.components if "rejected" in row]
+        if len(operators) > 1 and self.iterations:
+            page.sections.append(Section("Operators", "How their iterations ended.", [run_charts.outcomes(operators)]))
+        if self.weights:
+            page.sections.append(Section("Weights", charts=[run_charts.weights(self.weights, operators)]))
+        tables = {
+            "Components": [{key: row[key] for key in row if key != "origin"} for row in self.components],
+            "Measures": [{"measure": name, "value": value} for name, value in self.measures.items()],
+        }
+        page.sections += [Section(title, table=rows) for title, rows in tables.items() if rows]
+        return page
 
     def save(self, path: str | Path) -> None:
         write_json(Path(path), self.to_dict())

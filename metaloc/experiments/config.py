@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from annotated_types import Ge, Gt, Le, MinLen
 
 from metaloc.files import Document, Schema, fold, read_yaml
+from metaloc.registry.in_memory import with_names
 from metaloc.solving.runfile import one_or_more
 
 Seed = Annotated[int, Ge(0)]
@@ -17,10 +18,11 @@ class SharedKeys(Schema):
 
     name: str | None = None
     problem: str | None = None
-    plugins: Annotated[list[str], one_or_more] = []
+    plugins: Annotated[list[Any], one_or_more] = []
     instances: Annotated[list[Any], MinLen(1), one_or_more]
     seeds: Annotated[int, Ge(1), Le(100_000)] | Annotated[list[Seed], MinLen(1)] = 1
     stop: Any = None
+    start: str | None = None
     time_scale: Annotated[float, Gt(0)] = 1.0
     timeout: Annotated[float, Gt(0), Le(1e9)] | None = None
 
@@ -59,7 +61,17 @@ def read_config(
         document, file = read_yaml(Path(config)), Path(config)
     for key, value in (overrides or {}).items():
         document = document.holding(_with(document.data, key, value))
-    return document, file
+    return document.holding(_with_plugins(document.data)), file
+
+
+def _with_plugins(data: Any) -> Any:
+    """Components that stand in a search or a space become its plugins."""
+    if not isinstance(data, Mapping):
+        return data
+    found: list[Any] = []
+    named = {key: value if key in ("instances", "plugins") else with_names(value, found) for key, value in data.items()}
+    given = data.get("plugins") or []
+    return named | {"plugins": [*(given if isinstance(given, list | tuple) else [given]), *found]} if found else data
 
 
 def _with(old: Any, key: str, value: Any) -> dict[str, Any]:

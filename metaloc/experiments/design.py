@@ -65,6 +65,7 @@ class Design:
             raise document.error(f"more than the limit of {MOST_RUNS:,} runs. Split the experiment.")
         names = [each.name for each in instances]
         self.references = read_references(keys.reference, file, names) if keys.reference else {}
+        planner.references = self.references
         self.inputs = planner.inputs(instances) + ([beside(file, keys.reference.file)] if keys.reference else [])
         self._factors: dict[str, dict[str, Any]] = {}
         self.tasks: list[Task] = []

@@ -29,6 +29,8 @@ class Parcel(NamedTuple):
     seed: int
     timeout: float
     modules: Modules
+    objects: bytes
+    time_scale: float
 
 
 #: Where this process is a Dask worker, its children outlast each task.
@@ -53,7 +55,7 @@ def execute(parcel: Parcel, pool: WorkerPool = _CLUSTER_POOL) -> dict[str, Any]:
 
 
 @functools.cache
-def _plugins(sources: Sources, modules: Modules) -> tuple[list[str], Registry, object]:
+def _plugins(sources: Sources, modules: Modules, objects: bytes) -> tuple[list[Any], Registry, object]:
     """A plugin file is loaded from a copy, unless it and the modules beside it are here as the caller read them."""
     folder, names = tempfile.TemporaryDirectory(prefix="metaloc-"), []
     for index, (name, code) in enumerate(sources):
@@ -68,7 +70,9 @@ def _plugins(sources: Sources, modules: Modules) -> tuple[list[str], Registry, o
             (home / file).parent.mkdir(parents=True, exist_ok=True)
             (home / file).write_bytes(content)
         names.append(str(home / Path(name).name))
-    return names, Registry(names), folder
+    Registry(names)  # first, since the objects may refer to what the files define
+    plugins = names + (pickle.loads(objects) if objects else [])
+    return plugins, Registry(plugins), folder
 
 
 @functools.lru_cache(maxsize=1)
@@ -82,21 +86,22 @@ _solver_process = functools.cache(lambda: Worker(silent=True))
 
 def _set_up(parcel: Parcel) -> None:
     """Loading and compiling do not count towards the run's timeout."""
-    _, registry, _ = _plugins(parcel.plugins, parcel.modules)
+    _, registry, _ = _plugins(parcel.plugins, parcel.modules, parcel.objects)
     prepare_search(_problem(parcel.problem), parcel.config, registry)
 
 
 def _run(parcel: Parcel) -> dict[str, Any]:
-    (names, registry, _), problem = _plugins(parcel.plugins, parcel.modules), _problem(parcel.problem)
+    (names, registry, _), problem = _plugins(parcel.plugins, parcel.modules, parcel.objects), _problem(parcel.problem)
     try:
         if "exact" in parcel.config:
             result = solve_exact(
                 problem, **parcel.config["exact"], seed=parcel.seed, plugins=names, _worker=_solver_process()
             )
         else:
-            result = run_search(problem, parcel.config, registry, parcel.seed)
+            result = run_search(problem, parcel.config, registry, parcel.seed, time_scale=parcel.time_scale)
     except ComponentError as error:
         if error.result is None:
             raise
         result = error.result
-    return result.to_dict() | {"measures": problem.measures(problem.decode(result.solution)) if result.feasible else {}}
+    result.measures |= problem.measures(problem.decode(result.solution)) if result.feasible else {}
+    return result.to_dict()

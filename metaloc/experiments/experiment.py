@@ -12,14 +12,18 @@ from typing import Any
 
 from tqdm import tqdm
 
+from metaloc.contracts.display import Displayed
+from metaloc.contracts.page import Page, Section
 from metaloc.errors import InputError
 from metaloc.experiments.config import Comparison, read_config
 from metaloc.experiments.design import Design
 from metaloc.experiments.layout import FIRST_COLUMNS, Layout, Row
 from metaloc.experiments.runner import Runner
 from metaloc.experiments.store import FAILED, RunStore, read_run, stored_files
+from metaloc.experiments.summary import summary
 from metaloc.experiments.tasks import estimate_time
 from metaloc.files import OutputFolder, read_versioned, write_csv, write_json
+from metaloc.registry import Registry
 from metaloc.search.running import prepare_search
 
 FORMAT = "metaloc-experiment-results/1"
@@ -29,9 +33,15 @@ SAME_AGAIN = "To resume, give the same `metaloc run` command again."
 log = logging.getLogger("metaloc")
 
 
+class _InFolder(Displayed):
+    #: A slot, so that it is no part of what is stored.
+    __slots__ = ("_folder",)
+    _folder: Path
+
+
 @dataclass
-class Experiment:
-    """What an experiment's folder holds. `rows` are those of results.csv."""
+class Experiment(_InFolder):
+    """What an experiment's folder holds. `rows` are those of results.csv. Its charts are drawn from the folder."""
 
     name: str
     planned: int
@@ -47,12 +57,24 @@ class Experiment:
     def failed(self) -> list[dict[str, Any]]:
         return [row for row in self.rows if row["status"] in FAILED]
 
+    def _tables(self) -> dict[str, Any]:
+        return {"runs": self.rows, "summary": summary(self.rows, ["search"])}
+
+    def page(self) -> Page:
+        folder: Path | None = getattr(self, "_folder", None)
+        if folder is not None and (folder / "experiment.json").exists() and Experiment.load(folder).rows == self.rows:
+            for make_page in Registry().functions("metaloc_reports"):
+                if isinstance(page := make_page(folder), Page):
+                    return page
+        return Page(self.name, self.to_resume, sections=[Section("Summary", table=self._tables()["summary"])])
+
     def save(self, folder: Path) -> None:
         self._save(OutputFolder(folder, "experiment"), None)
 
     def _save(self, folder: OutputFolder, layout: Layout | None) -> None:
         """An unfinished one keeps its layout, so that `load` can add the runs that ended after this."""
         unfinished = {"layout": vars(layout)} if layout and self.to_resume else {}
+        self._folder = folder.path.resolve()
         with folder.new_result() as draft:
             write_csv(draft / "results.csv", self.rows, FIRST_COLUMNS)
             write_json(draft / "experiment.json", {"format": FORMAT, **vars(self), **unfinished})
@@ -65,6 +87,7 @@ class Experiment:
             return cls(folder.name, len(rows), rows, rows[0]["sense"], [Comparison().model_dump()], [], SAME_AGAIN)
         data = read_versioned(folder / "experiment.json", FORMAT).data
         experiment = cls(**{key: data[key] for key in cls.__dataclass_fields__ if key in data})
+        experiment._folder = folder.resolve()
         if "layout" in data:
             experiment.rows = _catch_up(folder, Layout(**data["layout"]), experiment.rows)
         is_finished = len(experiment.rows) >= experiment.planned

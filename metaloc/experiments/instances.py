@@ -1,5 +1,6 @@
 """An experiment's instances: files, globs, generator grids and suites."""
 
+import copy
 import glob
 import hashlib
 import itertools
@@ -16,6 +17,7 @@ from annotated_types import Ge
 from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError
 from metaloc.files import Document, Schema, beside
+from metaloc.fingerprints import of_objects
 from metaloc.registry import Registry
 
 MOST_IN_GRID = 100_000
@@ -31,14 +33,17 @@ def digest(*parts: Any) -> str:
 class NamedInstance:
     name: str
     problem: type[Problem[Any]]
-    #: A file, or the generator's options.
-    source: Path | Document
+    #: A file, the generator's options, or the instance itself.
+    source: Path | Document | Problem[Any]
     fingerprint: str
 
     def load(self) -> Problem[Any]:
-        problem = (
-            self.problem.load(self.source) if isinstance(self.source, Path) else self.problem.generate(self.source)
-        )
+        if isinstance(self.source, Problem):
+            problem = copy.copy(self.source)
+        elif isinstance(self.source, Path):
+            problem = self.problem.load(self.source)
+        else:
+            problem = self.problem.generate(self.source)
         problem.source = self.name
         return problem
 
@@ -101,20 +106,40 @@ def _files(entry: Document, config: Path, name: str | None, registry: Registry) 
     ]
 
 
+def _in_memory(name: object, problem: Problem[Any]) -> NamedInstance:
+    return NamedInstance(str(name), type(problem), problem, of_objects(type(problem), problem.identity()))
+
+
+def _is_by_name(data: Any) -> bool:
+    return isinstance(data, Mapping) and bool(data) and all(isinstance(each, Problem) for each in data.values())
+
+
 def find_instances(entries: Document, config: Path, problem: str | None, registry: Registry) -> list[NamedInstance]:
     """Each gets a name of its own: a file's stem, or the options that vary in its grid."""
     found: dict[object, NamedInstance] = {}
-    for entry in entries.items():
-        if isinstance(entry.data, str):
-            listed = _files(entry, config, problem, registry)
+    for number, entry in enumerate(entries.items(), 1):
+        if isinstance(entry.data, str | Path):
+            listed = _files(entry.holding(str(entry.data)), config, problem, registry)
+        elif isinstance(entry.data, Problem):
+            name = Path(entry.data.source).stem if entry.data.source else f"{entry.data.name} {number}"
+            listed = [_in_memory(name, entry.data)]
+        elif _is_by_name(entry.data):
+            listed = [_in_memory(*each) for each in entry.data.items()]
         else:
             listed = _generated(entry, _generating_problem(entry, problem, registry))
-        found |= {each.source.resolve() if isinstance(each.source, Path) else each.fingerprint: each for each in listed}
+        found |= {_identity(each): each for each in listed}
     instances = list(found.values())
     for rename in (_with_folder, lambda each: f"{each.name} #{each.fingerprint[:6]}"):
         uses = Counter(each.name for each in instances)
         instances = [replace(each, name=rename(each)) if uses[each.name] > 1 else each for each in instances]
     return list({each.name: each for each in instances}.values())
+
+
+def _identity(instance: NamedInstance) -> object:
+    """An instance that is listed twice counts once."""
+    if isinstance(instance.source, Problem):
+        return instance.name, instance.fingerprint
+    return instance.source.resolve() if isinstance(instance.source, Path) else instance.fingerprint
 
 
 def _with_folder(instance: NamedInstance) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from metaloc.experiments.gaps import add_gaps
 
 FIRST_COLUMNS = ("instance", "search", "seed", "objective", "feasible", "gap_percent", "reference", "reference_kind")
-FROM_RESULT = ("seed", "objective", "feasible", "bound", "status", "seconds", "iterations", "sense")
+FROM_RESULT = ("seed", "objective", "feasible", "bound", "status", "seconds", "iterations", "evaluations", "sense")
 
 Row = dict[str, Any]
 
@@ -24,6 +24,7 @@ class Layout:
         """One line, before its gap is known. A problem's column never replaces one of ours."""
         row = {key: record[key] for key in ("instance", "search", *FROM_RESULT)}
         row["seconds_to_best"] = record["trace"][-1][0] if record["trace"] else None
+        row["cpu_seconds"] = record.get("cpu_seconds")
         for extra in (self.searches.get(row["search"]), self.instances.get(row["instance"]), record.get("measures")):
             row |= {key: value for key, value in (extra or {}).items() if key not in row}
         return row | {"message": record["message"].strip().split("\n")[-1], "file": file}

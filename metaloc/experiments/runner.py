@@ -1,6 +1,5 @@
 """Where tasks run: local processes or a Dask cluster."""
 
-import pickle
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, Self
@@ -9,7 +8,7 @@ from metaloc.errors import InputError, MetalocError
 from metaloc.experiments.execution import Parcel, execute
 from metaloc.experiments.store import RunStore
 from metaloc.experiments.tasks import Task
-from metaloc.processes import WorkerPool
+from metaloc.processes import WorkerPool, pack
 from metaloc.solving.inputs import MOST_WORKERS, check_count
 
 CONNECT_SECONDS = 15
@@ -57,8 +56,17 @@ class Runner:
         if key not in self._packed:
             if sum(map(len, self._packed.values())) > MOST_PACKED_BYTES:
                 self._packed.clear()
-            self._packed[key] = pickle.dumps(task.instance.load())
-        parcel = Parcel(task.plugins, self._packed[key], task.config, task.seed, task.timeout, task.modules)
+            self._packed[key] = pack(task.instance.load())
+        parcel = Parcel(
+            task.plugins,
+            self._packed[key],
+            task.config,
+            task.seed,
+            task.timeout,
+            task.modules,
+            task.objects[0],
+            task.time_scale,
+        )
         if self._client is not None:
             return self._executor.submit(execute, parcel)
         return self._executor.submit(execute, parcel, self._pool)

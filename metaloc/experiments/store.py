@@ -11,6 +11,7 @@ from metaloc.experiments.instances import digest
 from metaloc.experiments.tasks import Task
 from metaloc.files import make_folder, read_versioned, write_json
 from metaloc.files.locking import FolderLock
+from metaloc.search.defaults import LATER_KEYS
 
 FAILED = ("error", "timeout")
 
@@ -107,4 +108,6 @@ def _other_release(record: dict[str, Any]) -> str:
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> str:
-    return "".join(f"; {key} was {json.dumps(old.get(key))}" for key in new if old.get(key) != new[key])
+    return "".join(
+        f"; {key} was {json.dumps(old.get(key)):.300}" for key in new if (LATER_KEYS | old).get(key) != new[key]
+    )

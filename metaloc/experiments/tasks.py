@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from metaloc.contracts.problem import Problem
@@ -13,14 +14,21 @@ from metaloc.errors import InputError
 from metaloc.experiments.config import SharedKeys
 from metaloc.experiments.instances import NamedInstance, digest, find_instances
 from metaloc.files import Document, beside
+from metaloc.fingerprints import of_objects
+from metaloc.processes import pack
 from metaloc.registry import Registry
 from metaloc.registry.discovery import is_file
+from metaloc.registry.in_memory import portable
 from metaloc.registry.sources import modules_beside, package_code
 from metaloc.search.config import resolve_search
+from metaloc.search.defaults import as_first_released
 from metaloc.solving.by_model import ExactSettings, find_formulation
 from metaloc.solving.runfile import follow, is_yaml, plugins_beside
 
 UNTIMED_TIMEOUT = 3600.0
+TIME_RULES = ("time", "cpu_time")
+#: On a busy machine, a second of CPU time may take this many.
+MOST_SHARING = 10
 
 #: For each plugin its name, and its code if it is a file.
 Sources = tuple[tuple[str, bytes | None], ...]
@@ -42,14 +50,16 @@ class Task:
     modules: Modules = ()
     #: A fingerprint of the installed plugins that the run uses.
     packages: str = ""
+    #: The plugins that are objects, packed, and their fingerprint.
+    objects: tuple[bytes, str] = (b"", "")
+    #: For the time rules of plugins. Ours are scaled in `config`.
+    time_scale: float = 1.0
 
     @property
     def time_limit(self) -> float | None:
-        config = self.config
-        seconds: float | None = (
-            config["exact"]["time_limit"] if "exact" in config else config["stop"].get("time", {}).get("seconds")
-        )
-        return seconds
+        if "exact" in self.config:
+            return float(self.config["exact"]["time_limit"])
+        return min((rule["seconds"] for name, rule in self.config["stop"].items() if name in TIME_RULES), default=None)
 
     @property
     def fingerprints(self) -> dict[str, str]:
@@ -57,10 +67,12 @@ class Task:
         code = digest(*(source or name for name, source in self.plugins))
         return {
             "instance": self.instance.fingerprint,
-            "search": digest(self.config),
+            "search": digest(as_first_released(self.config)),
             "plugin code": code,
             "plugin code in modules beside a plugin": digest(*(content for _, _, content in self.modules)),
             "plugin code in installed packages": self.packages,
+            "plugin code in memory": self.objects[1],
+            "time scale": str(self.time_scale),
         }
 
 
@@ -82,6 +94,10 @@ def estimate_time(tasks: list[Task], slots: int) -> str:
     )
 
 
+def _name_of(plugin: Any) -> Any:
+    return plugin.__name__ if isinstance(plugin, ModuleType) else plugin
+
+
 class Planner:
     """Turns the keys that experiments and studies share into tasks."""
 
@@ -91,8 +107,15 @@ class Planner:
         followed = {label: follow(search, file) for label, search in searches.items()}
         self.searches = {label: search for label, (search, _) in followed.items()}
         inherited = [plugin for _, plugins in followed.values() for plugin in plugins]
-        self.plugins = list(dict.fromkeys(plugins_beside(file, keys.plugins) + inherited))
-        self.registry = Registry(self.plugins)
+        given = [*plugins_beside(file, portable(keys.plugins)), *inherited]
+        given = [_name_of(each) for each in given]
+        #: The files and modules. Any others are objects.
+        self.plugins = list(dict.fromkeys(each for each in given if isinstance(each, str)))
+        objects = [each for each in given if not isinstance(each, str)]
+        self.registry = Registry([*self.plugins, *objects])
+        self._objects = (pack(objects), of_objects(objects)) if objects else (b"", "")
+        #: By instance, its known value.
+        self.references: dict[str, float] = {}
         self._sources = tuple((name, Path(name).read_bytes() if is_file(name) else None) for name in self.plugins)
         self._modules = tuple(
             (name, file, code)
@@ -121,9 +144,12 @@ class Planner:
         if isinstance(search.data, Mapping) and "exact" in search.data:
             return {"exact": self._exact(problem, search, overrides)}
         layers = [search, overrides or Document({}, "")]
-        config = resolve_search(layers, problem, self.registry, default_stop=self.document.at("stop"))
-        if "time" in config["stop"]:
-            config["stop"]["time"]["seconds"] *= self.keys.time_scale
+        if self.keys.start is not None and all(layer.at("start").data is None for layer in layers):
+            layers.append(self.document.holding({"start": self.keys.start}))
+        reference = self.references.get(problem.source or "")
+        config = resolve_search(layers, problem, self.registry, self.document.at("stop"), reference)
+        for name in config["stop"].keys() & TIME_RULES:
+            config["stop"][name]["seconds"] *= self.keys.time_scale
         return config
 
     def _exact(self, problem: Problem[Any], search: Document, overrides: Document | None) -> dict[str, Any]:
@@ -139,8 +165,14 @@ class Planner:
         return settings.model_dump() | {"formulation": name, "time_limit": settings.time_limit * self.keys.time_scale}
 
     def task(self, instance: NamedInstance, label: str, config: dict[str, Any], seed: int) -> Task:
-        packages = self.packages(instance.problem, config)
-        task = Task(instance, label, config, seed, self._sources, UNTIMED_TIMEOUT, self._modules, packages)
-        return replace(
-            task, timeout=self.keys.timeout or (2 * task.time_limit + 30 if task.time_limit else task.timeout)
+        rules = set(config.get("stop", ()))
+        has_own_rule = any(
+            self.registry.component("stopping_rule", name, instance.problem.name).origin != "metaloc" for name in rules
         )
+        packages = self.packages(instance.problem, {key: config[key] for key in config if key != "start"})
+        task = Task(
+            instance, label, config, seed, self._sources, UNTIMED_TIMEOUT, self._modules, packages, self._objects
+        )
+        slowness = MOST_SHARING if "cpu_time" in rules else 2
+        timeout = self.keys.timeout or (slowness * task.time_limit + 30 if task.time_limit else task.timeout)
+        return replace(task, timeout=timeout, time_scale=self.keys.time_scale if has_own_rule else 1.0)

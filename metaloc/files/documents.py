@@ -57,7 +57,9 @@ class Document:
             if isinstance(data, dict):
                 data = data[key] if key in data else next((v for k, v in data.items() if fold(k) == fold(key)), None)
             else:
-                data = data[key] if isinstance(data, list) and isinstance(key, int) and key < len(data) else None
+                data = (
+                    data[key] if isinstance(data, list | tuple) and isinstance(key, int) and key < len(data) else None
+                )
         return replace(self, data=data, keys=self.keys + keys)
 
     def holding(self, data: Any) -> Document:
@@ -66,7 +68,7 @@ class Document:
 
     def items(self) -> list[Document]:
         """The items of a list. A lone value counts as a list of one."""
-        if isinstance(self.data, list):
+        if isinstance(self.data, list | tuple):
             return [self.at(index) for index in range(len(self.data))]
         return [] if self.data is None else [self]
 

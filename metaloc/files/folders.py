@@ -65,14 +65,20 @@ class OutputFolder:
     """Make one before long work, so that a bad folder fails early. Drafts are written, and swapped in together.
 
     Of the files in the way, ours are replaced, the `inputs` stay where they are, and all others get another name.
-    `names` are the files that are known to come.
+    `names` are the files that are known to come. A file that the work `starts` from is kept like one of the user's.
     """
 
     def __init__(
-        self, path: str | Path, kind: str = "", inputs: Iterable[Path] = (), names: Iterable[str] = ()
+        self,
+        path: str | Path,
+        kind: str = "",
+        inputs: Iterable[Path] = (),
+        names: Iterable[str] = (),
+        starts: Iterable[Path] = (),
     ) -> None:
         self.path, self.kind = make_folder(Path(path)), kind
         self._inputs = {each.resolve() for each in inputs}
+        self._starts = {each.resolve() for each in starts}
         held = kinds_held(self.path) & RESUMABLE if kind else set()
         if held and kind not in held and any(self.path.glob("runs/run-*.json")):
             raise InputError(f"{self.path}: holds the runs of another {min(held)}. Use another --out.")
@@ -152,7 +158,12 @@ class OutputFolder:
             path = self.path / name
             if not os.path.lexists(path) or self._is_input(name):
                 continue
-            if any(each.is_untouched(self.path, name) for each in outdated):
+            if path.resolve() in self._starts:
+                if name in new or any(name in each.files for each in outdated):
+                    self._starts.remove(path.resolve())
+                    moves.append((path, _kept_name(path)))
+                    notes.append(f"{path} was the start, so it is kept as {moves[-1][1].name}.")
+            elif any(each.is_untouched(self.path, name) for each in outdated):
                 moves.append((path, discarded / name))
             elif name in unknown:
                 moves.append((path, earlier / name))

@@ -187,7 +187,7 @@ class Registry:
             each.target for kind in CALL_ARGUMENTS for each in self.components(kind) if each.name in names
         ]
         used += [problem, *(each for each in self.formulations() if each.name in names)]
-        return {each.__module__.partition(".")[0] for each in used} - shipped_packages()
+        return {str(each.__module__).partition(".")[0] for each in used} - shipped_packages()
 
     def functions(self, hook: str) -> list[Callable[..., Any]]:
         """What a hook for plain functions offers, such as `metaloc_commands`."""

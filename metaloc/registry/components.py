@@ -22,11 +22,16 @@ CALL_ARGUMENTS = {
     "initialiser": ("context",),
     "move": ("solution", "context"),
     "perturbation": ("solution", "context"),
+    "destroy_operator": ("solution", "context"),
+    "repair_operator": ("partial", "context"),
+    "selection": ("operators", "context"),
     "acceptance_rule": ("candidate", "current", "context"),
     "stopping_rule": ("context",),
     "observer": ("outcome", "context"),
 }
 RESERVED = ("name", "weight")
+#: The kinds that a selection draws by their `weight`.
+DRAWN = ("perturbation", "destroy_operator", "repair_operator")
 
 
 @dataclass(frozen=True)
@@ -180,6 +185,9 @@ class Marker:
 initialiser = Marker("initialiser")
 move = Marker("move")
 perturbation = Marker("perturbation")
+destroy_operator = Marker("destroy_operator")
+repair_operator = Marker("repair_operator")
+selection = Marker("selection")
 acceptance_rule = Marker("acceptance_rule")
 stopping_rule = Marker("stopping_rule")
 observer = Marker("observer")

@@ -67,7 +67,7 @@ def with_implied_hooks(plugin: Any) -> Any:
                 raise TypeError(f"the hook {name} lacks the decorator @metaloc.hookimpl")
     implied: dict[str, list[Any]] = {}
     for member in members:
-        if hook := _implied_hook(member):
+        if hook := implied_hook(member):
             implied.setdefault(hook, []).append(member)
     if not implied and not isinstance(plugin, ModuleType):
         return plugin
@@ -79,7 +79,7 @@ def _defined_in(member: object, module: ModuleType) -> bool:
     return str(getattr(member, "__module__", "")).split(".")[0] == module.__name__.split(".")[0]
 
 
-def _implied_hook(member: Any) -> str | None:
+def implied_hook(member: Any) -> str | None:
     for base, hook in ((Problem, "metaloc_problems"), (Formulation, "metaloc_formulations")):
         if inspect.isclass(member) and issubclass(member, base):
             return hook if hasattr(member, "name") else None

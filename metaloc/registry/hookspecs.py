@@ -44,6 +44,21 @@ def metaloc_perturbations() -> Callables:
 
 
 @hookspec
+def metaloc_destroy_operators() -> Callables:
+    """`(solution, context)` returns a partial solution, in any form that the repair operators take."""
+
+
+@hookspec
+def metaloc_repair_operators() -> Callables:
+    """`(partial, context)` returns a whole solution. It may use up the partial one."""
+
+
+@hookspec
+def metaloc_selections() -> Callables:
+    """`(operators, context)` returns one of them. A class may have `learn(operator, outcome, context)`."""
+
+
+@hookspec
 def metaloc_acceptance_rules() -> Callables:
     """`(candidate, current, context)` gets two costs, lower being better, and says whether to take the candidate."""
 

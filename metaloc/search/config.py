@@ -4,25 +4,35 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt
+from pydantic import BeforeValidator
 
 from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError, did_you_mean
 from metaloc.files import Document, Schema, fold
 from metaloc.registry import Registry
-from metaloc.registry.components import Component
+from metaloc.registry.components import DRAWN, Component
+from metaloc.search.formulas import evaluate_formula, is_formula
+from metaloc.search.starts import read_start
 
-SINGLE = {"initialiser": "initialiser", "acceptance": "acceptance_rule"}
-LISTED = {"moves": "move", "perturbations": "perturbation", "observers": "observer"}
+SINGLE = {"initialiser": "initialiser", "selection": "selection", "acceptance": "acceptance_rule"}
+LISTED = {
+    "moves": "move",
+    "perturbations": "perturbation",
+    "destroy": "destroy_operator",
+    "repair": "repair_operator",
+    "observers": "observer",
+}
 
 
 class LoopSettings(Schema):
     improvement: Literal["first", "best"] = "first"
     penalty: Annotated[float, Ge(0)] = 1.0
     restart_after: Annotated[int, Ge(1)] | None = None
-
-
-class Checks(Schema):
     verify: bool = False
+
+
+class Pairing(Schema):
+    pairs_with: Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)] = []
 
 
 class Weight(Schema):
@@ -37,19 +47,24 @@ KEYS = [
     *(f"add_{key}" for key in LISTED),
     "stop",
     "evaluation",
-    "verify",
+    "start",
     *LoopSettings.model_fields,
 ]
 
 
 def resolve_search(
-    layers: Sequence[Document], problem: Problem[Any], registry: Registry, default_stop: Document | None = None
+    layers: Sequence[Document],
+    problem: Problem[Any],
+    registry: Registry,
+    default_stop: Document | None = None,
+    reference: float | None = None,
 ) -> dict[str, Any]:
     """Apply the layers in order. The first is a search's name or its keys. Later ones hold keys, which may be dotted.
 
-    The named search's stopping rules hold only where no layer and no `default_stop` sets one.
+    The named search's stopping rules hold only where no layer and no `default_stop` sets one. `reference` is the
+    instance's known value, for their formulas.
     """
-    builder = _Builder(problem, registry)
+    builder = _Builder(problem, registry, reference)
     first = layers[0]
     named = first if isinstance(first.data, str) else first.at("extends")
     builder.start_from(named)
@@ -63,10 +78,20 @@ def resolve_search(
     config["stop"] |= own_stop
     if set(config["stop"]) <= {"target"}:  # a target alone might never end the search
         config["stop"] = fallback_stop | config["stop"]
-    for key in ("initialiser", "perturbations"):
-        if not config[key]:
-            raise first.error(f"the search has no {key}. Name one.")
+    _check_whole(config, first)
     return config
+
+
+def _check_whole(config: dict[str, Any], written: Document) -> None:
+    if not config["initialiser"]:
+        raise written.error("the search has no initialiser. Name one.")
+    if not config["perturbations"] and not config["destroy"]:
+        raise written.error("the search has no perturbations. Name one, or `destroy` and `repair` operators.")
+    if bool(config["destroy"]) != bool(config["repair"]):
+        raise written.error("`destroy` and `repair` operators work in pairs. Name at least one of each, or none.")
+    repairs = [each["name"] for each in config["repair"]]
+    for name in (name for each in config["destroy"] for name in each["pairs_with"] if name not in repairs):
+        raise written.error(f"pairs_with: '{name}' is not among the search's `repair`. {did_you_mean(name, repairs)}")
 
 
 def limits(time_limit: float | None, iterations: int | None) -> Document:
@@ -78,14 +103,16 @@ def limits(time_limit: float | None, iterations: int | None) -> Document:
 class _Builder:
     """Keeps the configuration valid after every key, so that a fault is reported where it was written."""
 
-    def __init__(self, problem: Problem[Any], registry: Registry) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem[Any], registry: Registry, reference: float | None) -> None:
+        self.problem, self.reference = problem, reference
         self.registry = registry
         #: What dotted keys may bring in from the search that `borrows` names, by key.
         self.spare: dict[str, Any] = {}
         self.config: dict[str, Any] = {
             "initialiser": None,
             **{key: [] for key in LISTED},
+            "start": None,
+            "selection": {"name": "random"},
             "acceptance": {"name": "better"},
             "stop": {"time": {"seconds": 10.0}},
             "evaluation": (problem.evaluation_options or Schema)().model_dump(mode="json"),
@@ -135,16 +162,17 @@ class _Builder:
             self.config["stop"] = {}
             for name in value.data:
                 self._set_stop(name, value.at(name))
-        elif key == "verify":  # absent unless set, so that stored runs keep their fingerprints
-            self.config.pop(key, None)
-            self.config |= _under(key, value).validate(Checks).model_dump(exclude_defaults=True)
+        elif key == "start":
+            self.config[key] = read_start(value, self.problem)
+        elif key == "penalty" and value.data == "adaptive":
+            self.set("add_observers", value.holding("adaptive_penalty"))
         elif key == "evaluation":
             self.config[key] = value.validate(self.problem.evaluation_options or Schema).model_dump(mode="json")
         else:
             self.config[key] = getattr(_under(key, value).validate(LoopSettings), key)
 
     def _named(self, name: Document) -> dict[str, Any]:
-        other = _Builder(self.problem, self.registry)
+        other = _Builder(self.problem, self.registry, self.reference)
         other.start_from(name)
         return other.config
 
@@ -184,7 +212,14 @@ class _Builder:
         component = self._find("stopping_rule", value.holding(name))
         if not isinstance(value.data, Mapping):
             value = value.holding(dict.fromkeys(list(component.schema.model_fields)[:1], value.data))
-        self.config["stop"][component.name] = value.validate(component.schema).model_dump(mode="json")
+        settings = dict(value.data)
+        for parameter in component.parameters:
+            written = value.at(parameter.name)
+            if parameter.type in (int, float) and is_formula(written.data) and parameter.name in settings:
+                known = self.problem.factors() | ({} if self.reference is None else {"reference": self.reference})
+                number = evaluate_formula(written, known)
+                settings[parameter.name] = round(number) if parameter.type is int else number
+        self.config["stop"][component.name] = value.holding(settings).validate(component.schema).model_dump(mode="json")
 
     def _find(self, kind: str, name: Document) -> Component:
         if not isinstance(name.data, str):
@@ -198,7 +233,9 @@ class _Builder:
         given = {fold(key): item for key, item in entry.data.items()} if isinstance(entry.data, Mapping) else {}
         component = self._find(kind, entry.at("name") if given.pop("name", None) else entry)
         settings: dict[str, Any] = {"name": component.name}
-        if kind == "perturbation":
+        if kind == "destroy_operator":
+            settings |= entry.holding({"pairs_with": given.pop("pairs_with", [])}).validate(Pairing).model_dump()
+        if kind in DRAWN:
             settings |= entry.holding({"weight": given.pop("weight", 1.0)}).validate(Weight).model_dump()
         settings |= entry.holding(given).validate(component.schema).model_dump(mode="json")
         try:

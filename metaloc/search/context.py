@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import enum
 import math
-from time import perf_counter
+import numbers
+from collections.abc import Callable
+from time import perf_counter, process_time
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from metaloc.contracts.problem import Evaluation, Problem, sign_of
@@ -51,6 +53,18 @@ class Scored(NamedTuple):
     cost: float
 
 
+class Change(NamedTuple):
+    """A neighbour that a move offers by its difference in objective. `build()` makes it, if it is needed."""
+
+    delta: float
+    build: Callable[[], Any]
+    #: The neighbour's own violation, unless that stays as it is.
+    violation: float | None = None
+
+    def value_from(self, base: Scored) -> Evaluation:
+        return Evaluation(base.objective + self.delta, base.violation if self.violation is None else self.violation)
+
+
 class Context(Generic[AnyProblem]):
     """The problem, the one random generator, the clock and the best feasible solution so far."""
 
@@ -67,26 +81,70 @@ class Context(Generic[AnyProblem]):
         self.least_violating: Scored | None = None
         self.trace: list[tuple[float, int, float]] = []
         self.interrupted = False
-        #: Check every claimed score, and fail at the first false one.
+        #: Fail at the first false claim.
         self.verify = False
         #: The latest false claim, until the loop has named its component. After the first, every claim is checked.
         self.false_claim = ""
-        self._doubts_claims = False
-        self.deadline = math.inf
-        self.started = perf_counter()
+        self.checks_every_claim = False
+        #: The solution that the iteration began with, and the one that it came to. Observers see both.
+        self.current: Scored | None = None
+        self.candidate: Scored | None = None
+        #: The names of the iteration's perturbation, or of its destroy and repair operators, and what they took.
+        self.operators: tuple[str, ...] = ()
+        self.iteration_seconds = 0.0
+        #: For whatever components want to share within one run.
+        self.shared: dict[str, Any] = {}
+        self.measures: dict[str, Any] = {}
+        self.time_scale = 1.0
+        self.deadline = self.most_cpu_seconds = self.most_evaluations = math.inf
+        self.started, self._cpu_started = perf_counter(), process_time()
 
     @property
     def elapsed(self) -> float:
         return perf_counter() - self.started
 
     @property
+    def cpu_seconds(self) -> float:
+        return process_time() - self._cpu_started
+
+    @property
     def remaining(self) -> float:
         """The seconds until the time limit, or infinity. A component may pace itself by it."""
-        return self.deadline - perf_counter()
+        return min(self.deadline - perf_counter(), self.most_cpu_seconds - self.cpu_seconds)
+
+    def limit_time(self, seconds: float) -> float:
+        """For a stopping rule: set the deadline, times an experiment's `time_scale`, and return the share used."""
+        seconds *= self.time_scale
+        self.deadline = min(self.deadline, self.started + seconds)
+        return self.elapsed / seconds if seconds > 0 else 1.0
 
     def expired(self) -> bool:
-        """Whether time is up or Ctrl-C was pressed. A component that runs long checks this and returns early."""
-        return self.interrupted or perf_counter() >= self.deadline
+        """Whether a budget is used up or Ctrl-C was pressed. A component that runs long checks this and returns."""
+        if self.interrupted or perf_counter() >= self.deadline or self.evaluations >= self.most_evaluations:
+            return True
+        return self.most_cpu_seconds < math.inf and self.cpu_seconds >= self.most_cpu_seconds
+
+    def count_evaluations(self, count: int) -> None:
+        """For a kernel, which values solutions without `score`."""
+        self.evaluations += int(count)
+
+    def record(self, name: str, value: float | str | None) -> None:
+        """Keep a measure of this run. The last value reaches the result, and a column of results.csv."""
+        value = value.item() if hasattr(value, "item") else value  # type: ignore[union-attr]
+        if not isinstance(name, str) or not isinstance(value, numbers.Real | str | None):
+            raise TypeError(f"a measure is a name with a number or a text, not {name!r} with {value!r:.60}")
+        self.measures[name] = None if isinstance(value, float) and not math.isfinite(value) else value
+
+    def cost_of(self, objective: float, violation: float) -> float:
+        return self.sign * objective + (self.penalty * violation if violation > 0 else 0.0)
+
+    def set_penalty(self, penalty: float) -> None:
+        """The solutions in hand get their new costs."""
+        self.penalty = penalty
+        self.current, self.candidate = (
+            each and each._replace(cost=self.cost_of(each.objective, each.violation))
+            for each in (self.current, self.candidate)
+        )
 
     def score(self, solution: Any, known: Evaluation | None = None) -> Scored:
         """Evaluate a solution, and keep a copy if it is the best so far.
@@ -96,7 +154,7 @@ class Context(Generic[AnyProblem]):
         """
         objective, violation = self.problem.estimate(solution) if known is None else self._checked(solution, known)
         self.evaluations += 1
-        cost = self.sign * objective + (self.penalty * violation if violation > 0 else 0.0)
+        cost = self.cost_of(objective, violation)
         if cost != cost:
             raise ValueError("the objective is NaN")
         scored = Scored(solution, objective, violation, cost)
@@ -115,13 +173,13 @@ class Context(Generic[AnyProblem]):
 
     def adopt(self, scored: Scored) -> Scored:
         """What a component hands back as scored may not have come from `score`, or may have been edited since."""
-        if self.verify or self._doubts_claims or self.is_record(scored.objective, scored.violation):
+        if self.checks_every_claim or self.is_record(scored.objective, scored.violation):
             self.evaluations -= 1
             return self.score(scored.solution, Evaluation(scored.objective, scored.violation))
         return scored
 
     def _checked(self, solution: Any, known: Evaluation) -> Evaluation:
-        if not (self.verify or self._doubts_claims or self.is_record(*known)):
+        if not (self.checks_every_claim or self.is_record(*known)):
             return known
         claimed, recounted = Evaluation(*known), self.problem.recount(solution)
         if agree(claimed, recounted):
@@ -129,7 +187,7 @@ class Context(Generic[AnyProblem]):
         exact = self.problem.evaluate(solution)
         if agree(claimed, exact):  # the problem's estimate is rough, and the component knew better
             return exact
-        self._doubts_claims = True
+        self.checks_every_claim = True
         self.false_claim = f"claimed {_value_text(claimed)} for a solution whose value is {_value_text(exact)}"
         if self.verify:
             self.score(solution)  # it may be a good one all the same

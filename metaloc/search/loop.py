@@ -1,11 +1,12 @@
 """Iterated local search: Algorithm 1 of the paper, for any problem."""
 
-import bisect
-import itertools
+from time import perf_counter
 from typing import Any
 
 from metaloc.registry import Registry
 from metaloc.search.context import Context, Outcome, Scored, is_better
+from metaloc.search.defaults import LATER_KEYS
+from metaloc.search.operators import Operators
 from metaloc.search.steps import Step
 
 
@@ -13,41 +14,39 @@ class IteratedLocalSearch:
     """One run of a resolved search configuration."""
 
     def __init__(self, config: dict[str, Any], registry: Registry, problem: str) -> None:
-        self.steps: list[Step] = []
-
         def step(kind: str, settings: dict[str, Any]) -> Step:
-            self.steps.append(Step(registry.component(kind, settings["name"], problem), settings))
-            return self.steps[-1]
+            return Step(registry.component(kind, settings["name"], problem), settings)
 
         self.initialiser = step("initialiser", config["initialiser"])
         self.moves = [step("move", each) for each in config["moves"]]
-        self.perturbations = [step("perturbation", each) for each in config["perturbations"]]
+        self.operators = Operators(LATER_KEYS | config, registry, problem)
         self.accept = step("acceptance_rule", config["acceptance"])
         self.stops = [step("stopping_rule", {"name": name, **each}) for name, each in config["stop"].items()]
         self.observers = [step("observer", each) for each in config["observers"]]
+        self.steps = [self.initialiser, *self.moves, *self.operators.steps, self.accept, *self.stops, *self.observers]
         self.take_first = config["improvement"] == "first"
         self.restart_after = config["restart_after"]
         self.stopped_by = ""
-        self._cumulative_weights = list(itertools.accumulate(each.weight for each in self.perturbations))
 
     def run(self, context: Context[Any], start: Any = None) -> None:
         """Search until a rule says stop. The best solution is then in the context."""
-        self._should_stop(context)  # lets the time rule set the deadline
+        self._should_stop(context)  # lets the rules set their limits
         first = self.initialiser.produce(context) if start is None else context.score(start)
-        current = self._local_search(first, context)
+        context.current = self._local_search(first, context)
         while not self._should_stop(context):
             context.iteration += 1
-            perturbation = self._draw_perturbation(context)
-            candidate = self._local_search(perturbation.produce(context, current.solution), context)
-            accepted = self.accept(candidate.cost, current.cost, context)
-            outcome = _outcome(candidate, current, accepted, context)
-            perturbation.improvements += outcome in (Outcome.BEST, Outcome.BETTER)
-            if accepted:
-                current = candidate
-            if context.best is not None and self._has_stagnated(context):
-                current = context.keep(context.best)
+            began, context.candidate = perf_counter(), None
+            context.candidate = self._local_search(self.operators.perturb(context.current.solution, context), context)
+            context.iteration_seconds = perf_counter() - began
+            accepted = self.accept(context.candidate.cost, context.current.cost, context)
+            outcome = _outcome(context.candidate, context.current, accepted, context)
+            self.operators.learn(outcome, context)
             for observer in self.observers:
                 observer(outcome, context)
+            if accepted:
+                context.current = context.candidate
+            if self.restart_after and context.best is not None and self._has_stagnated(context):
+                context.current = context.keep(context.best)
 
     def _local_search(self, current: Scored, context: Context[Any]) -> Scored:
         """Try the moves in order, and go back to the first after each improvement."""
@@ -57,13 +56,9 @@ class IteratedLocalSearch:
             current, index = (current, index + 1) if better is None else (better, 0)
         return current
 
-    def _draw_perturbation(self, context: Context[Any]) -> Step:
-        weights = self._cumulative_weights
-        return self.perturbations[bisect.bisect(weights, context.rng.random() * weights[-1]) if len(weights) > 1 else 0]
-
     def _has_stagnated(self, context: Context[Any]) -> bool:
         stale = context.iteration - context.best_iteration
-        return self.restart_after is not None and stale > 0 and stale % self.restart_after == 0
+        return stale > 0 and not stale % self.restart_after
 
     def _should_stop(self, context: Context[Any]) -> bool:
         shares = [rule(context) for rule in self.stops]

@@ -8,22 +8,21 @@ from typing import Any
 from metaloc.contracts.problem import Problem, sign_of
 from metaloc.contracts.result import ComponentError, Result
 from metaloc.interrupts import on_ctrl_c
-from metaloc.processes import Worker
+from metaloc.processes import Worker, pack
 from metaloc.registry import Registry
+from metaloc.registry.in_memory import portable
 from metaloc.search.running import prepare_search, run_search
 
 
-def _search(plugins: list[Any], problem: bytes, config: dict[str, Any], seed: int, start: Any, bar: bool) -> Result:
+def _search(plugins: list[Any], problem: bytes, config: dict[str, Any], seed: int, bar: bool) -> Result:
     registry = Registry(plugins)  # first, since a plugin may define the problem's class
-    return run_search(pickle.loads(problem), config, registry, seed, start, bar)
+    return run_search(pickle.loads(problem), config, registry, seed, bar)
 
 
-def best_of_seeds(
-    problem: Problem[Any], config: dict[str, Any], plugins: list[Any], seeds: range, start: Any, bar: bool
-) -> Result:
+def best_of_seeds(problem: Problem[Any], config: dict[str, Any], plugins: list[Any], seeds: range, bar: bool) -> Result:
     """The best result, with the seed that repeats it. The lowest seed wins a tie."""
     prepare_search(problem, config, Registry(plugins))
-    packed = pickle.dumps(problem)
+    packed, plugins = pack(problem), portable(plugins)
     with ThreadPoolExecutor(len(seeds)) as threads, contextlib.ExitStack() as stack:
         workers = [stack.enter_context(Worker()) for _ in seeds]
 
@@ -33,7 +32,7 @@ def best_of_seeds(
 
         with on_ctrl_c(interrupt):
             futures = [
-                threads.submit(worker.call, _search, plugins, packed, config, seed, start, bar and seed == seeds[0])
+                threads.submit(worker.call, _search, plugins, packed, config, seed, bar and seed == seeds[0])
                 for worker, seed in zip(workers, seeds, strict=True)
             ]
             errors = [error for future in futures if (error := future.exception())]

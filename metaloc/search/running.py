@@ -12,8 +12,9 @@ from metaloc.files import Document
 from metaloc.interrupts import on_ctrl_c
 from metaloc.registry import Registry
 from metaloc.search.config import resolve_search
-from metaloc.search.context import CLAIM_TOLERANCE, Context, is_better
+from metaloc.search.context import CLAIM_TOLERANCE, Context, Outcome, is_better
 from metaloc.search.loop import IteratedLocalSearch
+from metaloc.search.steps import Operator, Step
 
 
 def prepare_search(problem: Problem[Any], config: dict[str, Any], registry: Registry) -> None:
@@ -29,14 +30,21 @@ def prepare_search(problem: Problem[Any], config: dict[str, Any], registry: Regi
 
 
 def run_search(
-    problem: Problem[Any], config: dict[str, Any], registry: Registry, seed: int, start: Any = None, bar: bool = False
+    problem: Problem[Any],
+    config: dict[str, Any],
+    registry: Registry,
+    seed: int,
+    bar: bool = False,
+    time_scale: float = 1.0,
 ) -> Result:
-    """Run a resolved configuration. `start` replaces the initialiser's solution."""
+    """Run a resolved configuration."""
     shown = {"observers": [*config["observers"], {"name": "progress_bar"}]} if bar else {}
     search = IteratedLocalSearch(config | shown, registry, problem.name)
     problem.prepare(config["evaluation"])
+    start = problem.decode(config["start"]["solution"]) if config.get("start") else None
     context = Context(problem, np.random.default_rng(seed), config["penalty"])
-    context.verify = config.get("verify", False)
+    context.verify = context.checks_every_claim = config.get("verify", False)
+    context.time_scale = time_scale
 
     def result(status: str) -> Result:
         return _result(search, context, status, seed, config)
@@ -84,9 +92,16 @@ def _result(
     result.iterations, result.evaluations, result.seed = context.iteration, context.evaluations, seed
     result.config = config
     result.trace = [list(point) for point in context.trace]
-    result.components = [
-        {key: getattr(step.component, key) for key in ("kind", "name", "origin")}
-        | {"calls": step.calls, "improvements": step.improvements, "seconds": step.seconds}
-        for step in search.steps
-    ]
+    result.components = list(map(_statistics, search.steps))
+    result.cpu_seconds, result.measures = context.cpu_seconds, context.measures
+    result.weights = search.operators.course_of_weights()
     return result
+
+
+def _statistics(step: Step) -> dict[str, Any]:
+    row = {key: getattr(step.component, key) for key in ("kind", "name", "origin")}
+    row |= {"calls": step.calls, "improvements": step.improvements, "seconds": step.seconds}
+    if isinstance(step, Operator):
+        row["improvements"] = step.outcomes[Outcome.BEST] + step.outcomes[Outcome.BETTER]
+        row |= {outcome.value: count for outcome, count in step.outcomes.items()}
+    return row

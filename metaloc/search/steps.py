@@ -7,8 +7,25 @@ from time import perf_counter
 from typing import Any
 
 from metaloc.contracts.result import ComponentError
-from metaloc.registry.components import RESERVED, Component
-from metaloc.search.context import Context, Scored, is_better
+from metaloc.registry.components import Component
+from metaloc.search.context import Change, Context, Outcome, Scored, is_better
+
+
+def _scored(neighbour: Any, base: Scored, to_beat: Scored, context: Context[Any]) -> Scored | None:
+    """None for a change that is not worth building."""
+    if not isinstance(neighbour, Change):
+        return context.adopt(neighbour) if isinstance(neighbour, Scored) else context.score(neighbour)
+    value = neighbour.value_from(base)
+    cost = context.cost_of(*value)
+    if (
+        is_better(cost, to_beat.cost)
+        or cost != cost
+        or context.verify
+        or (base.violation > 0 and context.is_record(*value))
+    ):
+        return context.score(neighbour.build(), value)
+    context.evaluations += 1
+    return None
 
 
 class Step:
@@ -16,7 +33,6 @@ class Step:
 
     def __init__(self, component: Component, settings: dict[str, Any]) -> None:
         self.component = component
-        self.weight: float = settings.get("weight", 1.0)
         self.calls = 0
         self.improvements = 0
         self.seconds = 0.0
@@ -25,33 +41,35 @@ class Step:
         try:
             if component.prepare is not None:
                 component.prepare()
-            self.function = component.build({key: settings[key] for key in settings if key not in RESERVED})
+            self.function = component.build(
+                {key: settings[key] for key in settings if key in component.schema.model_fields}
+            )
         except Exception as error:
-            raise self._failure(error) from error
+            raise self.failure(error) from error
 
-    def _failure(self, error: Exception) -> ComponentError:
+    def failure(self, error: Exception) -> ComponentError:
         frames = error.__traceback__
         while frames is not None and frames.tb_next is not None and frames.tb_frame.f_code.co_filename == __file__:
             frames = frames.tb_next
         trace = "".join(traceback.format_exception(type(error), error, frames)).rstrip()
         return ComponentError(f"The {self.component.title} from {self.component.origin} failed.\n{trace}")
 
-    def _timed(self, work: Callable[..., Any], *arguments: Any) -> Any:
+    def timed(self, work: Callable[..., Any], *arguments: Any) -> Any:
         started = perf_counter()
         try:
             return work(*arguments)
         except Exception as error:
-            raise self._failure(error) from error
+            raise self.failure(error) from error
         finally:
             self.calls += 1
             self.seconds += perf_counter() - started
 
     def __call__(self, *arguments: Any) -> Any:
-        return self._timed(self.function, *arguments)
+        return self.timed(self.function, *arguments)
 
     def produce(self, context: Context[Any], *arguments: Any) -> Scored:
         """Run an initialiser or a perturbation, and score its solution."""
-        scored: Scored = self._timed(self._produce, context, arguments)
+        scored: Scored = self.timed(self._produce, context, arguments)
         if context.false_claim:
             self._own_up(context)
         return scored
@@ -73,7 +91,7 @@ class Step:
 
     def improve(self, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
         """Run a move of either tier: the first or best neighbour that is better, or None."""
-        better: Scored | None = self._timed(self._improve, current, context, take_first)
+        better: Scored | None = self.timed(self._improve, current, context, take_first)
         self.improvements += better is not None
         if context.false_claim:
             self._own_up(context)
@@ -85,11 +103,26 @@ class Step:
             return None
         better = None
         for neighbour in made if isinstance(made, Iterator) else (made,):
-            scored = context.adopt(neighbour) if isinstance(neighbour, Scored) else context.score(neighbour)
-            if is_better(scored.cost, (better or current).cost):
+            scored = _scored(neighbour, current, better or current, context)
+            if scored is not None and is_better(scored.cost, (better or current).cost):
                 better = context.keep(scored)  # the move may go on editing the object it yielded
                 if take_first:
                     break
             if context.expired():
                 break
         return better
+
+
+class Operator(Step):
+    """A perturbation, a destroy operator or a repair operator, as a selection sees it."""
+
+    def __init__(self, component: Component, settings: dict[str, Any]) -> None:
+        super().__init__(component, settings)
+        self.name = component.name
+        self.is_destroy, self.is_repair = (component.kind == f"{word}_operator" for word in ("destroy", "repair"))
+        #: The configured one at first. A selection may change it, and the result keeps its course.
+        self.weight: float = settings.get("weight", 1.0)
+        #: How many of its iterations ended in each way.
+        self.outcomes = dict.fromkeys(Outcome, 0)
+        #: For a destroy operator, the repair operators that may follow it.
+        self.partners: list[Operator] = []

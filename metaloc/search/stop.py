@@ -15,8 +15,30 @@ class Time:
     seconds: Annotated[float, Gt(0)]
 
     def __call__(self, context: Context[Any]) -> float:
-        context.deadline = context.started + self.seconds  # which local search and long moves watch
+        context.deadline = min(context.deadline, context.started + self.seconds)  # an experiment has scaled it already
         return context.elapsed / self.seconds
+
+
+@dataclass
+class CpuTime:
+    """Stop after this many seconds of the process's own work, which a busy machine does not shorten."""
+
+    seconds: Annotated[float, Gt(0)]
+
+    def __call__(self, context: Context[Any]) -> float:
+        context.most_cpu_seconds = self.seconds
+        return context.cpu_seconds / self.seconds
+
+
+@dataclass
+class Evaluations:
+    """Stop after this many evaluations, with those of changes and those that kernels report."""
+
+    count: Annotated[int, Gt(0)]
+
+    def __call__(self, context: Context[Any]) -> float:
+        context.most_evaluations = self.count
+        return context.evaluations / self.count
 
 
 @dataclass

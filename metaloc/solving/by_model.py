@@ -1,7 +1,6 @@
 """`solve_exact` and its kin: the caller's side of an exact solve, which keeps the time."""
 
 import functools
-import pickle
 import tempfile
 import time
 from collections.abc import Iterable
@@ -19,8 +18,9 @@ from metaloc.exact.bounding import bound_without_model
 from metaloc.exact.ledger import WITNESSES, Ledger
 from metaloc.files import Document, Schema, keep_foreign, make_folder, write_text
 from metaloc.interrupts import saving_on_sigterm
-from metaloc.processes import Worker, WorkerTimeoutError
+from metaloc.processes import Worker, WorkerTimeoutError, pack
 from metaloc.registry import Registry
+from metaloc.registry.in_memory import portable
 from metaloc.search.config import limits, resolve_search
 from metaloc.search.running import prepare_search, run_search
 from metaloc.solving.inputs import Instance, as_problem, check_count, run_folder, save_run
@@ -133,8 +133,8 @@ def _run_solver(
     ledger: Ledger, plugins: list[Any], chosen: type[Formulation], time_limit: float, worker: Worker, solver: str
 ) -> None:
     """An experiment passes a worker that it keeps between solves, to save a second on each."""
-    left, packed = time_limit - ledger.elapsed, pickle.dumps((ledger.problem, chosen))
-    arguments = ("optimise", plugins, packed, solver, ledger.result.solution, time.time() + left)
+    left, packed = time_limit - ledger.elapsed, pack((ledger.problem, chosen))
+    arguments = ("optimise", portable(plugins), packed, solver, ledger.result.solution, time.time() + left)
     try:
         worker.call(_in_child, *arguments, timeout=max(left, 0), on_message=ledger.hear)
         ledger.result.status = "unproven" if ledger.elapsed < 0.8 * time_limit else "time"
@@ -177,12 +177,12 @@ def export_model(
         raise InputError(f"{path}: a model is exported as .lp or .mps. Change the ending.")
     registry = Registry(plugins)
     loaded = as_problem(instance, problem, registry)
-    packed = pickle.dumps((loaded, find_formulation(loaded, formulation, registry)))
+    packed = pack((loaded, find_formulation(loaded, formulation, registry)))
     if path.resolve() in [each.resolve() for each in loaded.input_files()]:
         raise InputError(f"{path}: this is an input. Export to another file.")
     make_folder(path.parent)
     with tempfile.TemporaryDirectory() as scratch, Worker(silent=True) as worker:
         model = Path(scratch) / f"model{path.suffix}"  # the solver's writer may not cope with the user's path
-        worker.call(_in_child, "export", plugins, packed, model)
+        worker.call(_in_child, "export", portable(plugins), packed, model)
         keep_foreign(path, EXPORT_MARK)
         write_text(path, f"{COMMENT_SIGNS[path.suffix]} {EXPORT_MARK}\n{model.read_text()}")

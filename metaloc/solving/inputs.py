@@ -7,7 +7,7 @@ from typing import Any
 from metaloc.contracts.problem import Evaluation, Problem, Solution
 from metaloc.contracts.result import Result, UnsavedError
 from metaloc.errors import InputError
-from metaloc.files import OutputFolder, read_json
+from metaloc.files import OutputFolder
 from metaloc.interrupts import on_ctrl_c
 from metaloc.registry import Registry
 
@@ -35,8 +35,10 @@ def check_count(name: str, value: int, low: int, high: int = 2**63 - 1) -> int:
     return int(value)
 
 
-def run_folder(out: str | Path | None, problem: Problem[Any]) -> OutputFolder | None:
-    return None if out is None else OutputFolder(out, "run", problem.input_files(), ["result.json", *problem.exported])
+def run_folder(out: str | Path | None, problem: Problem[Any], start: Path | None = None) -> OutputFolder | None:
+    if out is None:
+        return None
+    return OutputFolder(out, "run", problem.input_files(), ["result.json", *problem.exported], [start] if start else [])
 
 
 def save_run(result: Result, problem: Problem[Any], folder: OutputFolder | None) -> None:
@@ -52,14 +54,8 @@ def save_run(result: Result, problem: Problem[Any], folder: OutputFolder | None)
 
 
 def read_solution(problem: Problem[Solution], path: Path) -> Solution:
-    """The `solution` in a JSON file, such as a result."""
-    written = read_json(path).at("solution")
-    if written.data is None:
-        raise written.error('missing. The file must look like {"solution": ...}.')
-    try:
-        return problem.decode(written.data)
-    except InputError as error:
-        raise InputError(f"{path}, {error}") from None
+    """The solution in a file, such as a result."""
+    return problem.read_solution(path)
 
 
 def evaluate(

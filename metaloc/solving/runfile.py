@@ -14,7 +14,9 @@ from metaloc.search.config import KEYS
 
 FORMAT = "metaloc-run/1"
 
-one_or_more = BeforeValidator(lambda value: value if isinstance(value, list) else [] if value is None else [value])
+one_or_more = BeforeValidator(
+    lambda value: list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+)
 
 
 class RunSchema(Schema):
@@ -24,6 +26,7 @@ class RunSchema(Schema):
     plugins: Annotated[list[str], one_or_more] = []
     seed: Annotated[int, Ge(0)] = 0
     search: Any = None
+    start: str | None = None
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,11 @@ class RunFile:
     plugins: list[str]
     seed: int
     search: Document
+    start: Path | None
 
 
-def plugins_beside(file: Path, plugins: list[str]) -> list[str]:
-    return [str(beside(file, plugin)) if is_file(plugin) else plugin for plugin in plugins]
+def plugins_beside(file: Path, plugins: list[Any]) -> list[Any]:
+    return [str(beside(file, str(plugin))) if is_file(plugin) else plugin for plugin in plugins]
 
 
 def is_yaml(name: object) -> bool:
@@ -67,7 +71,11 @@ def read_run_file(path: Path, depth: int = 0) -> RunFile:
         raise document.at("search").error("these files name each other in a circle.")
     if isinstance(document.data, dict) and "search" not in map(fold, document.data):
         # The search's keys may stand at the top, without `search:` above them.
-        own = {key: value for key, value in document.data.items() if fold(key.split(".")[0]) in KEYS}
+        own = {
+            key: value
+            for key, value in document.data.items()
+            if fold(key.split(".")[0]) in KEYS and fold(key) != "start"
+        }
         search = document.holding(own)
         document = document.holding({key: value for key, value in document.data.items() if key not in own})
     else:
@@ -75,4 +83,5 @@ def read_run_file(path: Path, depth: int = 0) -> RunFile:
     run = document.validate(RunSchema)
     search, inherited = follow(search, path, depth)
     instance = None if run.instance is None else beside(path, run.instance)
-    return RunFile(instance, run.problem, inherited + plugins_beside(path, run.plugins), run.seed, search)
+    start = None if run.start is None else beside(path, run.start)
+    return RunFile(instance, run.problem, inherited + plugins_beside(path, run.plugins), run.seed, search, start)

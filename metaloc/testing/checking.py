@@ -20,6 +20,7 @@ from metaloc.testing.probe import Probe
 
 #: For making the sample solutions of one search, which on a large instance could take long.
 SAMPLE_SECONDS = 3.0
+PARTNERS = {"destroy_operator": "repair_operator", "repair_operator": "destroy_operator"}
 
 
 @dataclass
@@ -39,9 +40,21 @@ def _sample_solutions(problem: Problem[Any], registry: Registry) -> list[Any]:
         context = Context(problem, np.random.default_rng(0))
         context.deadline = context.started + SAMPLE_SECONDS
         solutions.append(search.initialiser.produce(context).solution)
-        for perturbation in (search.perturbations * 2)[:2]:
-            solutions.append(perturbation.produce(context, problem.copy(solutions[-1])).solution)
+        for _ in range(2):
+            context.current = context.score(solutions[-1])
+            solutions.append(search.operators.perturb(problem.copy(solutions[-1]), context).solution)
     return solutions
+
+
+def _partner(component: Component, problem: Problem[Any], registry: Registry) -> Component | None:
+    """One from the same plugin if there is one, since they must agree on the form of a partial solution."""
+    if component.kind not in PARTNERS:
+        return None
+    others = [each for each in registry.components(PARTNERS[component.kind]) if each.suits(problem.name)]
+    usable = [each for each in others if not any(parameter.required for parameter in each.parameters)]
+    return min(
+        usable, key=lambda each: (each.origin != component.origin, each.origin not in registry.requested), default=None
+    )
 
 
 def _chosen(registry: Registry, names: Sequence[str]) -> list[Component]:
@@ -65,8 +78,8 @@ def check_plugins(
 ) -> CheckResult:
     """Check the components with these names, else those of `plugins`, else all. They run on each problem's samples.
 
-    A fault is: changing the input, a malformed solution, a misreported score, randomness other than `context.rng`,
-    ignoring the deadline, or an exception. `parameters` go to each component that has them.
+    A fault is: changing the input, a malformed solution, a misreported score or delta, randomness other than
+    `context.rng`, ignoring the deadline, or an exception. `parameters` go to each component that has them.
     """
     registry, result = Registry(plugins), CheckResult()
     components, problems = _chosen(registry, names), registry.problems()
@@ -78,7 +91,7 @@ def check_plugins(
         title = f"{component.title} from {component.origin}"
         values = {key: value for key, value in (parameters or {}).items() if key in component.schema.model_fields}
         probes = [
-            Probe(component, values, *each)
+            Probe(component, values, *each, _partner(component, each[0], registry))
             for each in zip(samples, inputs, strict=True)
             if component.suits(each[0].name)
         ]
@@ -88,11 +101,14 @@ def check_plugins(
             )
         elif needed := [each.name for each in component.parameters if each.required and each.name not in values]:
             result.skipped.append(f"{title}: '{needed[0]}' has no default")
+        elif component.kind in PARTNERS and any(probe.partner is None for probe in probes):
+            result.skipped.append(f"{title}: there is no {PARTNERS[component.kind].replace('_', ' ')} to try it with")
         elif not probes:
             result.skipped.append(f"{title}: its problem has no samples, so give --instance")
         elif found := next(((probe, fault) for probe in probes if (fault := probe.fault())), None):
             hint = "" if component.problems else " (it names no problem, so it was tried on all: add problems=...)"
-            result.faults.append(f"On {found[0].problem.name}{hint}, the {title} {found[1]}")
+            paired = f", with the {found[0].partner.title}," if found[0].partner else ""
+            result.faults.append(f"On {found[0].problem.name}{hint}, the {title}{paired} {found[1]}")
         else:
             result.passed.append(title)
     result.faults += [] if names or registry.requested else registry.faults

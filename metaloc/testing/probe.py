@@ -15,9 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from metaloc.contracts.problem import Problem
-from metaloc.registry.components import Component
-from metaloc.search.context import Context, Outcome, Scored, is_better
+from metaloc.contracts.problem import Evaluation, Problem
+from metaloc.registry.components import DRAWN, Component
+from metaloc.search.context import Change, Context, Outcome, Scored, agree, is_better
+from metaloc.search.steps import Operator
 
 #: How long each call may search, and how long after the deadline it may return.
 SECONDS_ALLOWED = 0.5
@@ -76,9 +77,31 @@ class _WatchedContext(Context[Any]):
         return super().remaining
 
 
+def _selections(select: Callable[..., Any], context: Context[Any]) -> list[str]:
+    operators = [Operator(Component("perturbation", name, lambda solution, context: solution), {}) for name in "abc"]
+    chosen = []
+    for outcome in list(Outcome) * 10:
+        context.iteration += 1
+        operator = select(operators, context)
+        if not any(operator is each for each in operators):
+            raise FaultError(f"returns {operator!r}, not one of the operators.")
+        getattr(select, "learn", lambda *_: None)(operator, outcome, context)
+        chosen.append(operator.name)
+    return chosen
+
+
 class Probe:
-    def __init__(self, component: Component, values: dict[str, Any], problem: Problem[Any], inputs: list[Any]) -> None:
+    def __init__(
+        self,
+        component: Component,
+        values: dict[str, Any],
+        problem: Problem[Any],
+        inputs: list[Any],
+        partner: Component | None = None,
+    ) -> None:
+        """A destroy or a repair operator is tried together with a `partner` of the other kind."""
         self.component, self.values, self.problem, self.inputs = component, values, problem, inputs
+        self.partner = partner
         self._patience = FIRST_CALL_SECONDS
 
     def fault(self) -> str | None:
@@ -97,9 +120,15 @@ class Probe:
 
     def _fresh(self) -> tuple[Callable[..., Any], _WatchedContext]:
         self.problem.prepare({})
-        if self.component.prepare is not None:
-            self.component.prepare()
-        return self.component.build(self.values), _WatchedContext(self.problem, np.random.default_rng(1))
+        for component in (self.component, self.partner):
+            if component is not None and component.prepare is not None:
+                component.prepare()
+        function, context = self.component.build(self.values), _WatchedContext(self.problem, np.random.default_rng(1))
+        if self.partner is None:
+            return function, context
+        other = self.partner.build({})
+        destroy, repair = (function, other) if self.component.kind == "destroy_operator" else (other, function)
+        return lambda solution, context: repair(destroy(solution, context), context), context
 
     def _exercise(self) -> list[Any] | None:
         """All that the component produces from one seed, or None if the clock had a say in it."""
@@ -108,6 +137,7 @@ class Probe:
         for solution in self.inputs:
             context.deadline = perf_counter() + SECONDS_ALLOWED
             context.iteration += 1
+            context.current = context.candidate = context.score(self.problem.copy(solution))
             with _alarm(self._patience):
                 seen.append(self._call(function, solution, context))
             self._patience, cut_short = 3.0, cut_short or context.expired()
@@ -123,6 +153,8 @@ class Probe:
             if not all(isinstance(answer, bool | np.bool_) for answer in answers):
                 raise FaultError("returns something other than True or False.")
             return answers
+        if kind == "selection":
+            return _selections(function, context)
         if kind == "stopping_rule":
             if not isinstance(share := function(context), numbers.Real | np.bool_) or math.isnan(share):
                 raise FaultError(f"returns {share!r}, not the share of its budget that is used.")
@@ -136,7 +168,7 @@ class Probe:
         return function(context) if self.component.kind == "initialiser" else function(given, context)
 
     def _solutions(self, function: Callable[..., Any], given: Any, context: Context[Any]) -> list[Any]:
-        before, cost = copy.deepcopy(self.problem.encode(given)), context.score(given).cost
+        before, base = copy.deepcopy(self.problem.encode(given)), context.score(given)
         made, is_move = self._make(function, given, context), self.component.kind == "move"
         if not is_move and (made is None or isinstance(made, Iterator)):
             raise FaultError("returns a malformed solution: it must return exactly one.")
@@ -145,7 +177,7 @@ class Probe:
             itertools.islice(made, MOST_NEIGHBOURS) if isinstance(made, Iterator) else [made] * (made is not None)
         ):
             self._check_input(given, before)
-            seen.append(self._check_solution(each))
+            seen.append(self._check_change(each, base) if isinstance(each, Change) else self._check_solution(each))
             if context.expired():
                 break
         self._check_input(given, before)
@@ -155,7 +187,7 @@ class Probe:
             is_move
             and seen
             and not isinstance(made, Iterator)
-            and not is_better(context.score(self.problem.decode(seen[0])).cost, cost)
+            and not is_better(context.score(self.problem.decode(seen[0])).cost, base.cost)
         ):
             raise FaultError("misreports a score: it returns a solution that is no better. Return None, or yield it.")
         return seen
@@ -163,6 +195,17 @@ class Probe:
     def _check_input(self, given: Any, before: Any) -> None:
         if self.problem.encode(given) != before:
             raise FaultError("changes its input. Work on a copy.")
+
+    def _check_change(self, change: Change, base: Scored) -> Any:
+        data = self._check_solution(change.build())
+        exact, claimed = self.problem.evaluate(self.problem.decode(data)), change.value_from(base)
+        if not agree(claimed, exact):
+            raise FaultError(
+                f"misreports a delta: it says {change.delta:.10g} and a violation of {claimed.violation:.10g}, where "
+                f"the objective changes by {exact.objective - base.objective:.10g} "
+                f"and the violation is {exact.violation:.10g}."
+            )
+        return data
 
     def _check_solution(self, made: Any) -> Any:
         solution = made.solution if isinstance(made, Scored) else made
@@ -172,7 +215,7 @@ class Probe:
             self.problem.estimate(solution)
         except Exception as error:
             raise FaultError(f"returns a malformed solution: {error}") from None
-        if isinstance(made, Scored) and not np.allclose([made.objective, made.violation], exact, rtol=1e-7, atol=1e-9):
+        if isinstance(made, Scored) and not agree(Evaluation(made.objective, made.violation), exact):
             raise FaultError(
                 f"misreports a score: it says {made.objective:.10g} where the value is {exact.objective:.10g}."
             )
@@ -180,10 +223,11 @@ class Probe:
 
     def _check_deadline(self) -> None:
         """The loop looks at the clock between neighbours, so only the first is waited for."""
-        if self.component.kind not in ("initialiser", "move", "perturbation"):
+        if self.component.kind not in ("initialiser", "move", *DRAWN):
             return
         function, context = self._fresh()
         for solution in self.inputs:
+            context.current = context.score(self.problem.copy(solution))
             context.deadline = perf_counter() + 0.002
             with _alarm(4 * GRACE):
                 made = self._make(function, self.problem.copy(solution), context)

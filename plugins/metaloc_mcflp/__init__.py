@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from metaloc_mcflp.model.instance import Instance as Instance
     from metaloc_mcflp.model.reach import Reach as Reach
     from metaloc_mcflp.problem import MCFLP as MCFLP
+    from metaloc_mcflp.search.destroy_repair import PartialPlan as PartialPlan
     from metaloc_mcflp.valuing.evaluator import Assignments as Assignments
     from metaloc_mcflp.valuing.tracker import Tracker as Tracker
 else:
@@ -25,6 +26,7 @@ else:
             "io.instance_file": ["write_instance"],
             "io.scenario.inspection": ["inspect_scenario"],
             "model.reach": ["Reach"],
+            "search.destroy_repair": ["PartialPlan"],
             "valuing.tracker": ["Tracker"],
             "problem": ["MCFLP"],
         },

@@ -34,6 +34,20 @@ def metaloc_perturbations() -> list[Any]:
 
 
 @hookimpl
+def metaloc_destroy_operators() -> list[Any]:
+    from metaloc_mcflp.search.destroy_repair import free_nearby, free_period, free_random
+
+    return [free_random, free_nearby, free_period]
+
+
+@hookimpl
+def metaloc_repair_operators() -> list[Any]:
+    from metaloc_mcflp.search.destroy_repair import beam_repair, greedy_repair
+
+    return [greedy_repair, beam_repair]
+
+
+@hookimpl
 def metaloc_formulations() -> list[Any]:
     from metaloc_mcflp.exact.paper import Paper
     from metaloc_mcflp.exact.tight import Tight

@@ -115,4 +115,18 @@ def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, An
         "acceptance": {"name": "rho", "rho": 3},
         "stop": {"time": instance.areas * instance.periods},
     }
-    return {"default": city if structure.is_city else town, "paper": paper, "town": town, "city": city}
+    adaptive = {
+        "initialiser": city["initialiser"] if structure.is_city else "priced_beam",
+        "destroy": ["free_random", "free_nearby", "free_period"],
+        "repair": ["greedy_repair", "beam_repair"],
+        "selection": "roulette",
+        "acceptance": town["acceptance"],
+        "stop": stop,
+    }
+    return {
+        "default": city if structure.is_city else town,
+        "paper": paper,
+        "town": town,
+        "city": city,
+        "alns": adaptive,
+    }

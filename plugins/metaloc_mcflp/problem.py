@@ -172,6 +172,15 @@ class MCFLP(Problem[Plan]):
         check_range(field, levels, 0, self.instance.services, whole=True)
         return levels.astype(np.int64)
 
+    def read_solution(self, path: Path) -> Plan:
+        """Also from a schedule: a table with the columns period, site and level."""
+        from metaloc_mcflp.io.schedule_reader import read_schedule
+
+        return super().read_solution(path) if path.suffix.lower() == ".json" else read_schedule(self.instance, path)
+
+    def identity(self) -> Instance:
+        return self.instance
+
     def describe(self, solution: Plan) -> str:
         return plan_text.describe(self.instance, solution, self.allocation(solution))
 

@@ -124,3 +124,12 @@ def test_the_default_leaves_a_plan_that_only_another_site_and_several_changes_im
     trap = generate(family="tiered", **sizes, seed=3, layout="multimodal", zeta=np.inf, budget_shape="increasing")
     result = metaloc.solve(MCFLP(trap), iterations=500, seed=seed, overrides={"stop.target": 198_182.92})
     assert result.status == "target"
+
+
+@pytest.mark.parametrize("family", ["tiered", "crowded", "closing"])
+@pytest.mark.parametrize("repair", ["greedy_repair", "beam_repair"])
+def test_destroying_and_repairing_comes_close_to_the_enumerated_optimum(family, repair):
+    instance = generate(family=family, areas=5, sites=3, services=2, periods=2, seed=4)
+    search = {"extends": "alns", "initialiser": "status_quo", "repair": repair, "verify": True}
+    found = metaloc.solve(MCFLP(instance), search, iterations=40).objective
+    assert found == pytest.approx(oracles.optimum(instance), rel=1e-9 if repair == "beam_repair" else 0.1)

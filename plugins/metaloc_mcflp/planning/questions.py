@@ -11,7 +11,6 @@ from metaloc import InputError, MetalocError
 from metaloc_mcflp import edit
 from metaloc_mcflp.io import plan_tables
 from metaloc_mcflp.io.names import UNKNOWN, Names
-from metaloc_mcflp.io.schedule_reader import read_schedule
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
@@ -73,9 +72,7 @@ def _answer(
 def _as_plan(problem: MCFLP, given: GivenPlan) -> Plan:
     if not isinstance(given, str | Path):
         return problem.decode(problem.encode(given))
-    if Path(given).suffix.lower() == ".json":
-        return metaloc.read_solution(problem, Path(given))
-    return read_schedule(problem.instance, Path(given))
+    return problem.read_solution(Path(given))
 
 
 def versus(problem: MCFLP, plans: Sequence[GivenPlan] = (), **search: Any) -> Answer:

@@ -17,7 +17,7 @@ from metaloc_mcflp.kernels.tracking import Tracked, copy_tracked, count_spending
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.guidance import PASSES, Guidance, Pace, cooling, followed, priced
+from metaloc_mcflp.search.guidance import PASSES, PLANNED_WHOLE, Guidance, Pace, cooling, followed, priced
 from metaloc_mcflp.search.staging import status_quo
 from metaloc_mcflp.valuing.neighbours import district
 
@@ -38,6 +38,8 @@ STAGES = 200
 SIZE_SPREAD, HEAT_SPREAD = 30, 8
 #: Every PATIENCE iterations without a new best add its effort once more, up to MOST_GROWTH times, and some heat.
 PATIENCE, MOST_GROWTH = 30, 20
+#: From this share below the bound, one district after another would take too long to catch up.
+FAR = 0.01
 
 
 class Schedule(NamedTuple):
@@ -95,7 +97,9 @@ class _Annealer:
         pace = Pace(context, tries, schedule.share_of_time)
         for progress in pace:
             climate = self._climate(guidance, schedule, step, progress)
-            pace.done += anneal(tracked, proposals, walk, climate, tries / STAGES)
+            tried = anneal(tracked, proposals, walk, climate, tries / STAGES)
+            pace.done += tried
+            context.count_evaluations(round(tried))
             count_spending(tracked)  # a crumb in the running sum would break a budget of 0
             guidance.value = float(walk.periods[ENERGY].sum())
             if progress < 1 - TAIL:
@@ -129,6 +133,7 @@ class PricedAnnealing(_Annealer):
 
     def __call__(self, context: Context[MCFLP]) -> Scored:
         problem, start = context.problem, status_quo(context)
+        context.shared[PLANNED_WHOLE] = True
         first = context.score(start, problem.evaluate(start))  # a feasible plan on record, however short the time
         if context.expired():
             return first
@@ -153,6 +158,7 @@ class Anneal(_Annealer):
     It makes `effort` tries for each open site, cooling from up to `hot` to `cold` as shares of a site's mean value.
     Changes are drawn with the odds from `opening` to `pairing`. One that loses about `breadth` times the gap per site
     at the prices is tried 1 time in e. Flows are repaired over `radius` sites.
+    A given start that is far below the bound first competes with a plan from `priced_annealing`.
     """
 
     sites: Annotated[int, Ge(1), Range(10, 1000, log=True)] = 300
@@ -161,6 +167,9 @@ class Anneal(_Annealer):
         problem, rng, lagrangian = context.problem, context.rng, priced(context)
         best = None
         if not context.expired() and problem.tracker.follow(plan, context.expired):
+            is_far = problem.tracker.value.objective < (1 - FAR) * lagrangian.bound
+            if is_far and not context.shared.get(PLANNED_WHOLE):
+                return PricedAnnealing()(context)
             guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
             count, centres = math.ceil(self.sites * SIZE_SPREAD ** -rng.random()), int(rng.integers(1, 4))
             # With several centres, money can move between distant parts.

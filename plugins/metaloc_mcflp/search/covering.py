@@ -15,7 +15,7 @@ from metaloc_mcflp.kernels.cover_hops import build_hops, hop
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.cover_model import CoverModel
-from metaloc_mcflp.search.guidance import Guidance, Pace, cooling, followed, priced
+from metaloc_mcflp.search.guidance import PLANNED_WHOLE, Guidance, Pace, cooling, followed, priced
 from metaloc_mcflp.search.staging import status_quo
 from metaloc_mcflp.valuing.neighbours import district
 
@@ -61,6 +61,7 @@ def priced_cover(context: Context[MCFLP], baths: Annotated[Steps, Range(30, 1000
     """Find prices, then fill the first budget with sites at the top level, by a heat bath of `baths` steps a site."""
     problem, plan = context.problem, status_quo(context)
     first = context.score(plan, problem.evaluate(plan))  # a feasible plan on record, however short the time
+    context.shared[PLANNED_WHOLE] = True
     lagrangian, sites = priced(context), np.arange(len(plan))
     if context.expired() or not _obeys_rules(problem, plan):
         return plan

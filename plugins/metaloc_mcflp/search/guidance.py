@@ -16,6 +16,8 @@ from metaloc_mcflp.valuing.lagrangian import Lagrangian
 PASSES, PRICING_SHARE = 400, 0.25
 #: The tolerance never falls below this share of a site's value, however small the gap.
 LEAST_TOLERANCE = 0.004
+#: The key in `context.shared` which says that all sites have been planned from the prices.
+PLANNED_WHOLE = "mcflp: planned whole"
 
 
 class Pace:

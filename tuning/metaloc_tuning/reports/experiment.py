@@ -12,8 +12,8 @@ from metaloc import InputError, Result, sign_of
 from metaloc.experiments import Experiment, grouped, summary
 from metaloc.files import kinds_held
 from metaloc.report import Page, Section, chart
-from metaloc_tuning.reports.sections import Rows, comparison_sections, gap_boxes
 from metaloc_tuning.stats.comparison import Comparison, compare
+from metaloc_tuning.stats.sections import Rows, comparison_sections, gap_boxes
 
 MOST_INSTANCE_ROWS = 400
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from metaloc_tuning.stats.comparison import Comparison
+from metaloc_tuning.stats.verdict import TestResults
 
 
-def method(comparison: Comparison) -> str:
+def method(comparison: TestResults) -> str:
     anova, checks, ranks = comparison.anova, comparison.assumptions, comparison.rank_test
     design = f"ANOVA blocked by {', '.join(comparison.blocks)}" if comparison.blocks else "One-way ANOVA"
     normality, spread = (
@@ -19,7 +19,7 @@ def method(comparison: Comparison) -> str:
     return "\n".join(sentences + comparison.notes)
 
 
-def group_rows(comparison: Comparison) -> list[dict[str, Any]]:
+def group_rows(comparison: TestResults) -> list[dict[str, Any]]:
     ranks = comparison.rank_test.mean_ranks
     return [
         {
@@ -34,7 +34,7 @@ def group_rows(comparison: Comparison) -> list[dict[str, Any]]:
     ]
 
 
-def pair_rows(comparison: Comparison) -> list[dict[str, Any]]:
+def pair_rows(comparison: TestResults) -> list[dict[str, Any]]:
     return [
         {"a": tukey.a, "b": tukey.b, "a - b": tukey.diff, "95% low": tukey.low, "95% high": tukey.high}
         | {"Tukey p": tukey.p, "Scheffé p": scheffe.p, "rank p": ranked.p}

@@ -8,6 +8,9 @@ from pydantic import model_validator
 from metaloc.experiments import SharedKeys
 from metaloc.files import Schema
 
+#: A run without a feasible solution scores as 100% worse than the default.
+FAILURE = 100.0
+
 
 class Span(Schema):
     low: float

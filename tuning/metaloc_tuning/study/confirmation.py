@@ -8,7 +8,7 @@ from metaloc import InputError
 from metaloc.experiments import FAILED, NamedInstance, Planner, Runner, RunStore, add_gaps
 from metaloc_tuning.stats.comparison import Comparison, compare
 from metaloc_tuning.stats.samples import failures_text
-from metaloc_tuning.study.trials import FAILURE
+from metaloc_tuning.study.config import FAILURE
 
 DEFAULT = "default"
 

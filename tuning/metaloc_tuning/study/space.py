@@ -21,8 +21,12 @@ _KINDS = {
     "acceptance": "acceptance_rule",
     "moves": "move",
     "perturbations": "perturbation",
+    "destroy": "destroy_operator",
+    "repair": "repair_operator",
+    "selection": "selection",
+    "observers": "observer",
 }
-_CHOICES = (*_KINDS, "add_moves", "add_perturbations")
+_CHOICES = (*_KINDS, "add_moves", "add_perturbations", "add_destroy", "add_repair")
 
 
 @dataclass(frozen=True)
@@ -108,7 +112,7 @@ class Space:
             for settings in config[slot] if listed else [config[slot]]:
                 component = self._planner.registry.component(kind, settings["name"], self._sample.name)
                 described = {parameter.name: parameter for parameter in component.parameters}
-                for name in (name for name in settings if name != "name"):
+                for name in (name for name in settings if name not in ("name", "pairs_with")):
                     full = f"{slot}.{component.name}.{name}"
                     key = full if listed else f"{slot}.{name}"
                     yield full if slot in (self._written.data or {}) else key, key, described.get(name), settings[name]
@@ -122,7 +126,8 @@ class Space:
         axes = {}
         for name, key, parameter, current in self._parameters(self._resolve(chosen)):
             asked = next((each for each in (name, key) if each in (self._written.data or {})), None)
-            if asked or (self._written.data is None and parameter and (parameter.range or parameter.choices)):
+            is_declared = parameter and (parameter.range or parameter.choices) and not key.startswith("observers.")
+            if asked or (self._written.data is None and is_declared):
                 axes[name] = (asked or key, self._axis(name, key, self._written.at(asked or key), parameter, current))
         return axes
 

@@ -17,11 +17,9 @@ from tqdm import tqdm
 
 from metaloc import MetalocError, sign_of
 from metaloc.experiments import FAILED, NamedInstance, Planner, Runner, RunStore, Task
-from metaloc_tuning.study.config import StudyKeys
+from metaloc_tuning.study.config import FAILURE, StudyKeys
 from metaloc_tuning.study.space import Axis, Space
 
-#: A run without a feasible solution scores as 100% worse than the default.
-FAILURE = 100.0
 FINISHED = (TrialState.COMPLETE, TrialState.PRUNED)
 
 

@@ -4,7 +4,6 @@ import json
 import logging
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,44 +11,18 @@ import optuna
 
 from metaloc import InputError
 from metaloc.experiments import NamedInstance, Planner, Runner, RunStore, digest, estimate_time, read_config
-from metaloc.files import OutputFolder, kinds_held, read_versioned, write_csv, write_json, write_yaml
+from metaloc.files import OutputFolder, kinds_held, write_csv, write_json, write_yaml
 from metaloc_tuning.study.config import StudyKeys
 from metaloc_tuning.study.confirmation import DEFAULT, confirm, judge
 from metaloc_tuning.study.importance import importance
+from metaloc_tuning.study.result import FORMAT, StudyResult
 from metaloc_tuning.study.space import Space
 from metaloc_tuning.study.storage import open_study, start_again
 from metaloc_tuning.study.trials import FINISHED, Trials
 
-FORMAT = "metaloc-study-results/1"
 DEFAULT_TRIALS = 30
 #: The Optuna study's note of the instances and seeds on which the default failed.
 NO_BASELINE = "metaloc: no baseline"
-
-
-@dataclass
-class StudyResult:
-    """What study.json holds."""
-
-    name: str
-    verdict: str
-    #: Whether the winner is significantly better than the default.
-    significant: bool
-    #: The overrides in best.yaml: those of the confirmation's winner, which may be the default.
-    best: dict[str, Any]
-    #: number, score, pruned, runs and overrides of each trial.
-    trials: list[dict[str, Any]]
-    #: The overrides of each search in the confirmation.
-    finalists: dict[str, dict[str, Any]]
-    #: The confirmation's runs: instance, search, seed, objective and gap_percent.
-    confirmation: list[dict[str, Any]]
-    importance: dict[str, float]
-    #: The instance, search, seed, status, message and file of each run that crashed or hung.
-    failed: list[dict[str, Any]] = field(default_factory=list)
-
-    @classmethod
-    def load(cls, folder: Path) -> "StudyResult":
-        data = read_versioned(folder / "study.json", FORMAT).data
-        return cls(**{key: data[key] for key in cls.__dataclass_fields__ if key in data})
 
 
 def _split(planner: Planner, keys: StudyKeys) -> tuple[list[NamedInstance], list[NamedInstance]]:

@@ -1,4 +1,4 @@
-"""The sections that experiments and studies share."""
+"""Gaps and comparisons as sections of a page."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from metaloc.experiments import grouped
 from metaloc.report import COLOURS, Section, chart
 from metaloc_tuning.stats import tables
-from metaloc_tuning.stats.comparison import Comparison
+from metaloc_tuning.stats.verdict import TestResults
 
 Rows = list[dict[str, Any]]
 
@@ -40,7 +40,7 @@ def gap_boxes(rows: Rows, keys: Sequence[str]) -> list[str]:
     return [chart(draw, 0.9 + 0.26 * len(groups))] if 0 < len(groups) <= 100 else []
 
 
-def comparison_sections(comparison: Comparison, title: str) -> list[Section]:
+def comparison_sections(comparison: TestResults, title: str) -> list[Section]:
     best = comparison.groups[0].name
     pairs = (
         comparison.tukey

@@ -1,0 +1,1 @@
+"""The shipped selections, which choose each iteration's operators."""
