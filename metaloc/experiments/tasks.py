@@ -107,8 +107,7 @@ class Planner:
         followed = {label: follow(search, file) for label, search in searches.items()}
         self.searches = {label: search for label, (search, _) in followed.items()}
         inherited = [plugin for _, plugins in followed.values() for plugin in plugins]
-        given = [*plugins_beside(file, portable(keys.plugins)), *inherited]
-        given = [_name_of(each) for each in given]
+        given = [_name_of(each) for each in (*plugins_beside(file, portable(keys.plugins)), *inherited)]
         #: The files and modules. Any others are objects.
         self.plugins = list(dict.fromkeys(each for each in given if isinstance(each, str)))
         objects = [each for each in given if not isinstance(each, str)]

@@ -59,9 +59,8 @@ def solve(
 
     `search` is a name, a YAML file or a mapping of search keys, and `overrides` holds dotted keys such as
     `acceptance.rho`. A component may stand there in place of its name. `start` is a solution to begin from, as JSON
-    data or a file. `workers` runs that many seeds, from `seed` up, and keeps the best.
-    `certify` gives the exact solver that many seconds afterwards, for a bound. Ctrl-C returns
-    the best so far. `out` is a folder for the run's files.
+    data or a file. `workers` runs that many seeds, from `seed` up, and keeps the best. `certify` gives the exact solver
+    that many seconds afterwards, for a bound. Ctrl-C returns the best so far. `out` is a folder for the run's files.
     """
     plugins = list(plugins)
     search, overrides = (with_names(each, plugins) for each in (search, overrides))
