@@ -43,6 +43,8 @@ class Outcome(enum.StrEnum):
     ACCEPTED = "accepted"
     REJECTED = "rejected"
 
+    __hash__ = str.__hash__  # an enum's own is written in Python, and outcomes are counted in every iteration
+
 
 class Scored(NamedTuple):
     """A solution with its value. `cost` is what the search lowers: the objective, signed, plus the penalty."""
@@ -154,7 +156,7 @@ class Context(Generic[AnyProblem]):
         """
         objective, violation = self.problem.estimate(solution) if known is None else self._checked(solution, known)
         self.evaluations += 1
-        cost = self.cost_of(objective, violation)
+        cost = self.cost_of(objective, violation) if violation > 0 else self.sign * objective
         if cost != cost:
             raise ValueError("the objective is NaN")
         scored = Scored(solution, objective, violation, cost)

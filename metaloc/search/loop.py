@@ -9,6 +9,8 @@ from metaloc.search.defaults import LATER_KEYS
 from metaloc.search.operators import Operators
 from metaloc.search.steps import Step
 
+BEST, BETTER, ACCEPTED, REJECTED = Outcome
+
 
 class IteratedLocalSearch:
     """One run of a resolved search configuration."""
@@ -23,9 +25,10 @@ class IteratedLocalSearch:
         self.accept = step("acceptance_rule", config["acceptance"])
         self.stops = [step("stopping_rule", {"name": name, **each}) for name, each in config["stop"].items()]
         self.observers = [step("observer", each) for each in config["observers"]]
-        self.steps = [self.initialiser, *self.moves, *self.operators.steps, self.accept, *self.stops, *self.observers]
+        self.steps = [self.initialiser, *self.moves, *self.operators.all, self.accept, *self.stops, *self.observers]
         self.take_first = config["improvement"] == "first"
         self.restart_after = config["restart_after"]
+        #: The rule that has used most of its budget.
         self.stopped_by = ""
 
     def run(self, context: Context[Any], start: Any = None) -> None:
@@ -61,17 +64,18 @@ class IteratedLocalSearch:
         return stale > 0 and not stale % self.restart_after
 
     def _should_stop(self, context: Context[Any]) -> bool:
-        shares = [rule(context) for rule in self.stops]
-        furthest = max(shares)
-        context.progress = min(1.0, furthest)
-        if furthest >= 1:
-            self.stopped_by = self.stops[shares.index(furthest)].component.name
+        furthest = 0.0
+        for rule in self.stops:
+            share = rule(context)
+            if share > furthest:
+                furthest, self.stopped_by = share, rule.component.name
+        context.progress = furthest if furthest < 1 else 1.0
         return furthest >= 1 or context.interrupted
 
 
 def _outcome(candidate: Scored, current: Scored, accepted: bool, context: Context[Any]) -> Outcome:
     if context.best_iteration == context.iteration:
-        return Outcome.BEST
+        return BEST
     if not accepted:
-        return Outcome.REJECTED
-    return Outcome.BETTER if is_better(candidate.cost, current.cost) else Outcome.ACCEPTED
+        return REJECTED
+    return BETTER if is_better(candidate.cost, current.cost) else ACCEPTED

@@ -26,14 +26,14 @@ class Operators:
             registry.component("selection", config["selection"]["name"], problem), config["selection"]
         )
         self._learn = getattr(self._selection.function, "learn", None)
-        #: A selection that learns nothing has no work of its own to show.
-        self.steps = [*self.all, self._selection] if self._learn else list[Step](self.all)
         #: Rows of an iteration and each operator's weight.
         self.weights: list[list[float]] = []
         self._every = 1
         self._ran: tuple[Operator, ...] = ()
 
     def _select(self, options: list[Operator], context: Context[Any]) -> Operator:
+        if len(options) == 1 and not self._learn:
+            return options[0]
         try:
             chosen: Operator = self._selection.function(options, context)
             if chosen not in options:
@@ -56,7 +56,10 @@ class Operators:
         for operator in self._ran:
             operator.outcomes[outcome] += 1
             if self._learn:
-                self._selection.timed(self._learn, operator, outcome, context)
+                try:
+                    self._learn(operator, outcome, context)
+                except Exception as error:
+                    raise self._selection.failure(error) from error
         if self._learn and not context.iteration % self._every:
             self.weights.append([context.iteration, *(float(operator.weight) for operator in self.all)])
             if len(self.weights) == MOST_POINTS:

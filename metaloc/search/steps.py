@@ -2,7 +2,6 @@
 
 import logging
 import traceback
-from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import Any
 
@@ -26,6 +25,23 @@ def _scored(neighbour: Any, base: Scored, to_beat: Scored, context: Context[Any]
         return context.score(neighbour.build(), value)
     context.evaluations += 1
     return None
+
+
+def _is_iterator(made: Any) -> bool:
+    return hasattr(made, "__next__")  # several times quicker than asking the abstract class
+
+
+def _best_of(made: Any, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
+    better = None
+    for neighbour in made if _is_iterator(made) else (made,):
+        scored = _scored(neighbour, current, better or current, context)
+        if scored is not None and is_better(scored.cost, (better or current).cost):
+            better = context.keep(scored)  # the move may go on editing the object it yielded
+            if take_first:
+                break
+        if context.expired():
+            break
+    return better
 
 
 class Step:
@@ -54,25 +70,49 @@ class Step:
         trace = "".join(traceback.format_exception(type(error), error, frames)).rstrip()
         return ComponentError(f"The {self.component.title} from {self.component.origin} failed.\n{trace}")
 
-    def timed(self, work: Callable[..., Any], *arguments: Any) -> Any:
+    def _count(self, started: float) -> None:
+        self.calls += 1
+        self.seconds += perf_counter() - started
+
+    def __call__(self, *arguments: Any) -> Any:
         started = perf_counter()
         try:
-            return work(*arguments)
+            return self.function(*arguments)
         except Exception as error:
             raise self.failure(error) from error
         finally:
-            self.calls += 1
-            self.seconds += perf_counter() - started
+            self._count(started)
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self.timed(self.function, *arguments)
-
-    def produce(self, context: Context[Any], *arguments: Any) -> Scored:
-        """Run an initialiser or a perturbation, and score its solution."""
-        scored: Scored = self.timed(self._produce, context, arguments)
+    def produce(self, context: Context[Any], *given: Any) -> Scored:
+        """Run an initialiser, a perturbation or a repair operator, and score its solution."""
+        started = perf_counter()
+        try:
+            made = self.function(given[0], context) if given else self.function(context)
+            if made is None or _is_iterator(made):
+                raise TypeError(f"it must return one solution, but gave {made!r}")
+            scored = context.adopt(made) if isinstance(made, Scored) else context.score(made)
+        except Exception as error:
+            raise self.failure(error) from error
+        finally:
+            self._count(started)
         if context.false_claim:
             self._own_up(context)
         return scored
+
+    def improve(self, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
+        """Run a move of either tier: the first or best neighbour that is better, or None."""
+        started = perf_counter()
+        try:
+            made = self.function(current.solution, context)
+            better = None if made is None else _best_of(made, current, context, take_first)
+        except Exception as error:
+            raise self.failure(error) from error
+        finally:
+            self._count(started)
+        self.improvements += better is not None
+        if context.false_claim:
+            self._own_up(context)
+        return better
 
     def _own_up(self, context: Context[Any]) -> None:
         if not self.false_claim:
@@ -82,35 +122,6 @@ class Step:
             )
             logging.getLogger("metaloc").warning(self.false_claim)
         context.false_claim = ""
-
-    def _produce(self, context: Context[Any], arguments: tuple[Any, ...]) -> Scored:
-        made = self.function(*arguments, context)
-        if made is None or isinstance(made, Iterator):
-            raise TypeError(f"it must return one solution, but gave {made!r}")
-        return context.adopt(made) if isinstance(made, Scored) else context.score(made)
-
-    def improve(self, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
-        """Run a move of either tier: the first or best neighbour that is better, or None."""
-        better: Scored | None = self.timed(self._improve, current, context, take_first)
-        self.improvements += better is not None
-        if context.false_claim:
-            self._own_up(context)
-        return better
-
-    def _improve(self, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
-        made = self.function(current.solution, context)
-        if made is None:
-            return None
-        better = None
-        for neighbour in made if isinstance(made, Iterator) else (made,):
-            scored = _scored(neighbour, current, better or current, context)
-            if scored is not None and is_better(scored.cost, (better or current).cost):
-                better = context.keep(scored)  # the move may go on editing the object it yielded
-                if take_first:
-                    break
-            if context.expired():
-                break
-        return better
 
 
 class Operator(Step):
