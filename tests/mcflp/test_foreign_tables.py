@@ -195,6 +195,22 @@ def test_an_odd_name_is_no_footnote_or_total(scenario, name):
     assert instance.labels.area_ids == instance.labels.site_ids == ["Quay", name]
 
 
+def test_one_census_file_serves_as_the_areas_and_as_their_demand(scenario):
+    census = "GEO_ID,S0101_E\nGeography,Estimate!!65 years and over\nA1,100\nA2,200\nA3,400\n"
+    areas, demand = ({"columns": names} for names in ({"id": "GEO_ID"}, {"area": "GEO_ID", "demand": "S0101_E"}))
+    assert load(scenario(areas=(census, areas), demand=(census, demand))).demand.ravel().tolist() == [100, 200, 400]
+
+
+def test_a_subtotal_with_suppressed_parts_goes_with_its_like(scenario):
+    rows = "id,demand\nN - Total,100\nA1,100\nE - Total,200\nA2,200\nS - Total,30\nA3,-"
+    assert load(scenario(areas=rows)).labels.area_ids == ["A1", "A2", "A3"]
+
+
+def test_beside_a_travel_table_a_missing_position_costs_only_the_map(scenario, caplog):
+    assert load(scenario(sites="id,x,y\nS1,1,2\nS2,NA,NA")).attractiveness.tolist() == REACH
+    assert "there will be no map" in caplog.text
+
+
 def test_where_on_the_areas_carries_over_to_the_other_tables(scenario):
     areas = ("id,side\nA1,east\nA2,west\nA3,east", {"where": {"side": "east"}})
     assert load(scenario(areas=areas, demand=AREAS.replace("id", "area"))).demand.ravel().tolist() == [100, 400]

@@ -12,6 +12,8 @@ from metaloc.files.text import fold
 HEADER_WITHIN, FOOTNOTES_WITHIN, MOST_SUBHEADS = 100, 200, 3
 #: Text of this many words, and of more than any id has, is a sentence.
 SENTENCE = 4
+#: Text of this many characters may describe a column.
+DESCRIPTION = 15
 
 #: Text that begins so is a note, whatever else stands in its row.
 _NOTE_WORD = re.compile(
@@ -122,11 +124,24 @@ def _is_value(cell: str) -> bool:
     return bool(cell) and (is_number(cell) or is_missing(cell) or is_suppressed(cell) or is_infinite(cell))
 
 
+def _described_columns(header: Row, rows: Sequence[Row], expected: Expected) -> list[int]:
+    """Columns that the caller does not read, with a long text above numbers alone."""
+    return [
+        position
+        for position, heading in enumerate(header)
+        if len(rows) > 2
+        and fold(heading) not in expected.names
+        and len(rows[0][position]) >= DESCRIPTION
+        and all(_is_value(row[position]) for row in rows[1:])
+    ]
+
+
 def count_subheads(header: Row, rows: Sequence[Row], expected: Expected) -> int:
     """How many of the first rows describe the columns, with words where the rows below have numbers."""
     if len(header) > 2 and not header[0] and not expected.holds_numbers(header[1]):  # an index, which tells nothing
         header, rows = header[1:], [row[1:] for row in rows]
     numeric = [position for position, heading in enumerate(header) if expected.holds_numbers(heading)]
+    numeric = numeric or _described_columns(header, rows, expected)
     first = next((index for index, row in enumerate(rows) if any(_is_value(row[at]) for at in numeric)), 0)
     for row in rows[:first]:
         words = [row[at] for at in numeric if row[at]]

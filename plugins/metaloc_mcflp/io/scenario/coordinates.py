@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from metaloc import Findings, InputError
-from metaloc.files import Table, centres, fold, stated_crs, to_lon_lat
+from metaloc.files import Table, centres, fold, is_missing, stated_crs, to_lon_lat
 from metaloc_mcflp.model.arrays import Floats
 
 #: The value of `crs` for coordinates on a plane, in any unit.
@@ -44,6 +44,13 @@ class Places:
     @property
     def has_points(self) -> bool:
         return self.has_xy or self.table.has("geometry")
+
+    @property
+    def may_fail_to_map(self) -> bool:
+        """It has only shapes, or coordinates with gaps."""
+        columns = [column for column in ("lon", "lat", "x", "y") if self.table.has(column)]
+        has_gaps = any(is_missing(text) for column in columns for text in self.table.peek(column))
+        return has_gaps or (self.has_points and not (self.has_lon_lat or self.has_xy))
 
     @property
     def is_planar(self) -> bool:
@@ -129,9 +136,9 @@ def _read(areas: Places, sites: Places, for_travel: bool) -> tuple[Floats | None
 def read_coordinates(areas: Places, sites: Places, for_travel: bool) -> tuple[Floats | None, Floats | None, bool]:
     """Those of the areas and of the sites, and whether they are longitude and latitude.
 
-    Where a travel table gives the distances, shapes only serve the map, and a fault in them stops nothing.
+    Where a travel table gives the distances, they only serve the map, and a gap or a broken shape stops nothing.
     """
-    tables = [each.table for each in (areas, sites) if not (each.has_lon_lat or each.has_xy) and each.has_points]
+    tables = [each.table for each in (areas, sites) if each.may_fail_to_map]
     if for_travel or not tables:
         return _read(areas, sites, for_travel)
     findings, faults = tables[0].findings, Findings()

@@ -24,7 +24,8 @@ def says_total(text: str) -> bool:
 def leave_out_totals(table: Table, amounts: Floats) -> None:
     """Take out the areas that are called totals and add up as such. `amounts` is each row's demand."""
     labels = [table.peek(column) for column in ("id", "name") if table.has(column)]
-    is_called = np.array([any(map(says_total, texts)) for texts in zip(*labels, strict=True)], bool)
+    said = np.array([list(map(says_total, texts)) for texts in labels], bool)
+    is_called = said[~said.all(axis=1)].any(axis=0)  # words that every row has tell nothing
     for row in (row for row, text in enumerate(labels[0]) if not text):
         is_called[row] = any(map(says_total, table.rows[row]))
     before = np.cumsum(np.where(is_called, 0, amounts))
@@ -34,6 +35,8 @@ def leave_out_totals(table: Table, amounts: Floats) -> None:
     for row in np.flatnonzero(is_called & (amounts > 0)).tolist():
         sums = np.append(np.abs(marks - before[row]), before[-1])
         is_total[row] = (np.abs(sums - amounts[row]) <= ROUNDED * amounts[row]).any()
+    if 2 * np.count_nonzero(is_total & (amounts > 0)) > np.count_nonzero(is_called):
+        is_total = is_called  # the few others lack suppressed or rounded parts
     if doubtful := [f"'{labels[0][row]}'" for row in np.flatnonzero(is_called & ~is_total)]:
         table.note(
             f"{some_of(doubtful)} may be totals, but the other rows do not add up to them, so they count as areas. "

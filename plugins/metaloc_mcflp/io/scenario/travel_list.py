@@ -22,6 +22,7 @@ PAIRS = [
     ("origin_id", "destination_id"),
     ("OriginID", "DestinationID"),
     ("OriginOID", "DestinationOID"),
+    ("OriginID", "Destinatio"),  # as a Shapefile cuts it short
     ("InputID", "TargetID"),
     ("origin", "destination"),
     ("from", "to"),
@@ -30,7 +31,7 @@ PAIRS = [
 #: The first of these that fits a heading holds the travel. Times come before distances.
 TIMES = (
     r"travel_?time(_p0?50)?",
-    r"total_(\w*time|minutes|seconds|hours)|total_travel",
+    r"total_(\w*time|minutes|seconds|hours)|total_(trav|travel|minu)",
     r"total_cost",
     r"travel_?time_\w+|duration\w*|minutes|seconds|time_\w+",
     r"total_(kilomet\w*|met\w+|miles|distance|length)|distance\w*|dist_\w+|cost",
@@ -52,6 +53,9 @@ class _Reading(NamedTuple):
 
     def covered(self) -> int:
         return sum(end.covered(names) for end, names in zip(self.ends, self.names, strict=True))
+
+    def covers_most(self) -> bool:
+        return all(2 * end.covered(names) > len(names) for end, names in zip(self.ends, self.names, strict=True))
 
     def has_strangers(self) -> bool:
         return any(UNKNOWN in end.find_in(names) for end, names in zip(self.ends, self.names, strict=True))
@@ -94,7 +98,7 @@ def _from_joined(table: Table, names: tuple[Names, Names], known: list[Names]) -
 def _readings(table: Table, ids: tuple[Names, Names], shown: tuple[Names, Names]) -> Iterator[_Reading]:
     """The most trustworthy first."""
     pairs = _pairs(table)
-    if {("OriginID", "DestinationID"), ("OriginOID", "DestinationOID")} & set(pairs) and table.has(_JOINED):
+    if table.has(_JOINED) and any(map(table.has, ("OriginID", "OriginOID", "Origin ID"))):
         joined = _from_joined(table, ids, [*ids, *shown])
         yield from (joined, joined._replace(names=shown))
     for pair in pairs:
@@ -109,7 +113,7 @@ def _choose(table: Table, ids: tuple[Names, Names], shown: tuple[Names, Names]) 
         options.append(reading)
         if reading.has_strangers() and not {"area", "site"} & set(reading.columns):
             options.append(reading.turned())
-        if max(map(_Reading.covered, options)) == sum(map(len, ids)):  # no other can do better
+        if any(option.covers_most() for option in options):  # ArcGIS's own numbers might fit still better, by chance
             break
     best = max(options, key=_Reading.covered)
     table.used = used | {table.index(column): kind for column, kind in zip(best.columns, ("area", "site"), strict=True)}
