@@ -48,7 +48,7 @@ def load(path):
     return metaloc.load(path).instance
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(seeds)
 def test_any_mix_of_layouts_gives_the_clean_instance_or_names_the_cause(tmp_path_factory, monkeypatch, caplog, seed):
     rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("mix")

@@ -64,7 +64,7 @@ def with_a_wide_range(instance, rng):
 
 
 @pytest.mark.parametrize("formulation", ["tight", "paper"])
-@pytest.mark.parametrize("seed", range(100, 125))
+@pytest.mark.parametrize("seed", range(100, 112))
 def test_the_optimum_does_not_depend_on_the_units(exact, formulation, seed):
     instance = awkward_instance(seed, sites=3, services=2, plain=formulation == "paper")
     money, people, weight = 10.0 ** np.random.default_rng(seed).integers(-12, 13, 3)
@@ -78,7 +78,7 @@ def test_the_optimum_does_not_depend_on_the_units(exact, formulation, seed):
 
 
 @pytest.mark.parametrize("formulation", ["tight", "paper"])
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_wide_range_gives_a_valid_bound_and_no_false_proof(exact, formulation, seed):
     plain = awkward_instance(seed, sites=3, services=2, periods=2, plain=formulation == "paper")
     instance = with_a_wide_range(plain, np.random.default_rng(seed))

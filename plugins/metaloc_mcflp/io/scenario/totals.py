@@ -25,7 +25,7 @@ def leave_out_totals(table: Table, amounts: Floats) -> None:
     """Take out the areas that are called totals and add up as such. `amounts` is each row's demand."""
     labels = [table.peek(column) for column in ("id", "name") if table.has(column)]
     said = np.array([list(map(says_total, texts)) for texts in labels], bool)
-    is_called = said[~said.all(axis=1)].any(axis=0)  # words that every row has tell nothing
+    is_called = np.asarray(said[~said.all(axis=1)].any(axis=0))  # words that every row has tell nothing
     for row in (row for row, text in enumerate(labels[0]) if not text):
         is_called[row] = any(map(says_total, table.rows[row]))
     before = np.cumsum(np.where(is_called, 0, amounts))
