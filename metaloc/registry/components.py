@@ -131,8 +131,8 @@ def parameter_schema(target: Callable[..., Any], passed: Sequence[str]) -> type[
         kind = each.annotation
         if kind is each.empty:
             kind = type(default) if isinstance(default, bool | int | float | str) else Any
-        factory = factories.get(each.name, dataclasses.MISSING)
-        fields[each.name] = (kind, default if factory is dataclasses.MISSING else Field(default_factory=factory))
+        factory = factories.get(each.name)  # not compared with MISSING, of which a worker holds a copy
+        fields[each.name] = (kind, Field(default_factory=factory) if callable(factory) else default)
     return create_model(target.__name__, __base__=Schema, **fields)
 
 
