@@ -70,8 +70,10 @@ def _plugins(sources: Sources, modules: Modules, objects: bytes) -> tuple[list[A
             (home / file).parent.mkdir(parents=True, exist_ok=True)
             (home / file).write_bytes(content)
         names.append(str(home / Path(name).name))
-    Registry(names)  # first, since the objects may refer to what the files define
-    plugins = names + (pickle.loads(objects) if objects else [])
+    registry = Registry(names)  # first, since the objects may refer to what the files define
+    if not objects:
+        return names, registry, folder
+    plugins = names + pickle.loads(objects)
     return plugins, Registry(plugins), folder
 
 

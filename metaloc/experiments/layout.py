@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from metaloc.experiments.gaps import add_gaps
+from metaloc.experiments.store import short_message
 
 FIRST_COLUMNS = ("instance", "search", "seed", "objective", "feasible", "gap_percent", "reference", "reference_kind")
 FROM_RESULT = ("seed", "objective", "feasible", "bound", "status", "seconds", "iterations", "evaluations", "sense")
@@ -27,7 +28,7 @@ class Layout:
         row["cpu_seconds"] = record.get("cpu_seconds")
         for extra in (self.searches.get(row["search"]), self.instances.get(row["instance"]), record.get("measures")):
             row |= {key: value for key, value in (extra or {}).items() if key not in row}
-        return row | {"message": record["message"].strip().split("\n")[-1], "file": file}
+        return row | {"message": short_message(record), "file": file}
 
     def table(self, rows: dict[str, Row]) -> list[Row]:
         """`rows` are by file, and may lack some."""

@@ -28,6 +28,11 @@ def read_run(path: Path) -> dict[str, Any]:
     return record
 
 
+def short_message(record: dict[str, Any]) -> str:
+    """The last line, which in a traceback is the error."""
+    return str(record["message"]).strip().split("\n")[-1]
+
+
 class RunStore:
     """A context manager that holds the folder for one command at a time."""
 
@@ -72,7 +77,7 @@ class RunStore:
         records = ((file, read_run(self.folder / file)) for file in stored_files(self.folder))
         return [
             {key: record[key] for key in ("instance", "search", "seed", "status")}
-            | {"message": record["message"].strip().split("\n")[-1], "file": file}
+            | {"message": short_message(record), "file": file}
             for file, record in records
             if record["status"] in FAILED
         ]

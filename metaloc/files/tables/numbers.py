@@ -36,15 +36,19 @@ def parse_number(text: str, decimal: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def _without_unit(text: str) -> str:
+    return without_currency(text)[0].removesuffix("%").strip()
+
+
 def shown_decimal(text: str) -> str | None:
     """The decimal mark, where the text can be read in only one way."""
     if _EITHER_WAY.fullmatch(text):  # only quicker
         return None
-    text = without_currency(text)[0].removesuffix("%").strip()
+    text = _without_unit(text)
     fitting = [mark for mark in ".," if parse_number(text, mark) is not None]
     return fitting[0] if len(fitting) == 1 else None
 
 
 def is_number(text: str) -> bool:
-    text = without_currency(text)[0].removesuffix("%").strip()
+    text = _without_unit(text)
     return any(parse_number(text, mark) is not None for mark in ".,")

@@ -45,6 +45,11 @@ def _choose(book: Any, path: Path, sheet: str | None, note: Note) -> Any:
     return chosen
 
 
+def _check_size(cells: int, path: Path) -> None:
+    if cells > MOST_CELLS:
+        raise InputError(f"{path}: more than the limit of {MOST_CELLS:,} cells.")
+
+
 def _cells(computed: Any, written: Any, path: Path, is_stale: bool) -> list[list[str]]:
     """A program that cannot compute stores nothing for a formula, or stores 0 and marks the workbook as stale."""
     rows, count = [], 0
@@ -52,16 +57,14 @@ def _cells(computed: Any, written: Any, path: Path, is_stale: bool) -> list[list
         each.reset_dimensions()
     for values, formulas in zip(computed.iter_rows(), written.iter_rows(), strict=True):
         count += len(values) + 1
-        if count > MOST_CELLS:
-            raise InputError(f"{path}: more than the limit of {MOST_CELLS:,} cells.")
+        _check_size(count, path)
         rows.append([_text(cell) for cell in values])
         for position, (cell, formula) in enumerate(zip(values, formulas, strict=True)):
             is_unknown = (cell.value is None and cell.data_type == "n") or (is_stale and cell.value == 0)
             if formula.data_type == "f" and is_unknown:
                 rows[-1][position] = Uncomputed(formula.coordinate)
     width = max(map(len, rows), default=0)
-    if width * len(rows) > MOST_CELLS:
-        raise InputError(f"{path}: more than the limit of {MOST_CELLS:,} cells.")
+    _check_size(width * len(rows), path)
     return [row + [""] * (width - len(row)) for row in rows]
 
 

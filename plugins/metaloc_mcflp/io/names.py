@@ -46,9 +46,11 @@ class Names:
 
     def find_heading(self, text: str) -> int:
         """R turns the heading 2030 into X2030, and `Town Hall` into Town.Hall."""
+        if (found := self.find(text)) != UNKNOWN:
+            return found
         if self._in_r is None:
             self._in_r = _positions(map(_as_r_names_it, self.ids))
-        return self.find(text) if self.has(text) else self._in_r.get(text, UNKNOWN)
+        return self._in_r.get(text, UNKNOWN)
 
     def heads(self, text: str) -> bool:
         return self.find_heading(text) != UNKNOWN

@@ -32,16 +32,20 @@ def attractiveness(trips: Trips, attraction: Attraction, shape: tuple[int, int])
     return Reach.from_pairs(trips.area, trips.site, share, shape)
 
 
+def _shortest(area: np.ndarray, length: np.ndarray, areas: int) -> np.ndarray:
+    """The shortest trip of each area that has one."""
+    shortest = np.full(areas, np.inf)
+    np.minimum.at(shortest, area, length)
+    return np.asarray(shortest[np.isfinite(shortest)])
+
+
 def unit_mismatch(attraction: Attraction, trips: Trips, areas: int) -> str:
     """A warning, or nothing."""
-    shortest = np.full(areas, np.inf)
-    np.minimum.at(shortest, trips.area, trips.length)
-    too_short = TOO_SHORT
-    if not shortest[np.isfinite(shortest)].any():  # sites lie on all the areas, so the next one shows the scale
+    shortest, too_short = _shortest(trips.area, trips.length, areas), TOO_SHORT
+    if not shortest.any():  # sites lie on all the areas, so the next one shows the scale
         too_short = TOO_SHORT_FOR_THE_NEXT
-        shortest = np.full(areas, np.inf)
-        np.minimum.at(shortest, trips.area, np.where(trips.length > 0, trips.length, np.inf))
-    shortest, longest = shortest[np.isfinite(shortest)], trips.length.max(initial=0)
+        shortest = _shortest(trips.area, np.where(trips.length > 0, trips.length, np.inf), areas)
+    longest = trips.length.max(initial=0)
     cutoff, usual = attraction.cutoff, float(np.median(shortest)) if len(shortest) else 0.0
     question = "Are they in different units, such as seconds and minutes, or metres and kilometres?"
     if cutoff and usual > too_short * cutoff and usual != NO_ROUTE:

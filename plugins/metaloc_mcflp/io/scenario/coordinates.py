@@ -138,8 +138,8 @@ def read_coordinates(areas: Places, sites: Places, for_travel: bool) -> tuple[Fl
 
     Where a travel table gives the distances, they only serve the map, and a gap or a broken shape stops nothing.
     """
-    tables = [each.table for each in (areas, sites) if each.may_fail_to_map]
-    if for_travel or not tables:
+    tables = [] if for_travel else [each.table for each in (areas, sites) if each.may_fail_to_map]
+    if not tables:
         return _read(areas, sites, for_travel)
     findings, faults = tables[0].findings, Findings()
     try:
