@@ -26,6 +26,7 @@ LISTED = {
 
 class LoopSettings(Schema):
     improvement: Literal["first", "best"] = "first"
+    after_improvement: Literal["restart", "next", "stop"] = "restart"
     penalty: Annotated[float, Ge(0)] = 1.0
     restart_after: Annotated[int, Ge(1)] | None = None
     verify: bool = False

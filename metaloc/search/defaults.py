@@ -8,6 +8,7 @@ LATER_KEYS: dict[str, Any] = {
     "repair": [],
     "start": None,
     "verify": False,
+    "after_improvement": "restart",
 }
 
 

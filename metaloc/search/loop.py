@@ -27,6 +27,7 @@ class IteratedLocalSearch:
         self.observers = [step("observer", each) for each in config["observers"]]
         self.steps = [self.initialiser, *self.moves, *self.operators.all, self.accept, *self.stops, *self.observers]
         self.take_first = config["improvement"] == "first"
+        self.after_improvement = (LATER_KEYS | config)["after_improvement"]
         self.restart_after = config["restart_after"]
         #: The rule that has used most of its budget.
         self.stopped_by = ""
@@ -52,11 +53,17 @@ class IteratedLocalSearch:
                 context.current = context.keep(context.best)
 
     def _local_search(self, current: Scored, context: Context[Any]) -> Scored:
-        """Try the moves in order, and go back to the first after each improvement."""
+        """Try the moves in order, until none is left. An improvement may send it back to the first, or end it."""
         index = 0
         while index < len(self.moves) and not context.expired():
             better = self.moves[index].improve(current, context, self.take_first)
-            current, index = (current, index + 1) if better is None else (better, 0)
+            index += 1
+            if better is not None:
+                current = better
+                if self.after_improvement == "stop":
+                    break
+                if self.after_improvement == "restart":
+                    index = 0
         return current
 
     def _has_stagnated(self, context: Context[Any]) -> bool:

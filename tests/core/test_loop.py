@@ -35,6 +35,12 @@ def test_the_two_tiers_mix_and_the_search_returns_to_the_first_move():
     assert [point[2] for point in result.trace] == [22, 12, 2, 1, 0]
 
 
+@pytest.mark.parametrize(("after", "values"), [("next", [22, 12, 11]), ("stop", [22, 12])])
+def test_an_improvement_may_lead_on_to_the_next_move_or_end_the_local_search(after, values):
+    result = walk({"moves": ["stride", "steps"], "after_improvement": after}, toy.Walk(goal=22), iterations=0)
+    assert [point[2] for point in result.trace] == values
+
+
 @pytest.mark.parametrize("rule", ["always", "better", "rho", "annealing", "record_to_record", "late_acceptance"])
 @pytest.mark.parametrize("offset", [-50, -5, 0])
 def test_every_rule_works_with_zero_and_negative_objectives_in_both_senses(rule, offset):
