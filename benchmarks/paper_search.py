@@ -1,35 +1,48 @@
-"""The paper's search, given the paper's m × T seconds, on the paper family's small and medium instances."""
+"""Iterations a second of the paper's search, and with --against those of another checkout in the same run."""
 
+import json
+import math
+import os
 import statistics
+import subprocess
+import sys
+from pathlib import Path
 
 import metaloc
-from common import in_parallel, parser, print_table, references
-from metaloc.experiments import grouped
+from common import parser, print_table
+from metaloc_mcflp import MCFLP, generate
 
-PUBLISHED = {"small": 0.02, "medium": 0.16}
-
-
-def gap(path, best):
-    return round(100 * (1 - metaloc.solve(path, "paper").objective / best), 4)
+SECONDS = 2
+SAMPLES = {"small": ("paper", 67), "medium": ("paper", 67), "large": ("paper", 33), "huge": ("table2", 21)}
 
 
-def main():
-    arguments = parser(__doc__, "reference").parse_args()
-    rows = references(arguments.reference, ["paper"], list(PUBLISHED))[::-1]  # the long runs first
-    gaps = in_parallel(gap, [(row["path"], float(row["best"])) for row in rows], arguments.workers)
-    table = []
-    for (size,), own in grouped([row | {"gap": each} for row, each in zip(rows, gaps, strict=True)], ["size"]).items():
-        values = [row["gap"] for row in own]
-        table.append(
-            {
-                "size": size,
-                "mean gap %": statistics.fmean(values),
-                "worst gap %": max(values),
-                "the paper's mean %": PUBLISHED[size],
-            }
-        )
-    print_table("The paper's search, one seed", table)
+def rates():
+    found = {}
+    for size, (suite, every) in SAMPLES.items():
+        recipes = [recipe for recipe in MCFLP.suite(suite).values() if recipe["size"] == size][::every]
+        problems = [MCFLP(generate(**recipe)) for recipe in recipes]
+        seconds = SECONDS * (4 if size == "huge" else 1)
+        runs = [metaloc.solve(problem, "paper", overrides={"stop": {"cpu_time": seconds}}) for problem in problems]
+        found[size] = statistics.fmean(run.iterations / run.cpu_seconds for run in runs)
+    return found
+
+
+def rates_in(checkout):
+    path = os.pathsep.join(str(checkout.resolve() / part) for part in ("", "plugins", "tuning"))
+    command = [sys.executable, __file__, "--json"]
+    return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}))
 
 
 if __name__ == "__main__":
-    main()
+    arguments = parser(__doc__)
+    arguments.add_argument("--against", type=Path, metavar="CHECKOUT")
+    arguments.add_argument("--json", action="store_true")
+    given = arguments.parse_args()
+    if given.json:
+        print(json.dumps(rates()))
+    else:
+        own, other = rates(), rates_in(given.against) if given.against else {}
+        table = [{"size": size, "here": rate} for size, rate in own.items()]
+        for row, rate in zip(table, other.values(), strict=False):
+            row |= {"there": rate, "ratio": row["here"] / rate if rate else math.inf}
+        print_table("Iterations a second, the mean over a sample of each size", table)

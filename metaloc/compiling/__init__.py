@@ -1,6 +1,7 @@
 """numba kernels with a cache that is always writable and never stale. Public, for plugins with compiled moves."""
 
 import contextlib
+import functools
 import logging
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
@@ -10,9 +11,10 @@ from numba.core import event
 
 from metaloc.compiling.cache import KernelCache, caching_in
 
-__all__ = ["announce_compiling", "kernel", "routine", "subroutine"]
+__all__ = ["announce_compiling", "direct", "kernel", "routine", "subroutine"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Returned = TypeVar("Returned")
 
 
 def kernel(function: Function) -> Function:
@@ -51,6 +53,16 @@ def subroutine(function: Function) -> Function:
 def routine(function: Function) -> Function:
     """A subroutine that is not inlined. A long one then compiles more quickly."""
     return _internal(function, inlined=False)
+
+
+def direct(compiled: Callable[..., Returned], fixed: tuple[Any, ...], *examples: Any) -> Callable[..., Returned]:
+    """The kernel with its first arguments fixed, for further ones of exactly the examples' types.
+
+    It skips numba's check of the types, which takes microseconds for large tuples. Other types would be misread.
+    """
+    if not numba.config.DISABLE_JIT:
+        compiled = cast(Any, compiled).compile(tuple(map(numba.typeof, (*fixed, *examples))))
+    return functools.partial(compiled, *fixed)
 
 
 @contextlib.contextmanager

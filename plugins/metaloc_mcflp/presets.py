@@ -80,6 +80,12 @@ def default_seconds(instance: Instance) -> float:
     return round(min(60.0, max(0.2, choices / 125, math.pow(choices, 1.5) / 1500)), 2)
 
 
+def _stiff_penalty(instance: Instance) -> float:
+    """Overspending by a mean budget costs all the demand there is. Otherwise it can pay to build everything at once."""
+    money = instance.budget.mean()
+    return float(f"{(instance.demand @ instance.service_weight).sum() / money:.3g}") if money > 0 else 1.0
+
+
 def _city_perturbations(structure: Structure) -> list[Any]:
     perturbations: list[Any] = []
     if structure.is_roomy and structure.tiles_a_map:
@@ -110,7 +116,12 @@ def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, An
     }
     paper = {
         "initialiser": "backward",
-        "moves": ["service_initiation", "down_sizing", "up_sizing"],
+        "moves": [
+            {"name": "service_initiation", "rows": "climbing", "repeat": True},
+            {"name": "down_sizing", "tries": 15, "onwards": True, "repeat": True},
+            {"name": "up_sizing", "tries": 8, "repeat": True},
+        ],
+        "penalty": _stiff_penalty(instance),
         "perturbations": ["cross_exchange"],
         "acceptance": {"name": "rho", "rho": 3},
         "stop": {"time": instance.areas * instance.periods},

@@ -75,6 +75,11 @@ class MCFLP(Problem[Plan]):
         """The prices that the current search's components share."""
         return Lagrangian(self.evaluator.network)
 
+    @property
+    def steers_by_curves(self) -> bool:
+        """Whether `estimate` is the evaluator's memoised value, so that a kernel may sift neighbours by that."""
+        return type(self).estimate is MCFLP.estimate and not (self._nearest or self._structure.is_city)
+
     def neighbours(self, site: int) -> Ints:
         """The other sites that attract some of this site's areas, by falling overlap."""
         near = around(self.evaluator.network.graph, np.array([range(self.instance.sites)[site]]))

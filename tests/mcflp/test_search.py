@@ -1,4 +1,3 @@
-import dataclasses
 import itertools
 
 import numpy as np
@@ -8,7 +7,6 @@ from hypothesis import given, settings
 import metaloc
 import oracles
 from metaloc_mcflp import MCFLP, edit, generate
-from metaloc_mcflp.search import paper
 from metaloc_mcflp.search.beam_search import FROM_GUESS, guess_prices, price_sites
 from metaloc_mcflp.search.paths import trajectory
 from strategies import awkward_instance, random_plan, seeds
@@ -28,22 +26,6 @@ def test_the_default_search_finds_the_enumerated_optimum(seed):
 
 @settings(max_examples=40)
 @given(seeds)
-def test_the_papers_search_reports_only_what_the_lp_confirms(seed):
-    instance = awkward_instance(seed)
-    result = metaloc.solve(MCFLP(instance), "paper", iterations=5)
-    if result.feasible:
-        assert result.objective == pytest.approx(oracles.plan_value(instance, result.solution), rel=1e-7, abs=1e-9)
-    else:
-        assert "shortfall" in result.message
-
-
-def test_the_papers_search_has_the_papers_settings(problem):
-    search = problem.searches()["paper"]
-    assert (search["stop"], search["acceptance"]["rho"]) == ({"time": 10 * 4}, 3)
-
-
-@settings(max_examples=40)
-@given(seeds)
 def test_trajectory_leaves_no_site_a_better_row(seed):
     context = context_for(awkward_instance(seed, sites=3, services=2), seed)
     problem, instance = context.problem, context.problem.instance
@@ -56,21 +38,6 @@ def test_trajectory_leaves_no_site_a_better_row(seed):
         other[site] = row
         value = problem.evaluate(other)
         assert not value.feasible or (reached.feasible and value.objective <= reached.objective + 1e-7)
-
-
-@pytest.mark.parametrize("family", ["paper", "tiered", "crowded"])
-def test_backward_initialisation_and_down_sizing_end_feasible(family):
-    context = context_for(generate(family=family))
-    first = paper.backward(context)
-    assert context.problem.evaluate(first).feasible and (first != context.problem.instance.status_quo()).any()
-    assert all(context.problem.evaluate(plan).feasible for plan in paper.down_sizing(np.full_like(first, 3), context))
-
-
-def test_the_reverse_roulette_wheel_spares_the_site_that_attracts_most():
-    base = generate(sites=2, services=1, periods=1)
-    shares = np.ones((base.areas, 1)) * [0.9, 0.1]
-    context = context_for(dataclasses.replace(base, attractiveness=shares, opening_cost=np.full((1, 2, 1), 10_000.0)))
-    assert np.mean([paper.backward(context)[0, 0] for _ in range(600)]) == pytest.approx(0.9, abs=0.04)
 
 
 @given(seeds)

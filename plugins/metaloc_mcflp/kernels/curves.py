@@ -188,21 +188,28 @@ def _period_key(plan: Plan, period: int) -> int:
     return key
 
 
+@subroutine
+def period_outcome(curves: Curves, plan: Plan, period: int) -> float:
+    """The period's value, or its overspend as a negative number. It is memoised."""
+    key = _period_key(plan, period)
+    slot = key & (len(curves.memo_key) - 1)
+    if curves.memo_key[slot, 0] != key:
+        outcome = money_left(curves.network, plan, period)
+        if outcome >= 0:
+            set_levels(curves, plan, period)
+            outcome = value_at(curves, trace_curve(curves, period, outcome), outcome)
+        curves.memo_key[slot, 0], curves.memo_value[slot, 1] = key, outcome
+    return float(curves.memo_value[slot, 1])
+
+
 @kernel
 def estimate(curves: Curves, plan: Plan) -> tuple[float, float]:
-    """A plan's value and overspend, memoised by period."""
+    """A plan's value and overspend."""
     if out_of_range(curves.network, plan):
         return 0.0, -1.0
     value = overspend = 0.0
     for period in range(plan.shape[1]):
-        key = _period_key(plan, period)
-        slot = key & (len(curves.memo_key) - 1)
-        if curves.memo_key[slot, 0] != key:
-            outcome = money_left(curves.network, plan, period)
-            if outcome >= 0:
-                set_levels(curves, plan, period)
-                outcome = value_at(curves, trace_curve(curves, period, outcome), outcome)
-            curves.memo_key[slot, 0], curves.memo_value[slot, 1] = key, outcome
-        value += max(0.0, curves.memo_value[slot, 1])
-        overspend -= min(0.0, curves.memo_value[slot, 1])
+        outcome = period_outcome(curves, plan, period)
+        value += max(0.0, outcome)
+        overspend -= min(0.0, outcome)
     return value, overspend

@@ -5,8 +5,22 @@ import functools
 import numpy as np
 
 from metaloc.compiling import announce_compiling
-from metaloc_mcflp.kernels import allocate, beam, cover, cover_bath, cover_hops, curves, path, pricing, tracking
+from metaloc_mcflp.kernels import (
+    allocate,
+    beam,
+    cover,
+    cover_bath,
+    cover_hops,
+    curves,
+    paper_moves,
+    path,
+    pricing,
+    rows,
+    tracking,
+)
 from metaloc_mcflp.kernels.annealing import Climate, anneal, build_walk
+from metaloc_mcflp.kernels.backward import lower_until_feasible
+from metaloc_mcflp.kernels.bench import build_bench
 from metaloc_mcflp.kernels.chance import build_chance
 from metaloc_mcflp.kernels.network import Network, build_network
 from metaloc_mcflp.kernels.proposals import build_proposals
@@ -43,6 +57,26 @@ def nearest() -> None:
 def memoising() -> None:
     with announce_compiling(_SEARCH):
         curves.estimate(curves.build_curves(_smallest()), _PLAN)
+
+
+@functools.cache
+def scanning() -> None:
+    bench, move = build_bench(_smallest(), np.random.default_rng(0)), paper_moves.Move(0, 1)
+    with announce_compiling(_SEARCH):
+        paper_moves.scan(curves.build_curves(_smallest()), bench, _PLAN, move, 0, 0, 1.0, 1.0)
+
+
+@functools.cache
+def exchanging() -> None:
+    with announce_compiling(_SEARCH):
+        rows.exchange_rows(_smallest().change, _SITES, _PLAN.copy(), 0, 0)
+
+
+@functools.cache
+def backward() -> None:
+    chance = build_chance(np.random.default_rng(0))
+    with announce_compiling(_SEARCH):
+        lower_until_feasible(_smallest(), _PLAN.copy(), _PLAN.copy(), _ONE, 0, np.zeros(1), chance)
 
 
 @functools.cache

@@ -1,94 +1,142 @@
-"""The components of the paper's search, sections 4.2 and 4.3."""
+"""The components of the paper's search, sections 4.2 and 4.3. Their parameters choose among readings of its text."""
 
+import functools
+import math
+import typing
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from annotated_types import Ge
 
 import metaloc
 from metaloc import Context, Range
+from metaloc.compiling import direct
 from metaloc_mcflp import edit
-from metaloc_mcflp.kernels import warm_up
-from metaloc_mcflp.model import rules
-from metaloc_mcflp.model.arrays import Ints, Plan
+from metaloc_mcflp.kernels import paper_moves, rows, warm_up
+from metaloc_mcflp.kernels.backward import lower_until_feasible
+from metaloc_mcflp.kernels.bench import build_bench
+from metaloc_mcflp.kernels.chance import build_chance
+from metaloc_mcflp.kernels.paper_moves import Move
+from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.problem import MCFLP
 
 Tries = Annotated[int, Ge(1), Range(1, 20)]
+# Both are in the order of the kernels' constants.
+Period = Literal["first_overspent", "any_overspent", "every"]
+Rows = Literal["sorted", "whole", "climbing", "flat"]
+By = Literal["random", "one"]
+
+_ROWS = typing.get_args(Rows)
+_BENCH = "the paper's bench"
+_move = functools.cache(Move)
 
 
-def _overspent(problem: MCFLP, plan: Plan) -> Ints:
-    return np.flatnonzero(rules.overspent(problem.instance.step_costs(plan).sum(axis=0), problem.instance.budget))
-
-
-@metaloc.initialiser(problems="mcflp")
-def backward(context: Context[MCFLP]) -> Plan:
+@metaloc.initialiser(problems="mcflp", prepare=warm_up.backward)
+def backward(context: Context[MCFLP], period: Period = "first_overspent") -> Plan:
     """Open every site at the top level, then lower sites by reverse roulette wheel until the budgets hold.
 
-    The less demand a site attracts, the likelier it is drawn. It loses a level in the first overspent period.
+    The less demand a site attracts, the likelier it is drawn. `period` says where it loses a level.
     """
     problem, instance = context.problem, context.problem.instance
     attracted = instance.reach.attracted(instance.demand.sum(axis=(0, 2)))
     odds = 1 / (attracted + 1e-9 * (attracted.max() or 1))
-    plan = edit.legalise(problem, np.full((instance.sites, instance.periods), instance.services))
+    plan = edit.legalise(problem, np.full((instance.sites, instance.periods), instance.services, np.int64))
     floor = edit.legalise(problem, np.zeros_like(plan))
-    while len(overspent := _overspent(problem, plan)) and not context.expired():
-        period = overspent[0]
-        lowerable = np.flatnonzero(plan[:, period] > np.maximum(floor[:, period], instance.before(plan)[:, period]))
-        lowerable = lowerable if len(lowerable) else np.flatnonzero(plan[:, period] > floor[:, period])
-        if not len(lowerable):
+    reading, spent, chance = (
+        typing.get_args(Period).index(period),
+        np.zeros(instance.periods),
+        build_chance(context.rng),
+    )
+    while lower_until_feasible(problem.evaluator.network, plan, floor, odds, reading, spent, chance):
+        if context.expired():
             break
-        site = context.rng.choice(lowerable, p=odds[lowerable] / odds[lowerable].sum())
-        lowered = edit.set_level(problem, plan, site, period, plan[site, period] - 1)
-        if lowered[site, period] >= plan[site, period]:
-            floor[site, period] = plan[site, period]
-        plan = lowered
     return edit.repair(problem, plan, context.rng)
 
 
-@metaloc.perturbation(problems="mcflp")
+@metaloc.perturbation(problems="mcflp", prepare=warm_up.exchanging)
 def cross_exchange(plan: Plan, context: Context[MCFLP]) -> Plan:
     """Exchange the levels of two random sites in every period."""
+    evaluator = context.problem.evaluator
     first = int(context.rng.integers(len(plan)))
     second = (first + int(context.rng.integers(1, max(2, len(plan))))) % len(plan)
-    return edit.swap(context.problem, plan, first, second)
+    exchanged = evaluator.as_array(plan).copy()
+    if not rows.exchange_rows(evaluator.network.change, evaluator.network.initial, exchanged, first, second):
+        evaluator.as_plan(plan)
+    return exchanged
 
 
-@metaloc.move(problems="mcflp")
-def service_initiation(plan: Plan, context: Context[MCFLP], tries: Tries = 1) -> Iterator[Plan]:
-    """Give a site that never opens a random non-decreasing row of levels, `tries` times for each such site."""
-    instance, rng = context.problem.instance, context.rng
-    for site in rng.permutation(np.repeat(edit.closed_sites(plan), tries)):
-        neighbour, start = plan.copy(), rng.integers(instance.periods)
-        lowest = rng.integers(1, instance.services + 1)
-        neighbour[site, start:] = np.sort(rng.integers(lowest, instance.services + 1, instance.periods - start))
-        yield neighbour if instance.max_level is None else edit.legalise(context.problem, neighbour)
+def _neighbours(plan: Plan, context: Context[MCFLP], move: Move) -> Iterator[Plan]:
+    """Those that the search might take. Where a kernel cannot tell that, all of them."""
+    evaluator = context.problem.evaluator
+    plan = evaluator.as_array(plan)
+    if _BENCH not in context.shared:
+        bench = build_bench(evaluator.network, context.rng)
+        scan = direct(paper_moves.scan, (evaluator.curves, bench), plan, move, 0, 0, 0.0, 0.0)
+        context.shared[_BENCH] = bench, scan, context.problem.steers_by_curves
+    bench, scan, may_sift = context.shared[_BENCH]
+    done, first_site, penalty = 0, 0, context.penalty if may_sift else -1.0
+    while True:
+        record = -math.inf if context.best is None else context.best.objective
+        end, done, first_site, refused = scan(plan, move, done, first_site, penalty, record)
+        context.evaluations += refused
+        if end == paper_moves.FOUND:
+            yield bench.neighbour.copy()
+        elif end == paper_moves.MALFORMED:
+            evaluator.as_plan(plan)
+        elif end == paper_moves.FINISHED or context.expired():
+            return
 
 
-@metaloc.move(problems="mcflp", prepare=warm_up.memoising)
-def down_sizing(plan: Plan, context: Context[MCFLP], tries: Tries = 3) -> Iterator[Plan]:
-    """Lower a random site in a random period to a random lower level, and go on until the budgets hold."""
-    problem, rng = context.problem, context.rng
-    for _ in range(tries):
-        neighbour = plan
-        for _ in range(plan.size * problem.instance.services):
-            sites, periods = neighbour.nonzero()
-            if not len(sites) or context.expired():
-                break
-            pick = int(rng.random() * len(sites))
-            site, period = sites[pick], periods[pick]
-            neighbour = edit.set_level(problem, neighbour, site, period, int(rng.random() * neighbour[site, period]))
-            if problem.evaluator.cached(neighbour).feasible:
-                break
-        yield neighbour
+@metaloc.move(problems="mcflp", prepare=warm_up.scanning)
+def service_initiation(
+    plan: Plan,
+    context: Context[MCFLP],
+    tries: Tries = 1,
+    rows: Rows = "sorted",
+    then_down: bool = False,
+    repeat: bool = False,
+) -> Iterator[Plan]:
+    """Give a site that never opens a random non-decreasing row of levels, `tries` times for each such site.
+
+    With `then_down`, down-sizing follows until the budgets hold.
+    """
+    return _neighbours(
+        plan, context, _move(paper_moves.INITIATION, tries, _ROWS.index(rows), then_down=then_down, repeat=repeat)
+    )
 
 
-@metaloc.move(problems="mcflp")
-def up_sizing(plan: Plan, context: Context[MCFLP], tries: Tries = 3) -> Iterator[Plan]:
-    """Raise an open site from a random period on, to a random higher level, `tries` times for each open site."""
-    top, rng = context.problem.instance.services, context.rng
-    for site in rng.permutation(np.repeat(edit.open_sites(plan), tries)):
-        below = np.flatnonzero(plan[site] < top)
-        if len(below):
-            period = below[rng.integers(len(below))]
-            yield edit.open(context.problem, plan, site, period, int(rng.integers(plan[site, period], top)) + 1)
+@metaloc.move(problems="mcflp", prepare=warm_up.scanning)
+def down_sizing(
+    plan: Plan,
+    context: Context[MCFLP],
+    tries: Tries = 3,
+    by: By = "random",
+    onwards: bool = False,
+    repeat: bool = False,
+) -> Iterator[Plan]:
+    """Lower a random site in a random period, and go on until the budgets hold. All that is tried `tries` times.
+
+    Earlier periods drop with it, and with `onwards` the following ones too.
+    """
+    return _neighbours(
+        plan, context, _move(paper_moves.DOWN_SIZING, tries, by_one=by == "one", onwards=onwards, repeat=repeat)
+    )
+
+
+@metaloc.move(problems="mcflp", prepare=warm_up.scanning)
+def up_sizing(
+    plan: Plan,
+    context: Context[MCFLP],
+    tries: Tries = 3,
+    by: By = "random",
+    then_down: bool = False,
+    repeat: bool = False,
+) -> Iterator[Plan]:
+    """Raise an open site from a random period on, `tries` times for each open site.
+
+    With `then_down`, down-sizing follows until the budgets hold.
+    """
+    return _neighbours(
+        plan, context, _move(paper_moves.UP_SIZING, tries, by_one=by == "one", then_down=then_down, repeat=repeat)
+    )

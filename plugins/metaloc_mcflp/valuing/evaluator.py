@@ -1,11 +1,13 @@
 """Plans' values and allocations: the Python face of the kernels."""
 
 import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from metaloc import Evaluation
+from metaloc.compiling import direct
 from metaloc_mcflp.kernels.allocate import allocate, allocate_nearest, build_allocation
 from metaloc_mcflp.kernels.curves import Curves, build_curves, estimate
 from metaloc_mcflp.kernels.flow import among
@@ -39,17 +41,23 @@ class Evaluator:
         """The caches of the current search."""
         return build_curves(self.network)
 
+    @functools.cached_property
+    def _estimate(self) -> Callable[[Plan], tuple[float, float]]:
+        return direct(estimate, (self.curves,), np.zeros(self._shape, np.int64))
+
     def forget(self) -> None:
-        vars(self).pop("curves", None)
+        for cache in ("curves", "_estimate"):
+            vars(self).pop(cache, None)
 
     def as_plan(self, plan: Plan) -> Plan:
         """The plan in the form that kernels take, or a ValueError."""
-        plan = self._as_array(plan)
+        plan = self.as_array(plan)
         if plan.min() < 0 or plan.max() > self._top:
             raise ValueError(f"a plan's levels must be from 0 to {self._top}, not from {plan.min()} to {plan.max()}")
         return plan
 
-    def _as_array(self, plan: Plan) -> Plan:
+    def as_array(self, plan: Plan) -> Plan:
+        """Like `as_plan`, for a kernel that checks the range of the levels itself."""
         plan = np.asarray(plan)
         if plan.shape != self._shape or plan.dtype.kind not in "iub":
             raise ValueError(f"a plan must be whole numbers of shape {self._shape}, not {plan.dtype} of {plan.shape}")
@@ -67,15 +75,15 @@ class Evaluator:
 
     def exact(self, plan: Plan) -> Evaluation:
         """From nothing, so that the same plan always gets the same bits."""
-        plan = self._as_array(plan)
+        plan = self.as_array(plan)
         return self._checked(plan, allocate(self._network_for(plan), self._allocation, plan, 0, self._shape[1]))
 
     def cached(self, plan: Plan) -> Evaluation:
         """The exact value up to rounding, paying only for what is new."""
-        return self._checked(plan, estimate(self.curves, self._as_array(plan)))
+        return self._checked(plan, self._estimate(self.as_array(plan)))
 
     def nearest(self, plan: Plan) -> Evaluation:
-        return self._checked(plan, allocate_nearest(self.network, self._allocation, self._as_array(plan)))
+        return self._checked(plan, allocate_nearest(self.network, self._allocation, self.as_array(plan)))
 
     def assignments(self, plan: Plan) -> Assignments:
         plan, graph, parts = self.as_plan(plan), self.network.graph, []
