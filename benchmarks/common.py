@@ -6,6 +6,7 @@ import logging
 import multiprocessing
 from pathlib import Path
 
+import stand_ins
 from metaloc.report.exports import markdown
 from metaloc.text_tables import text_table
 
@@ -26,14 +27,25 @@ def read_rows(path):
         return list(csv.DictReader(stream))
 
 
+def reference_parser(doc):
+    arguments = parser(doc)
+    arguments.add_argument("reference", type=Path, nargs="?", help="instances with values.csv; generated if left out")
+    return arguments
+
+
 def references(folder, families=None, sizes=None):
-    """The rows of values.csv, each with its instance's `path`."""
-    rows = [row | {"path": folder / f"{row['instance']}.json"} for row in read_rows(folder / "values.csv")]
-    return [
+    """The instances of these families and sizes, each with its `path`, and the `plan` and value of its `best`."""
+    rows = read_rows(folder / "values.csv") if folder else stand_ins.rows()
+    rows = [
         row
         for row in rows
         if row["family"] in (families or [row["family"]]) and row["size"] in (sizes or [row["size"]])
     ]
+    home = folder or stand_ins.FOLDER
+    rows = [
+        row | {"path": home / f"{row['instance']}.json", "plan": home / f"{row['instance']}-plan.json"} for row in rows
+    ]
+    return rows if folder else [row | {"best": stand_ins.best(row)} for row in rows]
 
 
 def in_parallel(function, jobs, workers, fresh=False):

@@ -1,6 +1,5 @@
 """An uncached evaluation against the same allocation LPs in HiGHS, and the rate of a move in plain Python."""
 
-import json
 import sys
 import time
 import timeit
@@ -10,7 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 import metaloc
-from common import parser, print_table, references
+from common import print_table, reference_parser, references
 from metaloc_mcflp import edit
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -50,10 +49,10 @@ def python_move_rate(problem, plan):
 
 
 def main():
-    folder, table = parser(__doc__, "reference").parse_args().reference, []
+    folder, table = reference_parser(__doc__).parse_args().reference, []
     for row in references(folder, ["paper", "crowded"], ["large", "huge"]):
         problem = metaloc.load(row["path"])
-        plan = problem.decode(json.loads((folder / f"{row['instance']}-plan.json").read_text())["solution"])
+        plan = problem.read_solution(row["plan"])
         problem.evaluate(plan)
         ours = best_time(lambda problem=problem, plan=plan: problem.evaluator.exact(plan))
         full, reduced = (lp_seconds(problem.instance, plan, open_only) for open_only in (False, True))

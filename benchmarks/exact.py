@@ -6,7 +6,7 @@ With --proofs: what `metaloc exact` proves of the reference instances in 120 s e
 import resource
 
 import metaloc
-from common import in_parallel, parser, print_table, references
+from common import in_parallel, print_table, reference_parser, references
 
 MODELS = [(formulation, solver) for formulation in ("tight", "paper") for solver in ("highs", "cbc")]
 CLOSE = 0.001
@@ -75,7 +75,7 @@ def side_by_side(arguments):
 
 
 if __name__ == "__main__":
-    options = parser(__doc__, "reference")
+    options = reference_parser(__doc__)
     options.add_argument("--seconds", type=float, default=100)
     options.add_argument("--proofs", action="store_true")
     options = options.parse_args()

@@ -1,9 +1,10 @@
 """The default search's gaps to the best known values, at m × T / 100 seconds (1 s at least)."""
 
 import statistics
+from pathlib import Path
 
 import metaloc
-from common import in_parallel, parser, print_table, references
+from common import in_parallel, print_table, reference_parser, references
 from metaloc.experiments import grouped
 
 SINGAPORE_SECONDS = 30
@@ -21,7 +22,8 @@ def group_of(row):
 
 
 def main():
-    arguments = parser(__doc__, "reference", "data")
+    arguments = reference_parser(__doc__)
+    arguments.add_argument("data", type=Path, nargs="?", help="the folder of public data, for Singapore")
     arguments.add_argument("--seeds", type=int, default=3)
     arguments = arguments.parse_args()
     cases = [
@@ -32,17 +34,11 @@ def main():
         | row
         for row in references(arguments.reference)
     ]
-    city = arguments.data / "singapore" / "scenario.yaml"
-    best = metaloc.evaluate(city, arguments.reference / "singapore-plan.json").objective
-    cases.append(
-        {
-            "instance": "Singapore",
-            "group": "Singapore",
-            "path": city,
-            "best": best,
-            "seconds": SINGAPORE_SECONDS,
-        }
-    )
+    if arguments.data:
+        city = arguments.data / "singapore" / "scenario.yaml"
+        best = metaloc.evaluate(city, arguments.reference / "singapore-plan.json").objective
+        names = {"instance": "Singapore", "group": "Singapore"}
+        cases.append(names | {"path": city, "best": best, "seconds": SINGAPORE_SECONDS})
     jobs = [(case["path"], case["seconds"], seed) for case in cases for seed in range(arguments.seeds)]
     outcomes = iter(in_parallel(objective, jobs, arguments.workers))
     for case in cases:

@@ -1,19 +1,23 @@
 #!/usr/bin/env bash
 # Prints every table of docs/benchmarks.md, in about two hours on two idle cores. Needs: pip install ".[benchmarks]"
-# Usage: benchmarks/run_all.sh REFERENCE_FOLDER DATA_FOLDER
+# Usage: benchmarks/run_all.sh [REFERENCE_FOLDER [DATA_FOLDER]]
+# Without the first, generated towns stand in. Without the second, the tables on public data are left out.
 set -euo pipefail
-here=$(dirname "$0") reference=${1:?the folder of reference instances} data=${2:?the folder of public data}
+here=$(dirname "$0") reference=("${@:1:1}") data=("${@:2:1}")
 
-python "$here/quality.py" "$reference" "$data"
-python "$here/cities.py" "$data"
-python "$here/ablation.py" "$data"
-python "$here/paper_search.py" "$reference"
-python "$here/exact.py" "$reference" --proofs
-python "$here/exact.py" "$reference"
-python "$here/scale.py" "$data"
+python "$here/quality.py" "$@"
+python "$here/hard_suite.py"
+python "$here/ablation.py" "${data[@]}"
+python "$here/paper_search.py"
+python "$here/exact.py" "${reference[@]}" --proofs
+python "$here/exact.py" "${reference[@]}"
+python "$here/scale.py" "${data[@]}"
 python "$here/tables.py"
-python "$here/evaluation.py" "$reference"
-python "$here/other_problems.py" "$data"
+python "$here/evaluation.py" "${reference[@]}"
 python "$here/overhead.py"
 python "$here/against_alns.py"
 python "$here/pruning.py"
+if [ $# -ge 2 ]; then
+  python "$here/cities.py" "$2"
+  python "$here/other_problems.py" "$2"
+fi
