@@ -7,6 +7,7 @@ from metaloc.lazy import lazy_names as lazy_names
 if TYPE_CHECKING:
     from metaloc.contracts.formulation import Formulation as Formulation
     from metaloc.contracts.problem import Evaluation as Evaluation
+    from metaloc.contracts.problem import KnownValues as KnownValues
     from metaloc.contracts.problem import Problem as Problem
     from metaloc.contracts.problem import sign_of as sign_of
     from metaloc.contracts.result import ComponentError as ComponentError
@@ -44,7 +45,7 @@ else:
         __name__,
         {
             "contracts.formulation": ["Formulation"],
-            "contracts.problem": ["Evaluation", "Problem", "sign_of"],
+            "contracts.problem": ["Evaluation", "KnownValues", "Problem", "sign_of"],
             "contracts.result": ["ComponentError", "Result"],
             "errors": ["Findings", "InputError", "MetalocError", "did_you_mean", "some_of"],
             "lazy": ["lazy_names"],

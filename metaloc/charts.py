@@ -1,4 +1,4 @@
-"""Charts in one style, as SVG and as matplotlib figures."""
+"""Charts in one style, as SVG, PDF and matplotlib figures."""
 
 import contextlib
 import io
@@ -8,6 +8,8 @@ from typing import Any, Self
 
 #: Okabe and Ito's palette, which people with colour blindness can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555", "#b8a800")
+_LINES = ("-", "--", ":")
+LEAST_TICKS = 3
 
 _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
@@ -19,6 +21,7 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "#e8ecf0",
     "legend.frameon": False,
     "font.size": 9,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
     "svg.fonttype": "none",
     "svg.hashsalt": "metaloc",
     "text.parse_math": False,  # a $ in a name stays a $
@@ -41,24 +44,47 @@ def _svg(figure: Any) -> str:
     return buffer.getvalue()
 
 
+def pdf(figure: Any) -> bytes:
+    buffer = io.BytesIO()
+    with _styled():
+        figure.savefig(buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
+    return buffer.getvalue()
+
+
+def _plain(value: float, _: Any) -> str:
+    """The usual labels of a log axis are mathematical text, which is off so that names stay as they are."""
+    return f"{value:,.8f}".rstrip("0").rstrip(".") if value == 0 or 1e-5 <= abs(value) < 1e9 else f"{value:g}"
+
+
+def _label_log_axis(axis: Any) -> None:
+    """Powers of ten where the axis spans enough of them, and else finer steps."""
+    from matplotlib import ticker
+
+    low, high = sorted(axis.get_view_interval())
+    finer: ticker.Locator
+    if axis.get_scale() == "log":
+        finer = ticker.LogLocator(subs=(1, 2, 5), numticks=15)
+    else:
+        finer = ticker.SymmetricalLogLocator(axis.get_transform(), subs=(1, 2, 5))
+    for locator in (axis.get_major_locator(), finer, ticker.MaxNLocator(5, min_n_ticks=3)):
+        axis.set_major_locator(locator)
+        if sum(low <= tick <= high for tick in locator()) >= LEAST_TICKS:
+            break
+    axis.set_major_formatter(ticker.FuncFormatter(_plain))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
 def _figure(draw: Callable[[Any], None], height: float) -> Any:
     from matplotlib.figure import Figure
-    from matplotlib.ticker import FuncFormatter, LogLocator
 
     with _styled():
         figure = Figure((9, height), layout="constrained")
         axes = figure.subplots()
-        axes.set_prop_cycle(color=COLOURS)
+        axes.set_prop_cycle(color=COLOURS * len(_LINES), linestyle=[line for line in _LINES for _ in COLOURS])
         draw(axes)
         for axis in (axes.xaxis, axes.yaxis):
-            if axis.get_scale() == "log" and max(axis.get_view_interval()) < 1e4 * min(axis.get_view_interval()):
-                axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=15))
-            low, high = sorted(axis.get_view_interval())
-            if axis.get_scale() == "symlog" and 0 < high < 300 * low:  # it may hold only one power of ten
-                axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=15))
-            if axis.get_scale() != "linear":  # the usual labels are mathematical text
-                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-                axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
+            if axis.get_scale() in ("log", "symlog"):
+                _label_log_axis(axis)
         if axes.get_legend_handles_labels()[0]:
             figure.legend(loc="outside right upper")
     vars(figure)["_repr_svg_"] = lambda: _svg(figure)  # a notebook shows it without pyplot

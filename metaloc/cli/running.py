@@ -68,6 +68,11 @@ def run(
         if dry_run
         else [cli.columns(table), "", f"Wrote {out / 'results.csv'}. See more with: metaloc report {out}"]
     )
+    lines += [
+        f"{each['search']} beats the known value of {each['instance']} by {each['better by %']:.2g}%: "
+        f"{each['objective']:,.12g} in {out / each['file']}"
+        for each in experiment.new_records
+    ]
     if failed:
         lines.append(f"{len(failed)} runs failed. The first: {failed[0]['message']} ({out / failed[0]['file']})")
     data = {
@@ -76,6 +81,7 @@ def run(
         "runs": len(experiment.rows),
         "failed": len(failed),
         "summary": table,
+        "new_records": experiment.new_records,
     }
     cli.emit(as_json, data, "\n".join(lines), failed=bool(failed))
 
@@ -85,7 +91,7 @@ def report(
     plugins: cli.Plugins = None,
     as_json: cli.AsJson = False,
 ) -> None:
-    """Write one self-contained report.html, and its tables as CSV, Markdown and LaTeX.
+    """Write one self-contained report.html, its tables as CSV, Markdown and LaTeX, and its charts as SVG and PDF.
 
     Example: metaloc report out/town
     """

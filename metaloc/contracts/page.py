@@ -14,11 +14,13 @@ class Section:
 
     title: str
     text: str = ""
-    #: SVG, from `chart`.
+    #: SVG, from `chart`. Each is also exported as SVG and PDF.
     charts: list[str] = field(default_factory=list)
     #: Rows with the same keys. The table is also exported as CSV, Markdown and LaTeX.
     table: list[dict[str, Any]] = field(default_factory=list)
     html: str = ""
+    #: The table's cells that stand out, each as the index of its row and its key.
+    bold: set[tuple[int, str]] = field(default_factory=set)
 
 
 @dataclass

@@ -34,6 +34,13 @@ class Evaluation(NamedTuple):
         return self.violation <= 0
 
 
+class KnownValues(NamedTuple):
+    """The best objective that anyone has found for an instance, and a bound that no solution can beat."""
+
+    best: float
+    bound: float | None = None
+
+
 class Problem(ABC, Generic[Solution]):
     """One instance of a problem. Subclasses give a `name`, a `sense` and the abstract methods."""
 
@@ -96,6 +103,10 @@ class Problem(ABC, Generic[Solution]):
     def suite(cls, name: str) -> dict[str, dict[str, Any]]:
         """The generator's options for each instance of a named set."""
         raise InputError(f"the problem '{cls.name}' has no suites.")
+
+    def known_values(self) -> KnownValues | None:
+        """For a benchmark instance. Experiments and studies measure their gaps against these."""
+        return None
 
     def prepare(self, options: dict[str, Any]) -> None:
         """Called before each search's clock starts: compile, and forget what earlier searches cached."""

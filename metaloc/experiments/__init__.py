@@ -1,5 +1,6 @@
 """Many runs: instances × searches × seeds. Public, and the ground that tuning is built on."""
 
+from metaloc.experiments.anytime import add_primal_integrals, best_value, course_of, primal_integral, time_to_target
 from metaloc.experiments.config import SharedKeys, read_config
 from metaloc.experiments.experiment import Experiment, run_experiment
 from metaloc.experiments.gaps import add_gaps
@@ -19,10 +20,15 @@ __all__ = [
     "SharedKeys",
     "Task",
     "add_gaps",
+    "add_primal_integrals",
+    "best_value",
+    "course_of",
     "digest",
     "estimate_time",
     "grouped",
+    "primal_integral",
     "read_config",
     "run_experiment",
     "summary",
+    "time_to_target",
 ]

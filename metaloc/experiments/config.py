@@ -12,6 +12,14 @@ from metaloc.solving.runfile import one_or_more
 
 Seed = Annotated[int, Ge(0)]
 
+TARGETS = (1.0, 0.1, 0.0)
+
+
+class ReferenceTable(Schema):
+    file: str
+    column: str
+    key: str = "instance"
+
 
 class SharedKeys(Schema):
     """The keys that experiments and studies have in common."""
@@ -25,15 +33,10 @@ class SharedKeys(Schema):
     start: str | None = None
     time_scale: Annotated[float, Gt(0)] = 1.0
     timeout: Annotated[float, Gt(0), Le(1e9)] | None = None
+    reference: ReferenceTable | None = None
 
     def seed_list(self) -> list[int]:
         return list(range(self.seeds) if isinstance(self.seeds, int) else dict.fromkeys(self.seeds))
-
-
-class ReferenceTable(Schema):
-    file: str
-    column: str
-    key: str = "instance"
 
 
 class Comparison(Schema):
@@ -46,7 +49,7 @@ class Comparison(Schema):
 class ExperimentKeys(SharedKeys):
     format: Literal["metaloc-experiment/1"] = "metaloc-experiment/1"
     searches: Annotated[dict[str, Any], MinLen(1)] | Annotated[list[str], MinLen(1)] = ["default"]
-    reference: ReferenceTable | None = None
+    targets: Annotated[list[Annotated[float, Ge(0)]], one_or_more] = list(TARGETS)
     compare: Annotated[list[Comparison], one_or_more] = [Comparison()]
     group_by: Annotated[list[Annotated[list[str], one_or_more]], one_or_more] = []
 

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 from metaloc.errors import did_you_mean
 from metaloc.experiments.config import ExperimentKeys
-from metaloc.experiments.gaps import read_references
 from metaloc.experiments.instances import expand_grid
 from metaloc.experiments.layout import FIRST_COLUMNS, FROM_RESULT, Layout
 from metaloc.experiments.tasks import Planner, Task
-from metaloc.files import Document, beside
+from metaloc.files import Document
 
 MOST_RUNS = 1_000_000
 
@@ -63,15 +62,15 @@ class Design:
         instances, seeds = planner.instances(), keys.seed_list()
         if len(instances) * len(self._variants) * len(seeds) > MOST_RUNS:
             raise document.error(f"more than the limit of {MOST_RUNS:,} runs. Split the experiment.")
-        names = [each.name for each in instances]
-        self.references = read_references(keys.reference, file, names) if keys.reference else {}
-        planner.references = self.references
-        self.inputs = planner.inputs(instances) + ([beside(file, keys.reference.file)] if keys.reference else [])
+        self.references, self.inputs = planner.references, planner.inputs(instances)
+        self._known: dict[str, tuple[float, float | None]] = {}
         self._factors: dict[str, dict[str, Any]] = {}
         self.tasks: list[Task] = []
         for instance in instances:
             problem = instance.load()
             self._factors[instance.name] = problem.factors()
+            if known := problem.known_values():
+                self._known[instance.name] = known
             for variant in self._variants.values():
                 config = planner.resolve(problem, variant.search, variant.point)
                 own_seeds = seeds[:1] if "exact" in config else seeds
@@ -90,4 +89,4 @@ class Design:
 
     def layout(self, files: list[str]) -> Layout:
         searches = {label: variant.columns for label, variant in self._variants.items()}
-        return Layout(files, self._factors, searches, self.references)
+        return Layout(files, self._factors, searches, self.references, self._known)

@@ -6,7 +6,7 @@ import logging
 import shlex
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,9 @@ from tqdm import tqdm
 from metaloc.contracts.display import Displayed
 from metaloc.contracts.page import Page, Section
 from metaloc.errors import InputError
-from metaloc.experiments.config import Comparison, read_config
+from metaloc.experiments.config import TARGETS, Comparison, read_config
 from metaloc.experiments.design import Design
+from metaloc.experiments.gaps import new_records
 from metaloc.experiments.layout import FIRST_COLUMNS, Layout, Row
 from metaloc.experiments.runner import Runner
 from metaloc.experiments.store import FAILED, RunStore, read_run, stored_files
@@ -52,6 +53,13 @@ class Experiment(_InFolder):
     group_by: list[list[str]]
     #: How to go on. Empty once every run is done.
     to_resume: str = ""
+    #: For the time-to-target curves, in percent from the best value.
+    targets: list[float] = field(default_factory=lambda: list(TARGETS))
+
+    @property
+    def new_records(self) -> list[dict[str, Any]]:
+        """The best run on each instance where one beats the table's value or the best known one."""
+        return new_records([{"sense": self.sense} | row for row in self.rows])
 
     @property
     def failed(self) -> list[dict[str, Any]]:
@@ -83,29 +91,28 @@ class Experiment(_InFolder):
     def load(cls, folder: Path) -> "Experiment":
         """With every run that is stored, also after a kill."""
         if not (folder / "experiment.json").exists() and (files := stored_files(folder)):
-            rows = _catch_up(folder, Layout(files), [])  # release 0.1 wrote nothing else in its first 30 s
+            rows = _catch_up(folder, Layout(files))  # release 0.1 wrote nothing else in its first 30 s
             return cls(folder.name, len(rows), rows, rows[0]["sense"], [Comparison().model_dump()], [], SAME_AGAIN)
         data = read_versioned(folder / "experiment.json", FORMAT).data
         experiment = cls(**{key: data[key] for key in cls.__dataclass_fields__ if key in data})
         experiment._folder = folder.resolve()
         if "layout" in data:
-            experiment.rows = _catch_up(folder, Layout(**data["layout"]), experiment.rows)
+            experiment.rows = _catch_up(folder, Layout(**data["layout"]))
         is_finished = len(experiment.rows) >= experiment.planned
         experiment.to_resume = "" if is_finished else experiment.to_resume or SAME_AGAIN
         return experiment
 
 
-def _catch_up(folder: Path, layout: Layout, known: list[Row]) -> list[Row]:
-    rows = {row["file"]: row for row in known}
-    for file in set(stored_files(folder)).intersection(layout.files).difference(rows):
-        rows[file] = layout.row(read_run(folder / file), file)
-    return layout.table(rows)
+def _catch_up(folder: Path, layout: Layout) -> list[Row]:
+    files = set(stored_files(folder)).intersection(layout.files)
+    return layout.table({file: layout.row(read_run(folder / file), file) for file in files})
 
 
 def _tabulate(design: Design, rows: list[Row], to_resume: str) -> Experiment:
     compare, sense = [each.model_dump() for each in design.keys.compare], design.tasks[0].instance.problem.sense
     to_resume = to_resume if len(rows) < len(design.tasks) else ""
-    return Experiment(design.name, len(design.tasks), rows, sense, compare, design.keys.group_by, to_resume)
+    keys = design.keys
+    return Experiment(design.name, len(design.tasks), rows, sense, compare, keys.group_by, to_resume, keys.targets)
 
 
 def _how_to_resume(config: object, folder: Path, overrides: Mapping[str, Any]) -> str:

@@ -10,11 +10,19 @@ Rows = list[dict[str, Any]]
 AT_REFERENCE_PERCENT = 1e-4
 
 
+def _places(values: Sequence[Any]) -> dict[Any, int]:
+    ordered = sorted(dict.fromkeys(values), key=lambda value: (0, value) if isinstance(value, int | float) else (1, 0))
+    return {value: place for place, value in enumerate(ordered)}
+
+
 def grouped(rows: Rows, keys: Sequence[str]) -> dict[tuple[Any, ...], Rows]:
+    """In each key, numbers come in their order, and then other values as they first appear."""
     groups = defaultdict(list)
     for row in rows:
         groups[tuple(row.get(key) for key in keys)].append(row)
-    return groups
+    places = [_places(values) for values in zip(*groups, strict=True)]
+    order = sorted(groups, key=lambda group: [place[value] for place, value in zip(places, group, strict=True)])
+    return defaultdict(list, {group: groups[group] for group in order})
 
 
 def summary(rows: Rows, keys: Sequence[str]) -> Rows:
@@ -33,5 +41,7 @@ def summary(rows: Rows, keys: Sequence[str]) -> Rows:
                 "worst gap %": round(max(gaps), 6),
                 "at reference %": reached,
             }
+        if all("primal_integral" in row for row in group):
+            line["mean primal integral"] = statistics.fmean(row["primal_integral"] for row in group)
         table.append(line | {"mean seconds": statistics.fmean(row["seconds"] for row in group)})
     return table

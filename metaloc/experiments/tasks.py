@@ -12,6 +12,7 @@ from typing import Any
 from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError
 from metaloc.experiments.config import SharedKeys
+from metaloc.experiments.gaps import read_references
 from metaloc.experiments.instances import NamedInstance, digest, find_instances
 from metaloc.files import Document, beside
 from metaloc.fingerprints import of_objects
@@ -113,7 +114,7 @@ class Planner:
         objects = [each for each in given if not isinstance(each, str)]
         self.registry = Registry([*self.plugins, *objects])
         self._objects = (pack(objects), of_objects(objects)) if objects else (b"", "")
-        #: By instance, its known value.
+        #: By instance, its value in the `reference` table.
         self.references: dict[str, float] = {}
         self._sources = tuple((name, Path(name).read_bytes() if is_file(name) else None) for name in self.plugins)
         self._modules = tuple(
@@ -127,7 +128,8 @@ class Planner:
     def inputs(self, instances: list[NamedInstance]) -> list[Path]:
         """The files that the config and these instances are read from."""
         files = [each.problem.files(each.source) for each in instances if isinstance(each.source, Path)]
-        return [self.file, *self._search_files, *(path for paths in files for path in paths)]
+        table = [beside(self.file, self.keys.reference.file)] if self.keys.reference else []
+        return [self.file, *table, *self._search_files, *(path for paths in files for path in paths)]
 
     def packages(self, problem: type[Problem[Any]], settings: Any) -> str:
         """A fingerprint of the requested modules, and the packages behind the problem and the names in `settings`."""
@@ -136,7 +138,18 @@ class Planner:
         return digest(*map(self._package_marks, sorted(used)))
 
     def instances(self, key: str = "instances") -> list[NamedInstance]:
-        return find_instances(self.document.at(key), self.file, self.keys.problem, self.registry)
+        """Their values in the `reference` table join `references`."""
+        found = find_instances(self.document.at(key), self.file, self.keys.problem, self.registry)
+        if self.keys.reference:
+            self.references |= read_references(self.keys.reference, self.file, [each.name for each in found])
+        return found
+
+    def reference(self, problem: Problem[Any]) -> float | None:
+        """The table's value for the instance, or else its best known one."""
+        if problem.source in self.references:
+            return self.references[problem.source]
+        known = problem.known_values()
+        return known.best if known else None
 
     def resolve(self, problem: Problem[Any], search: Document, overrides: Document | None = None) -> dict[str, Any]:
         """The search's own stopping rules are laid over the shared ones, and time limits are scaled."""
@@ -145,8 +158,7 @@ class Planner:
         layers = [search, overrides or Document({}, "")]
         if self.keys.start is not None and all(layer.at("start").data is None for layer in layers):
             layers.append(self.document.holding({"start": self.keys.start}))
-        reference = self.references.get(problem.source or "")
-        config = resolve_search(layers, problem, self.registry, self.document.at("stop"), reference)
+        config = resolve_search(layers, problem, self.registry, self.document.at("stop"), self.reference(problem))
         for name in config["stop"].keys() & TIME_RULES:
             config["stop"][name]["seconds"] *= self.keys.time_scale
         return config

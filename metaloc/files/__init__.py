@@ -5,7 +5,7 @@ from metaloc.files.folders import OutputFolder, keep_foreign, kinds_held
 from metaloc.files.geometry import centres, stated_crs, to_lon_lat
 from metaloc.files.tables import Table, companions, is_missing, read_table, whole_number
 from metaloc.files.text import beside, fold, peek, read_text
-from metaloc.files.writing import make_folder, write_csv, write_json, write_text, write_yaml
+from metaloc.files.writing import make_folder, write_bytes, write_csv, write_json, write_text, write_yaml
 
 __all__ = [
     "Document",
@@ -29,6 +29,7 @@ __all__ = [
     "stated_crs",
     "to_lon_lat",
     "whole_number",
+    "write_bytes",
     "write_csv",
     "write_json",
     "write_text",

@@ -7,16 +7,17 @@ from typing import Any
 from metaloc.errors import InputError
 from metaloc.files import OutputFolder, write_text
 from metaloc.registry import Registry
-from metaloc.report.exports import export_tables
+from metaloc.report.exports import export_charts, export_tables
 
 
 def write_report(folder: str | Path, plugins: Iterable[Any] = ()) -> Path:
-    """Write report.html, and its tables under tables/, into the folder of a run, an experiment or a study."""
+    """Write report.html, with its tables/ and figures/, into the folder of a run, an experiment or a study."""
     folder = Path(folder)
     for make_page in Registry(plugins).functions("metaloc_reports"):
         if page := make_page(folder):
             with OutputFolder(folder).new_report() as draft:
                 export_tables(page.sections, draft / "tables")
+                export_charts(page.sections, draft / "figures")
                 write_text(draft / "report.html", page.html())
             return folder / "report.html"
     raise InputError(f"{folder}: holds no run, experiment or study. Give the folder that --out named.")

@@ -78,7 +78,7 @@ def test_experiments_and_studies_put_the_verdict_first(cli, open_report, tmp_pat
     cli("run", write(tmp_path / "e.yaml", yaml.safe_dump(experiment)), "--out", tmp_path / "e")
     page = open_report(tmp_path / "e")
     assert page.text_content("h1 + .verdict").startswith(f"{NASTY} is best")
-    assert page.locator("img").count() == 3
+    assert page.locator("img[alt*=Critical]").count() == 1 and page.locator("td strong").count() == 12
     verdict = cli.json(
         "tune", write(tmp_path / "s.yaml", yaml.safe_dump(common)), "--trials", 8, "--out", tmp_path / "s"
     )["verdict"]

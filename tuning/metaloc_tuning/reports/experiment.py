@@ -6,16 +6,18 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from metaloc import InputError, Result, sign_of
+from metaloc import InputError
 from metaloc.experiments import Experiment, grouped, summary
 from metaloc.files import kinds_held
-from metaloc.report import Page, Section, chart
+from metaloc.report import Page, Section
+from metaloc_tuning.reports import courses
+from metaloc_tuning.reports.standings import Standings
 from metaloc_tuning.stats.comparison import Comparison, compare
 from metaloc_tuning.stats.sections import Rows, comparison_sections, gap_boxes
 
 MOST_INSTANCE_ROWS = 400
+#: Beyond this, colours and dashes no longer tell the searches apart.
+MOST_LINES = 24
 
 
 def _by_instance(rows: Rows) -> Rows:
@@ -32,26 +34,15 @@ def _by_instance(rows: Rows) -> Rows:
     return table
 
 
-def _convergence(folder: Path, experiment: Experiment) -> list[str]:
-    """Each search's mean gap over time, from the moment when nine in ten of its runs have a solution."""
-    rows = [row for row in experiment.rows if row["feasible"] and row["reference"]]
-    searches, sign = grouped(rows, ["search"]), sign_of(experiment.sense)
-
-    def draw(axes: Any) -> None:
-        for index, ((search,), group) in enumerate(searches.items()):
-            times = np.geomspace(1e-4, max(1e-3, *(row["seconds"] for row in group)), 200)
-            gaps = np.full((len(group), len(times)), np.nan)
-            for gap, row in zip(gaps, group, strict=True):
-                for seconds, _, objective in Result.load(folder / row["file"]).trace:
-                    gap[times >= seconds] = 100 * sign * (objective - row["reference"]) / abs(row["reference"])
-            shown = np.isfinite(gaps).mean(axis=0) >= 0.9
-            axes.plot(
-                times[shown], np.nanmean(gaps[:, shown], axis=0), ("-", "--", ":")[index // 8 % 3], label=f" {search}"
-            )
-        axes.set_yscale("symlog", linthresh=0.01)
-        axes.set(xscale="log", xlabel="seconds", ylabel="mean gap (%)")
-
-    return [chart(draw, max(3.2, 0.22 * len(searches)))] if 0 < len(searches) <= 24 else []
+def _against_each_other(folder: Path, experiment: Experiment) -> list[Section]:
+    searches = courses.runs_by_search(folder, experiment)
+    standings = Standings(searches)
+    sections = standings.results()
+    if 0 < len(searches) <= MOST_LINES:
+        sections += courses.convergence(searches)
+        sections += [section for each in experiment.targets for section in courses.times_to_target(searches, each)]
+        sections += standings.quality_profile() + standings.time_profile(experiment.targets)
+    return sections + standings.critical_difference()
 
 
 def _compare(experiment: Experiment, asked: dict[str, Any]) -> Comparison:
@@ -96,9 +87,10 @@ def experiment_page(folder: Path) -> Page | None:
         sections.append(
             Section(f"By {' and '.join(keys)}", "", gap_boxes(rows, keys_and_search), summary(rows, keys_and_search))
         )
-    if charts := _convergence(folder, experiment):
-        sections.append(Section("Convergence", "The mean gap of the best solution so far.", charts))
-    sections += tests
+    if records := experiment.new_records:
+        verdicts.append(f"Runs beat the known value on {len(records)} of the instances.")
+        sections.append(Section("Better than known", table=records))
+    sections += _against_each_other(folder, experiment) + tests
     if len(by_instance := _by_instance(rows)) <= MOST_INSTANCE_ROWS:
         sections.append(Section("Each instance", table=by_instance))
     if experiment.failed:

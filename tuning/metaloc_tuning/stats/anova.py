@@ -81,7 +81,7 @@ class Anova:
         """Tukey's HSD, in Kramer's form where the groups differ in size."""
         shape = (len(self.names), self.df_within)
         return self._pairs(
-            _range_quantile(alpha, *shape) / math.sqrt(2),
+            range_quantile(alpha, *shape) / math.sqrt(2),
             lambda t: stats.studentized_range.sf(t * math.sqrt(2), *shape),
         )
 
@@ -92,5 +92,5 @@ class Anova:
 
 
 @functools.cache
-def _range_quantile(alpha: float, groups: int, df: int) -> float:
+def range_quantile(alpha: float, groups: int, df: float) -> float:
     return float(stats.studentized_range.isf(alpha, groups, df))

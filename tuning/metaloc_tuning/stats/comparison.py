@@ -19,7 +19,7 @@ from metaloc_tuning.stats.sections import comparison_sections
 from metaloc_tuning.stats.ties import dense_ranks
 from metaloc_tuning.stats.verdict import ALPHA, AnovaTable, Better, Group, TestResults
 
-LOWER_IS_BETTER = ("gap_percent", "seconds", "cpu_seconds", "seconds_to_best")
+LOWER_IS_BETTER = ("gap_percent", "seconds", "cpu_seconds", "seconds_to_best", "primal_integral")
 
 
 class Comparison(TestResults, Displayed):

@@ -39,8 +39,9 @@ def failures_text(failures: Mapping[str, tuple[int, int]]) -> str:
 
 
 def _natural(name: str) -> list[Any]:
-    """Puts rho=2 before rho=10."""
-    return [float(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+(?:\.\d+)?)", name))]
+    """Puts rho=2 before rho=10, and -1 and 1e-05 before 0.1."""
+    parts = re.split(r"((?:(?<![^ =])-)?\d+(?:\.\d+)?(?:e[+-]?\d+)?)", name)
+    return [float(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _spelling_notes(kind: str, names: Iterable[str]) -> list[str]:

@@ -1,6 +1,6 @@
 """Gaps and comparisons as sections of a page."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any
 
 from metaloc.experiments import grouped
@@ -11,8 +11,17 @@ from metaloc_tuning.stats.verdict import TestResults
 Rows = list[dict[str, Any]]
 
 
+def shortened(label: str, most: int = 40) -> str:
+    """Cut in the middle, since the labels of a grid differ at their ends."""
+    return label if len(label) <= most else f"{label[: most // 2]}…{label[1 - most // 2 :]}"
+
+
+def legend_height(names: Sized) -> float:
+    return max(3.2, 0.3 + 0.2 * len(names))
+
+
 def _label_rows(axes: Any, labels: list[str]) -> None:
-    axes.set_yticks(range(len(labels)), [label if len(label) <= 60 else f"{label[:59]}…" for label in labels])
+    axes.set_yticks(range(len(labels)), [shortened(label, 60) for label in labels])
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.grid(axis="y", visible=False)
 

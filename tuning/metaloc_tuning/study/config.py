@@ -11,6 +11,8 @@ from metaloc.files import Schema
 #: A run without a feasible solution scores as 100% worse than the default.
 FAILURE = 100.0
 
+Measure = Literal["objective", "primal_integral"]
+
 
 class Span(Schema):
     low: float
@@ -31,6 +33,7 @@ class StudyKeys(SharedKeys):
     format: Literal["metaloc-study/1"] = "metaloc-study/1"
     search: Any = "default"
     space: dict[str, Any] | None = None
+    measure: Measure = "objective"
     held_out: Any = None
     sampler: Literal["tpe", "random", "grid"] = "tpe"
     sampler_seed: Annotated[int, Ge(0), Le(2**31)] = 0

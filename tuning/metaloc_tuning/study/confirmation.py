@@ -5,10 +5,19 @@ from collections import Counter
 from typing import Any
 
 from metaloc import InputError
-from metaloc.experiments import FAILED, NamedInstance, Planner, Runner, RunStore, add_gaps
+from metaloc.experiments import (
+    FAILED,
+    NamedInstance,
+    Planner,
+    Runner,
+    RunStore,
+    add_gaps,
+    add_primal_integrals,
+    course_of,
+)
 from metaloc_tuning.stats.comparison import Comparison, compare
 from metaloc_tuning.stats.samples import failures_text
-from metaloc_tuning.study.config import FAILURE
+from metaloc_tuning.study.config import FAILURE, Measure
 
 DEFAULT = "default"
 
@@ -21,21 +30,26 @@ def confirm(
     runner: Runner,
     store: RunStore,
 ) -> list[dict[str, Any]]:
-    """One row a run, with its gap to the best found on its instance."""
+    """One row a run, with its gap to its instance's reference or else to the best found, and its primal integral."""
     search, tasks, labels = planner.searches["search"], [], []
+    known = {}
     for instance in instances:
         problem = instance.load()
+        if values := problem.known_values():
+            known[instance.name] = values
         for label, overrides in finalists.items():
             config = planner.resolve(problem, search, search.holding(overrides))
             stored_as = f"confirm {instance.fingerprint} {json.dumps(overrides)}"
             tasks += [planner.task(instance, stored_as, config, seed) for seed in seeds]
             labels += [label] * len(seeds)
+    runs = list(runner.run(tasks, store, in_order=True))
     rows = [
         {"instance": task.instance.name, "search": label}
-        | {key: record[key] for key in ("seed", "objective", "feasible", "bound", "status", "sense")}
-        for (task, record), label in zip(runner.run(tasks, store, in_order=True), labels, strict=True)
+        | {key: record[key] for key in ("seed", "objective", "feasible", "bound", "status", "sense", "seconds")}
+        for (task, record), label in zip(runs, labels, strict=True)
     ]
-    add_gaps(rows, {each.name: each.problem.sense for each in instances}, {})
+    add_gaps(rows, {each.name: each.problem.sense for each in instances}, planner.references, known)
+    add_primal_integrals(rows, [course_of(record) for _, record in runs])
     return [
         row | {"gap_percent": FAILURE if row["status"] in FAILED else row.get("gap_percent", FAILURE)} for row in rows
     ]
@@ -54,11 +68,12 @@ def _failures(rows: list[dict[str, Any]]) -> dict[str, tuple[int, int]]:
     return {name: (count, runs[name]) for name, count in failed.items()}
 
 
-def compare_finalists(rows: list[dict[str, Any]]) -> Comparison:
+def compare_finalists(rows: list[dict[str, Any]], measure: Measure = "objective") -> Comparison:
     """With one instance, the seeds are the only evidence there is. A run without a result counts, as a gap of 100%."""
-    scored = [{key: row[key] for key in ("instance", "search", "gap_percent")} for row in _with_a_baseline(rows)]
+    response = "gap_percent" if measure == "objective" else measure
+    scored = [{key: row[key] for key in ("instance", "search", response)} for row in _with_a_baseline(rows)]
     block = "instance" if len({row["instance"] for row in scored}) > 1 else None
-    return compare(scored, "search", "gap_percent", block, better="lower")
+    return compare(scored, "search", response, block, better="lower")
 
 
 def settings_text(overrides: dict[str, Any]) -> str:
@@ -67,14 +82,16 @@ def settings_text(overrides: dict[str, Any]) -> str:
     )
 
 
-def judge(rows: list[dict[str, Any]], finalists: dict[str, dict[str, Any]]) -> tuple[str, bool, str]:
+def judge(
+    rows: list[dict[str, Any]], finalists: dict[str, dict[str, Any]], measure: Measure = "objective"
+) -> tuple[str, bool, str]:
     """The winner, whether it is significantly better than the default, and that as a sentence."""
     if len(finalists) == 1:
         return DEFAULT, False, "No trial differed from the default, so there is nothing to confirm. Run more trials."
     failures = _failures(rows)
     caveat = f"In the confirmation, {failures_text(failures)}. " if failures else ""
     try:
-        comparison = compare_finalists(rows)
+        comparison = compare_finalists(rows, measure)
     except InputError as error:
         return DEFAULT, False, f"{caveat}{error} best.yaml holds the default."
     means = {group.name: group.mean for group in comparison.groups}
@@ -90,7 +107,8 @@ def judge(rows: list[dict[str, Any]], finalists: dict[str, dict[str, Any]]) -> t
     count = len({row["instance"] for row in _with_a_baseline(rows)})
     where = f"on {count} held-out instance{'s' * (count > 1)} ({comparison.evidence(DEFAULT, rival)})"
     named = f"{winner} ({settings_text(finalists[winner])})"
-    gaps = f"a mean gap of {means[winner]:.3g}% against {means[DEFAULT]:.3g}%"
+    mean, unit = ("mean gap", "%") if measure == "objective" else ("mean primal integral", " s")
+    gaps = f"a {mean} of {means[winner]:.3g}{unit} against {means[DEFAULT]:.3g}{unit}"
     significant = comparison.is_ahead(winner, DEFAULT)
     if significant:
         verdict = f"The winner, {named}, is significantly better than the default {where}, with {gaps}."
@@ -98,7 +116,7 @@ def judge(rows: list[dict[str, Any]], finalists: dict[str, dict[str, Any]]) -> t
         verdict = f"No finalist beats the default {where}; some are significantly worse. best.yaml holds the default."
     elif comparison.is_ahead(rival, DEFAULT):
         verdict = (
-            f"The test favours {rival} {where}, but its mean gap or its failures are worse than the default's. "
+            f"The test favours {rival} {where}, but its {mean} or its failures are worse than the default's. "
             "best.yaml holds the default."
         )
     else:

@@ -10,6 +10,7 @@ from metaloc import InputError
 from metaloc.files import read_versioned
 from metaloc.report import COLOURS, Displayed, Page, Section, chart
 from metaloc_tuning.stats.sections import comparison_sections, gap_boxes
+from metaloc_tuning.study.config import Measure
 from metaloc_tuning.study.confirmation import compare_finalists, settings_text
 
 FORMAT = "metaloc-study-results/1"
@@ -34,6 +35,7 @@ class StudyResult(Displayed):
     importance: dict[str, float]
     #: The instance, search, seed, status, message and file of each run that crashed or hung.
     failed: list[dict[str, Any]] = field(default_factory=list)
+    measure: Measure = "objective"
 
     @classmethod
     def load(cls, folder: Path) -> "StudyResult":
@@ -57,10 +59,10 @@ class StudyResult(Displayed):
         finalists = [
             {"search": name, "settings": settings_text(overrides)} for name, overrides in self.finalists.items()
         ]
-        text = "On held-out instances with fresh seeds. The gap is to the best value found on each."
+        text = "On held-out instances with fresh seeds. The gap is to each one's known value, or else the best found."
         sections = [Section("Finalists", text, gap_boxes(self.confirmation, ["search"]), finalists)]
         with contextlib.suppress(InputError):  # the verdict already says why there is no test
-            sections += comparison_sections(compare_finalists(self.confirmation), "Confirmation")
+            sections += comparison_sections(compare_finalists(self.confirmation, self.measure), "Confirmation")
         sections += [_history(self), _importance(self.importance)]
         if self.failed:
             sections.append(Section("Failed runs", table=self.failed))
@@ -85,7 +87,12 @@ def _history(study: StudyResult) -> Section:
         axes.set(xlabel="trial", ylabel="% worse than the default")
 
     table = [
-        {"trial": trial["number"], "score": trial["score"], "runs": trial["runs"], "pruned": "yes" * trial["pruned"]}
+        {
+            "trial": trial["number"],
+            "score": trial["score"],
+            "runs": trial["runs"],
+            "pruned": "yes" if trial["pruned"] else "",
+        }
         | {"settings": settings_text(trial["overrides"]) or "the default"}
         for trial in study.trials
     ]

@@ -44,7 +44,8 @@ def open_study(folder: Path, url: str | None, name: str, design: dict[str, str])
         raise InputError(
             f"{folder}: the stored study '{name}' is not in the format {FORMAT}. Use another name or --out."
         )
-    if changed := [part for part in design if stored["design"].get(part, design[part]) != design[part]]:
+    began_with = {"measure": "objective"} | stored["design"]  # the only one before release 0.3
+    if changed := [part for part in design if began_with.get(part, design[part]) != design[part]]:
         raise InputError(
             f"{folder}: the study's {', '.join(changed)} changed since it began. "
             f"Two configs are never mixed: use another {'--out' if url is None else 'name'}, or undo the change."

@@ -1,7 +1,6 @@
 """Trials, one after another. Their runs go in parallel but count in a fixed order, so workers change no result."""
 
 import contextlib
-import itertools
 import json
 import logging
 import statistics
@@ -15,9 +14,10 @@ from optuna.distributions import FloatDistribution, IntDistribution
 from optuna.trial import TrialState
 from tqdm import tqdm
 
-from metaloc import MetalocError, sign_of
+from metaloc import MetalocError
 from metaloc.experiments import FAILED, NamedInstance, Planner, Runner, RunStore, Task
-from metaloc_tuning.study.config import FAILURE, StudyKeys
+from metaloc_tuning.study.config import StudyKeys
+from metaloc_tuning.study.scoring import Baseline
 from metaloc_tuning.study.space import Axis, Space
 
 FINISHED = (TrialState.COMPLETE, TrialState.PRUNED)
@@ -32,11 +32,6 @@ def _suggest(trial: optuna.Trial, axis: Axis) -> Any:
     return trial.suggest_categorical(axis.name, list(axis.values))
 
 
-def _cost(record: dict[str, Any]) -> float | None:
-    is_usable = record["feasible"] and record["status"] not in FAILED
-    return sign_of(record["sense"]) * record["objective"] if is_usable else None
-
-
 class Trials:
     """A trial's score is the mean over instances of how many percent worse it is than the default, on common seeds."""
 
@@ -44,8 +39,8 @@ class Trials:
         self.keys, self.planner, self.space, self.instances = keys, planner, space, instances
         self.seeds = keys.seed_list()
         self._problems = [instance.load() for instance in instances]
-        #: The default's cost by instance and seed, None where it found nothing feasible. A run that failed has none.
-        self._baselines: dict[int, dict[int, float | None]] = {}
+        #: By the instance's index. One on which every run of the default failed has none.
+        self._baselines: dict[int, Baseline] = {}
 
     def tasks(self, overrides: dict[str, Any], order: list[int]) -> Iterator[Task]:
         search = self.planner.searches["search"]
@@ -58,24 +53,20 @@ class Trials:
                 )
 
     def _score(self, index: int, records: list[dict[str, Any]]) -> float:
-        def worse_by(cost: float | None, default: float | None) -> float:
-            if cost is None or default is None:
-                return FAILURE * ((cost is None) - (default is None))
-            return 100 * (cost - default) / (abs(default) or abs(cost) or 1.0)
-
-        costs = {record["seed"]: _cost(record) for record in records}
-        return statistics.fmean(worse_by(costs[seed], default) for seed, default in self._baselines[index].items())
+        baseline = self._baselines[index]
+        return statistics.fmean(baseline.worse_by(each) for each in records if each["seed"] in baseline.by_seed)
 
     def run_default(self, runner: Runner, store: RunStore) -> list[list[int]]:
         """Returns the instance and seed of each run that failed. Nothing is scored there."""
         everything = list(range(len(self.instances)))
-        records = [record for _, record in runner.run(self.tasks({}, everything), store, in_order=True)]
-        missing = []
-        for (index, seed), record in zip(itertools.product(everything, self.seeds), records, strict=True):
-            if record["status"] in FAILED:
-                missing.append([index, seed])
-            else:
-                self._baselines.setdefault(index, {})[seed] = _cost(record)
+        runs = list(runner.run(self.tasks({}, everything), store, in_order=True))
+        records, missing = [record for _, record in runs], []
+        for index, problem in enumerate(self._problems):
+            own = runs[index * len(self.seeds) : (index + 1) * len(self.seeds)]
+            missing += [[index, task.seed] for task, record in own if record["status"] in FAILED]
+            if usable := [record for _, record in own if record["status"] not in FAILED]:
+                reference, seconds = self.planner.reference(problem), own[0][0].time_limit
+                self._baselines[index] = Baseline(usable, self.keys.measure, reference, seconds)
         if not self._baselines:
             raise MetalocError(
                 f"Every run of the search to be tuned failed. --retry-failed repeats them. "

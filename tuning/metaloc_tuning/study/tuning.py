@@ -127,6 +127,9 @@ def tune(
     design = {part: digest([task.fingerprints[part] for task in defaults]) for part in defaults[0].fingerprints}
     design |= {key: digest(json.dumps(getattr(keys, key))) for key in ("space", "seeds", "sampler", "sampler_seed")}
     design["plugin code in the space"] = planner.packages(training[0].problem, keys.space)
+    design["measure"] = keys.measure
+    if keys.measure == "primal_integral":
+        design["reference values"] = digest([planner.reference(each.load()) for each in training])
     inputs = planner.inputs(training + held_out)
     output = OutputFolder(folder, "study", inputs, ["best.yaml", "results.csv", "study.json"])
     with RunStore(folder, retry_failed) as store, Runner(workers, scheduler) as runner:
@@ -142,12 +145,11 @@ def tune(
         finalists = _finalists(rows, space, keys.finalists)
         fresh = range(max(plan.seeds) + 1, max(plan.seeds) + 1 + keys.confirmation_seeds)
         runs = confirm(finalists, held_out, fresh, planner, runner, store)
-        winner, significant, verdict = judge(runs, finalists)
+        winner, significant, verdict = judge(runs, finalists, keys.measure)
         failed, shares = store.failed(), importance(study.get_trials(states=FINISHED))
         verdict += _failures_text(failed)
-        result = StudyResult(
-            keys.name or file.stem, verdict, significant, finalists[winner], rows, finalists, runs, shares, failed
-        )
+        name, best = keys.name or file.stem, finalists[winner]
+        result = StudyResult(name, verdict, significant, best, rows, finalists, runs, shares, failed, keys.measure)
         with output.new_result() as draft:
             write_yaml(draft / "best.yaml", _best_search(folder, planner, result.best), comment=verdict)
             write_csv(draft / "results.csv", runs)

@@ -1,0 +1,40 @@
+"""How much worse a run is than the default's, by the study's measure."""
+
+from typing import Any
+
+from metaloc import sign_of
+from metaloc.experiments import FAILED, course_of, primal_integral
+from metaloc_tuning.study.config import FAILURE, Measure
+
+Record = dict[str, Any]
+
+
+def _cost(record: Record) -> float | None:
+    is_usable = record["feasible"] and record["status"] not in FAILED
+    return sign_of(record["sense"]) * record["objective"] if is_usable else None
+
+
+class Baseline:
+    """The default's runs on one instance, without those that failed."""
+
+    def __init__(self, records: list[Record], measure: Measure, reference: float | None, seconds: float | None) -> None:
+        """Without a `reference` the default's best value stands in, and without `seconds` its longest run."""
+        self.by_seed, self._measure = {record["seed"]: record for record in records}, measure
+        self._sense = records[0]["sense"]
+        found = [record["objective"] for record in records if record["feasible"]]
+        best = min(found, key=lambda value: sign_of(self._sense) * value, default=None)
+        self._best = best if reference is None else reference
+        self._horizon = seconds or max(record["seconds"] for record in records)
+
+    def worse_by(self, record: Record) -> float:
+        """In percent: of the default's objective, or of the best value on average over the time."""
+        default = self.by_seed[record["seed"]]
+        if self._measure == "primal_integral" and self._best is not None:
+            own, defaults = (
+                primal_integral(course_of(each), self._best, self._sense, self._horizon) for each in (record, default)
+            )
+            return 100 * (own - defaults) / self._horizon
+        cost, default_cost = _cost(record), _cost(default)
+        if cost is None or default_cost is None:
+            return FAILURE * ((cost is None) - (default_cost is None))
+        return 100 * (cost - default_cost) / (abs(default_cost) or abs(cost) or 1.0)
