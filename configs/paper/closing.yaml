@@ -1,9 +1,8 @@
 # Figure 7: consistent against inconsistent service on four 40-node cases, with closing at half the cost of opening.
 # The paper's formulation has no presolve, so nothing stops it from closing sites.
-# The budget is the paper's. Scale it down with --set time_scale=0.005.
 format: metaloc-experiment/1
 name: Consistent against inconsistent service
-time_scale: 1
+time_scale: 0.005  # of the paper's two hours
 instances:
   - generate:
       areas: 40

@@ -1,9 +1,8 @@
 # With the paper's costs, do lower levels or closing ever gain anything? On every 11th small instance of Table 1,
 # the paper's formulation may use both, while the tight one's presolve rules both out. Equal optima mean no.
-# The budget is the paper's. Scale it down with --set time_scale=0.005.
 format: metaloc-experiment/1
 name: Is the hierarchy idle?
-time_scale: 1
+time_scale: 0.005  # of the paper's two hours
 instances: {suite: paper, where: {size: small}, every: 11, generate: {closing_share: 0.5}}
 searches:
   tight: {exact: {formulation: tight, time_limit: 7200}}

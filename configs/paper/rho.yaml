@@ -1,9 +1,10 @@
 # The grid for ρ under the three readings of the acceptance rule, on every 31st instance of Table 1.
-# The budgets are the paper's. Scale them down with --set time_scale=0.005.
 format: metaloc-experiment/1
 name: The grid for ρ
-time_scale: 1
 instances: {suite: paper, every: 31}
+reference: {file: optima.csv, column: optimum}
+stop: {cpu_time: areas * periods, target: reference}
+time_scale: 0.01
 searches:
   printed: {extends: paper, grid: &rho {acceptance.rho: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}}
   reset: {extends: paper, acceptance.reset: true, grid: *rho}

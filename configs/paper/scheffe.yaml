@@ -1,9 +1,7 @@
-# Section 6: which budget shape and which layout serve the most, by Scheffé's test on the exact results.
-# The budget is the paper's. Scale it down with --set time_scale=0.005.
-# These runs are also table1.yaml's: copy its folder to this one's --out, and none is repeated.
+# The optima of Table 1's 768 instances, which optima.csv holds for the other configs.
+# With them, section 6: which budget shape and which layout serve the most, by Scheffé's test.
 format: metaloc-experiment/1
 name: Budget shapes and layouts
-time_scale: 1
 instances: {suite: paper}
 searches:
   exact: {exact: {time_limit: 7200}}

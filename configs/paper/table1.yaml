@@ -1,12 +1,10 @@
-# Table 1's 768 instances: gaps by class, the share solved to optimality, and Figures 5 and 6.
-# The budgets are the paper's. Scale them down with --set time_scale=0.005.
+# A stratified third of Table 1's 768 instances: gaps by class, the share solved, and Figures 5 and 6.
+# For the whole study: --set time_scale=1 --set instances.every=1
 format: metaloc-experiment/1
-name: Table 1's 768 instances
-time_scale: 1
-instances: {suite: paper}
-searches:
-  exact: {exact: {time_limit: 7200}}
-  paper: paper
-  default: default
-stop: paper  # m × T seconds for both searches
+name: Table 1 at a tenth of the time
+instances: {suite: paper, every: 3}
+reference: {file: optima.csv, column: optimum}
+searches: [paper, default]
+stop: {cpu_time: areas * periods, target: reference}
+time_scale: 0.1
 group_by: [size, [areas, sites], layout]

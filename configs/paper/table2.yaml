@@ -1,13 +1,13 @@
 # Table 2: mean, standard deviation and coefficient of variation over ten runs, and a certified gap.
-# The budgets are the paper's. Scale them down with --set time_scale=0.005,
-# and take a subset with --set instances.every=21.
+# Every 21st setting covers each size, layout and budget shape once.
+# For the whole study: --set time_scale=1 --set instances.every=1
 format: metaloc-experiment/1
-name: Table 2's settings
-time_scale: 1
-instances: {suite: table2}
+name: Table 2 at a fiftieth of the time
+instances: {suite: table2, every: 21}
 searches:
-  exact: {exact: {time_limit: 7200}}
+  exact: {exact: {time_limit: 3000}}
   paper: paper
-  default: default
+  default: {stop: {cpu_time: areas * periods / 10}}
 seeds: 10
-stop: paper
+stop: {cpu_time: areas * periods}
+time_scale: 0.02

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
-from metaloc import Evaluation, Problem
+from metaloc import Evaluation, KnownValues, Problem
 from metaloc.compiling import announce_compiling
 from metaloc.files import Document, Schema, peek
-from metaloc_mcflp.generating import generator
+from metaloc_mcflp.generating import generator, records
 from metaloc_mcflp.generating.suites import suite
 from metaloc_mcflp.io import plan_text
 from metaloc_mcflp.io.instance_checks import check_instance
@@ -119,6 +119,9 @@ class MCFLP(Problem[Plan]):
     @classmethod
     def suite(cls, name: str) -> dict[str, dict[str, Any]]:
         return suite(name)
+
+    def known_values(self) -> KnownValues | None:
+        return records.known_values(self.instance)
 
     def searches(self) -> dict[str, dict[str, Any]]:
         return searches(self.instance, self._structure)

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 import metaloc
 from metaloc_mcflp import MCFLP, generate, write_instance
+from metaloc_mcflp.generating import records
 from strategies import awkward_instance, seeds
 from support import write
 
@@ -150,3 +151,23 @@ def test_the_top_level_presolve_applies_only_where_it_is_valid():
 def test_an_instance_built_in_python_is_checked_too(change):
     with pytest.raises(metaloc.InputError, match="Instance"):
         dataclasses.replace(generate(), **change)
+
+
+@pytest.mark.parametrize("name", MCFLP.suite("hard"))
+def test_each_hard_instance_has_a_plan_of_its_best_known_value(name):
+    problem = MCFLP(generate(**MCFLP.suite("hard")[name]))
+    known, value = problem.known_values(), problem.evaluate(records.plan_of(records.records()[name]))
+    assert value.feasible and value.objective == pytest.approx(known.best, rel=1e-9)
+    assert known.best <= known.bound
+
+
+def test_known_values_follow_an_instance_into_a_file_but_not_through_a_change(tmp_path):
+    recipe = next(iter(MCFLP.suite("hard").values()))
+    write_instance(generate(**recipe), tmp_path / "hard.json")
+    assert metaloc.load(tmp_path / "hard.json").known_values() is not None
+    assert MCFLP(generate(**recipe | {"zeta": 2})).known_values() is None
+
+
+def test_a_cost_scale_gives_every_budget_shape_the_same_building_costs():
+    level, rising = (generate(budget_shape=shape, cost_scale=20_000) for shape in ("constant", "increasing"))
+    assert (level.change == rising.change).all() and (rising.change == generate(budget_shape="increasing").change).all()

@@ -12,7 +12,7 @@ Count = Annotated[int | None, typer.Option(metavar="N", show_default=False)]
 
 def generate(
     out: Annotated[Path, typer.Option(metavar="FILE.json|DIR", help="Where to write.")],
-    suite: Annotated[str | None, typer.Option(metavar="paper|table2", help="All of Table 1 or Table 2.")] = None,
+    suite: Annotated[str | None, typer.Option(metavar="paper|table2|hard", help="A named set of instances.")] = None,
     family: Annotated[str | None, typer.Option(metavar="paper|tiered|crowded|closing|city")] = None,
     areas: Count = None,
     sites: Count = None,

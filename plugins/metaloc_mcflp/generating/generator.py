@@ -27,7 +27,8 @@ def _paper(recipe: Recipe, rng: np.random.Generator) -> Instance:
     for period in range(1, periods):
         demand[period] = np.ceil(demand[period - 1] * rng.uniform(0.9, 1.2, (areas, services)))
     budget, mean = shaped_budget(recipe), demand.mean()
-    opening = rng.uniform(budget.max() / 5, budget.max(), (periods, sites, 1)).round()
+    scale = recipe.cost_scale or budget.max()
+    opening = rng.uniform(scale / 5, scale, (periods, sites, 1)).round()
     return Instance(
         demand=demand,
         attractiveness=Reach.from_pairs(trips.area, trips.site, share, (areas, sites)),
@@ -36,7 +37,7 @@ def _paper(recipe: Recipe, rng: np.random.Generator) -> Instance:
         ),
         budget=budget,
         opening_cost=np.repeat(opening, services, axis=2),
-        upgrade_cost=np.triu(rng.uniform(0, budget.max() / 3, (periods, sites, services, services)).round(), 1),
+        upgrade_cost=np.triu(rng.uniform(0, scale / 3, (periods, sites, services, services)).round(), 1),
         service_cost=np.ceil(100 * (1 - rng.random((periods, sites, services))) * 0.1 * mean) / 100,
         initial_levels=np.zeros(sites, np.int64),
         service_weight=np.ones(services),

@@ -29,6 +29,8 @@ class Recipe(Schema):
     eta: Annotated[float, Ge(0)] | None = None
     budget_low: Money = 10_000
     budget_high: Money = 20_000
+    #: Building costs are drawn in proportion to this, instead of the largest budget.
+    cost_scale: Money | None = None
     cutoff: Annotated[float, Gt(0)] | None = None
     spread: Annotated[float, Gt(0)] | None = None
     clusters: Annotated[int, Ge(1), Le(1000)] = 3
