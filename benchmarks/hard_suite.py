@@ -32,11 +32,13 @@ def main():
     arguments = parser(__doc__)
     arguments.add_argument("--update", action="store_true", help="also make a long run, and rewrite hard.json")
     arguments.add_argument("--seed", type=int, default=0, help="the first seed")
-    given, suite = arguments.parse_args(), MCFLP.suite("hard")
+    arguments.add_argument("--only", nargs="+", default=[""], metavar="TEXT", help="the names that hold one of these")
+    given, whole = arguments.parse_args(), MCFLP.suite("hard")
+    suite = {name: recipe for name, recipe in whole.items() if any(text in name for text in given.only)}
     found = in_parallel(search, [(recipe, given.update, given.seed) for recipe in suite.values()], given.workers)
-    known, table = {}, []
+    known, table = {name: records.records().get(name, {}) for name in whole}, []
     for name, (checksum, runs) in zip(suite, found, strict=True):
-        record = known[name] = improved(records.records().get(name, {}), checksum, runs)
+        record = known[name] = improved(known[name], checksum, runs)
         gaps = [100 * (1 - run.objective / record["best"]) for run in runs[:SEEDS]]
         values = {"best known": record["best"], "bound over it %": 100 * (record["bound"] / record["best"] - 1)}
         table.append(

@@ -1,4 +1,4 @@
-# Tune the paper's ρ, in a few minutes: metaloc tune configs/tune-rho.yaml --workers 2
+# Tune the paper's ρ, in under two minutes: metaloc tune configs/tune-rho.yaml --workers 2
 # As printed, the rule accepts nearly everything after a few dozen worse solutions, whatever ρ is.
 # So the budget is 30 iterations: short enough for ρ to matter.
 format: metaloc-study/1

@@ -45,6 +45,8 @@ def _svg(figure: Any) -> str:
 
 
 def pdf(figure: Any) -> bytes:
+    """For a chart's figure, which keeps the layout that its SVG was given."""
+    figure.set_layout_engine(None)
     buffer = io.BytesIO()
     with _styled():
         figure.savefig(buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
@@ -52,8 +54,8 @@ def pdf(figure: Any) -> bytes:
 
 
 def _plain(value: float, _: Any) -> str:
-    """The usual labels of a log axis are mathematical text, which is off so that names stay as they are."""
-    return f"{value:,.8f}".rstrip("0").rstrip(".") if value == 0 or 1e-5 <= abs(value) < 1e9 else f"{value:g}"
+    """With thousands separators, and without the mathematical text of a log axis."""
+    return f"{value:z,.12g}" if value == 0 or abs(value) >= 1e-4 else f"{value:.3g}"
 
 
 def _label_log_axis(axis: Any) -> None:
@@ -71,11 +73,12 @@ def _label_log_axis(axis: Any) -> None:
         if sum(low <= tick <= high for tick in locator()) >= LEAST_TICKS:
             break
     axis.set_major_formatter(ticker.FuncFormatter(_plain))
-    axis.set_minor_formatter(ticker.NullFormatter())
+    axis.set_minor_locator(ticker.NullLocator())
 
 
 def _figure(draw: Callable[[Any], None], height: float) -> Any:
     from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter, ScalarFormatter
 
     with _styled():
         figure = Figure((9, height), layout="constrained")
@@ -85,6 +88,11 @@ def _figure(draw: Callable[[Any], None], height: float) -> Any:
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_scale() in ("log", "symlog"):
                 _label_log_axis(axis)
+            elif (
+                isinstance(axis.get_major_formatter(), ScalarFormatter)
+                and max(map(abs, axis.get_view_interval())) >= 1e4
+            ):
+                axis.set_major_formatter(FuncFormatter(_plain))
         if axes.get_legend_handles_labels()[0]:
             figure.legend(loc="outside right upper")
     vars(figure)["_repr_svg_"] = lambda: _svg(figure)  # a notebook shows it without pyplot

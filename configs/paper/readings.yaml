@@ -9,9 +9,10 @@ searches:
   paper: paper
   start lowers any overspent period: {extends: paper, initialiser.period: any_overspent}
   start lowers every period: {extends: paper, initialiser.period: every}
-  one neighbour: {extends: paper, moves.down_sizing.tries: 1, moves.up_sizing.tries: 1}
+  one neighbour:
+    {extends: paper, moves.service_initiation.tries: 1, moves.down_sizing.tries: 1, moves.up_sizing.tries: 1}
   four times the neighbours:
-    {extends: paper, moves.service_initiation.tries: 4, moves.down_sizing.tries: 60, moves.up_sizing.tries: 32}
+    {extends: paper, moves.service_initiation.tries: 8, moves.down_sizing.tries: 160, moves.up_sizing.tries: 80}
   one step a move:
     {extends: paper, moves.service_initiation.repeat: false, moves.down_sizing.repeat: false, moves.up_sizing.repeat: false}
   moves once in sequence: {extends: paper, after_improvement: next}

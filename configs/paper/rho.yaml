@@ -9,8 +9,8 @@ searches:
   printed: {extends: paper, grid: &rho {acceptance.rho: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}}
   reset: {extends: paper, acceptance.reset: true, grid: *rho}
   falling: {extends: paper, acceptance.form: falling, grid: *rho}
-compare:
-  - {factor: acceptance.rho, where: {base_search: printed}}
-  - {factor: acceptance.rho, where: {base_search: reset}}
-  - {factor: acceptance.rho, where: {base_search: falling}}
-  - {factor: base_search}
+compare:  # nearly every run reaches the optimum, so the tests are of how soon
+  - {factor: acceptance.rho, response: primal_integral, where: {base_search: printed}}
+  - {factor: acceptance.rho, response: primal_integral, where: {base_search: reset}}
+  - {factor: acceptance.rho, response: primal_integral, where: {base_search: falling}}
+  - {factor: base_search, response: primal_integral}

@@ -1,8 +1,8 @@
-# A stratified third of Table 1's 768 instances: gaps by class, the share solved, and Figures 5 and 6.
-# For the whole study: --set time_scale=1 --set instances.every=1
+# Table 1's 768 instances: gaps by class, the share solved, and Figures 5 and 6.
+# A run ends early at its instance's optimum, which changes no gap.
 format: metaloc-experiment/1
 name: Table 1 at a tenth of the time
-instances: {suite: paper, every: 3}
+instances: {suite: paper}
 reference: {file: optima.csv, column: optimum}
 searches: [paper, default]
 stop: {cpu_time: areas * periods, target: reference}

@@ -89,7 +89,7 @@ def test_paths_are_relative_to_the_file_and_set_overrides_it(cli, instance_file,
         "run", config, "--set", "acceptance.rho=5", "--set", "search.moves.up_sizing.tries=2", "--set", "seed=4"
     )
     assert (result["iterations"], result["seed"], result["config"]["acceptance"]["rho"]) == (10, 4, 5)
-    assert result["config"]["moves"][2] == {"name": "up_sizing", "tries": 2}
+    assert result["config"]["moves"][2].items() >= {"name": "up_sizing", "tries": 2}.items()
 
 
 def test_a_limit_replaces_a_named_searchs_time_but_joins_a_files(cli, instance_file):

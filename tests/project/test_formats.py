@@ -32,9 +32,20 @@ def test_every_folder_gets_its_report(cli, stored, folder):
     assert 'class="verdict"' in (stored / folder / "report.html").read_text(encoding="utf-8")
 
 
-def test_an_experiment_and_a_study_resume(cli, stored):
+def test_an_experiment_and_a_study_resume_and_a_listed_folder_is_known_as_ours(cli, tmp_path):
+    stored = shutil.copytree(ROOT / "tests" / "formats" / "2", tmp_path / "stored")
+    cli("report", stored / "experiment")
     assert "0 of them to do" in cli("run", stored / "experiment.yaml", "--out", stored / "experiment").stderr
     assert len(cli.json("tune", stored / "study.yaml", "--trials", 3, "--out", stored / "study")["trials"]) == 3
+    cli("solve", stored / "instance.json", "--iterations", 1, "--out", stored / "run")
+    assert not [*(stored / "run").glob("*.kept.*"), *(stored / "run").glob("earlier")]
+
+
+def test_those_of_the_papers_former_search_say_that_its_code_changed(cli, stored):
+    for command, kind in (("run", "experiment"), ("tune", "study")):
+        assert "the code of the named search has changed" in cli.refusal(
+            command, stored / f"{kind}.yaml", "--out", stored / kind
+        )
     assert cli.json("solve", stored / "instance.json", "--search", stored / "study" / "best.yaml", "--iterations", 1)[
         "feasible"
     ]

@@ -74,9 +74,7 @@ def test_what_a_script_defines_reaches_workers_and_resumes_until_it_changes(tmp_
 
 def test_an_instance_in_memory_is_known_by_its_data(tmp_path):
     def run(problem):
-        return run_experiment(
-            {"instances": {"town": problem}, "searches": ["paper"], "stop": {"iterations": 1}}, tmp_path
-        )
+        return run_experiment({"instances": {"town": problem}, "stop": {"iterations": 1}}, tmp_path)
 
     used = MCFLP(generate(seed=1))
     first = run(used)

@@ -21,7 +21,7 @@ from metaloc_mcflp.kernels.paper_moves import Move
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.problem import MCFLP
 
-Tries = Annotated[int, Ge(1), Range(1, 20)]
+Tries = Annotated[int, Ge(1), Range(1, 100, log=True)]
 # Both are in the order of the kernels' constants.
 Period = Literal["first_overspent", "any_overspent", "every"]
 Rows = Literal["sorted", "whole", "climbing", "flat"]

@@ -45,14 +45,14 @@ def target_text(percent: float) -> str:
 
 
 def _mean_gaps(runs: list[Run]) -> tuple[Any, Any]:
-    """Over time, from the moment when nine in ten of the runs have a solution."""
+    """Over time, from the moment when all the runs have a solution."""
     times = np.geomspace(EARLIEST, max(1e-3, *(run.row["seconds"] for run in runs)), 200)
     gaps = np.full((len(runs), len(times)), np.nan)
     for gap, (row, course, _) in zip(gaps, runs, strict=True):
         for seconds, objective in course:
             gap[times >= seconds] = 100 * sign_of(row["sense"]) * (objective - row["reference"]) / abs(row["reference"])
-    shown = np.isfinite(gaps).mean(axis=0) >= 0.9
-    return times[shown], np.nanmean(gaps[:, shown], axis=0)
+    shown = np.isfinite(gaps).all(axis=0)
+    return times[shown], gaps[:, shown].mean(axis=0)
 
 
 def convergence(searches: dict[str, list[Run]]) -> list[Section]:
@@ -66,7 +66,13 @@ def convergence(searches: dict[str, list[Run]]) -> list[Section]:
 
     if not any(usable.values()):
         return []
-    return [Section("Convergence", "The mean gap of the best solution so far.", [chart(draw, legend_height(usable))])]
+    return [
+        Section(
+            "Convergence",
+            "The mean gap of the best solution so far, once every run has one.",
+            [chart(draw, legend_height(usable))],
+        )
+    ]
 
 
 def step_curves(values: dict[str, Any], start: float, end: float, labels: dict[str, str], scale: str = "log") -> str:
