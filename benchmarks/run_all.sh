@@ -7,6 +7,7 @@ here=$(dirname "$0") reference=("${@:1:1}") data=("${@:2:1}")
 
 python "$here/quality.py" "$@"
 python "$here/hard_suite.py"
+python "$here/aims.py" "${data[@]}"
 python "$here/ablation.py" "${data[@]}"
 python "$here/paper_search.py"
 python "$here/exact.py" "${reference[@]}" --proofs

@@ -40,6 +40,9 @@ if TYPE_CHECKING:
     from metaloc.solving.inputs import load as load
     from metaloc.solving.inputs import read_solution as read_solution
     from metaloc.text_tables import columns as columns
+    from metaloc.text_tables import percent_at_most as percent_at_most
+    from metaloc.text_tables import spoken as spoken
+    from metaloc.text_tables import spoken_rows as spoken_rows
 else:
     __all__, __getattr__ = lazy_names(
         __name__,
@@ -67,6 +70,6 @@ else:
             "solving.by_model": ["export_model", "solve_exact"],
             "solving.by_search": ["solve"],
             "solving.inputs": ["evaluate", "load", "read_solution"],
-            "text_tables": ["columns"],
+            "text_tables": ["columns", "percent_at_most", "spoken", "spoken_rows"],
         },
     )

@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 from metaloc.cli.app import build_app
 from metaloc_mcflp import MCFLP, generate, write_instance
+from metaloc_mcflp.kernels import warm_up
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -42,3 +43,26 @@ def problem():
 def instance_file(tmp_path, problem):
     write_instance(problem.instance, tmp_path / "instance.json")
     return tmp_path / "instance.json"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compile_in_halves(request):
+    """With an empty cache, two workers would each compile everything. This way each finds half of it done."""
+    halves = {
+        "gw0": [warm_up.evaluating, warm_up.rebuilding, warm_up.splicing, warm_up.scanning, warm_up.backward],
+        "gw1": [warm_up.annealing, warm_up.covering, warm_up.nearest, warm_up.judging, warm_up.exchanging],
+    }
+    for compile_some in halves.get(getattr(request.config, "workerinput", {}).get("workerid"), []):
+        compile_some()
+
+
+@pytest.fixture(autouse=True)
+def _no_pdfs(request, monkeypatch):
+    """Embedding fonts takes most of a report's time, so only the tests that ask for `real_pdfs` do it."""
+    if "real_pdfs" not in request.fixturenames:
+        monkeypatch.setattr("metaloc.report.exports.pdf", lambda figure: b"")
+
+
+@pytest.fixture
+def real_pdfs():
+    pass

@@ -88,3 +88,79 @@ def optimum_by(evaluate, instance):
     rows = itertools.product(range(instance.services + 1), repeat=instance.sites * instance.periods)
     values = (evaluate(np.reshape(levels, (instance.sites, instance.periods))) for levels in rows)
     return max((value.objective for value in values if value.feasible), default=None)
+
+
+def futures_of(instance):
+    """Each as a plain instance."""
+    plain = instance.with_changes(futures=(), aim="expected", standards=())
+    given = [{"demand": each.demand, "budget": each.budget} for each in instance.futures] or [{}]
+    return [plain.with_changes(**{key: each[key] for key in each if each[key] is not None}) for each in given]
+
+
+def meets_standards(instance, futures, period, levels):
+    for standard, future, service in itertools.product(instance.standards, futures, range(instance.services)):
+        if period < standard.first or standard.service not in (None, service):
+            continue
+        groups = {None: ["all"] * instance.areas, "id": range(1, instance.areas + 1)} | (instance.area_columns or {})
+        access = np.minimum(1, instance.attractiveness @ (np.array(levels) > service))
+        for group in filter(None, set(groups[standard.by])):
+            demand = future.demand[period, :, service] * [each == group for each in groups[standard.by]]
+            if demand @ access < standard.share * demand.sum() * (1 - 1e-9):
+                return False
+    return True
+
+
+def values_of_every_plan(instance, futures):
+    """For each feasible plan, its value in each of these futures."""
+    value = functools.cache(lambda future, *key: period_value(futures[future], *key))
+    choices = list(itertools.product(range(instance.services + 1), repeat=instance.sites))
+    reached = {(tuple(instance.initial_levels),): np.zeros(len(futures))}
+    for period in range(instance.periods):
+        allowed, earlier = [levels for levels in choices if meets_standards(instance, futures, period, levels)], reached
+        reached = {}
+        for (path, totals), levels in itertools.product(earlier.items(), allowed):
+            money = [money_left(future, period, path[-1], levels) for future in futures]
+            if min(money) >= 0:
+                reached[*path, levels] = totals + np.array(
+                    [value(at, period, levels, left) for at, left in enumerate(money)]
+                )
+    return {tuple(zip(*path[1:], strict=True)): totals for path, totals in reached.items()}
+
+
+def objectives_of_every_plan(instance):
+    """Under the instance's standards, futures and aim."""
+    futures = futures_of(instance)
+    values = values_of_every_plan(instance, futures)
+    if instance.aim == "expected":
+        odds = [each.probability for each in instance.futures] or [1]
+        return {plan: np.average(each, weights=odds) for plan, each in values.items()}
+    bests = [max((each[0] for each in values_of_every_plan(instance, [one]).values()), default=0) for one in futures]
+    return {
+        plan: min((100 * value / best for value, best in zip(each, bests, strict=True) if best > 1e-9), default=100)
+        for plan, each in values.items()
+    }
+
+
+def even_shares(instance, period, levels, money):
+    """By area and service: the most value, then the least spent, then the lowest share raised again and again."""
+    program = allocation_lp(instance, period, levels, money, open_only=False)
+    matrix, limits, demand = program["A_ub"].toarray(), program["b_ub"], instance.demand[period].ravel()
+    to_cell, bounds = matrix[: demand.size] / np.where(demand > 0, demand, 1)[:, None], program["bounds"]
+    for cost in (program["c"], matrix[-1]):
+        least = linprog(cost, matrix, limits, bounds=bounds, options={"presolve": False}).fun
+        matrix, limits = np.vstack([matrix, cost]), np.append(limits, least + 1e-9)
+    shares, free = np.zeros(demand.size), np.flatnonzero(demand)
+    while len(free):
+        # The last variable is the lowest share among the free cells. A cell with a dual price cannot rise above it.
+        rows = np.block([[matrix, np.zeros((len(matrix), 1))], [-to_cell[free], np.ones((len(free), 1))]])
+        lowest = linprog(
+            -np.eye(rows.shape[1])[-1],
+            rows,
+            [*limits, *0 * free],
+            bounds=[*bounds, (None, None)],
+            options={"presolve": False},
+        )
+        stuck = free[lowest.ineqlin.marginals[-len(free) :] < -1e-6]
+        shares[stuck], free = -lowest.fun, np.setdiff1d(free, stuck)
+        matrix, limits = np.vstack([matrix, -to_cell[stuck]]), np.append(limits, 1e-9 - shares[stuck])
+    return shares.reshape(instance.demand[period].shape)

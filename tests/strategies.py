@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from metaloc_mcflp import Instance
+from metaloc_mcflp import Future, Instance, Standard
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -45,3 +45,28 @@ def random_plan(instance, rng):
     if instance.closing_cost is not None:
         plan *= rng.random(plan.shape) < 0.8
     return plan if instance.min_level is None else np.maximum(plan, instance.min_level)
+
+
+def with_aims(instance, seed, standards=True, aim=None):
+    """With random standards, and with futures if there is an `aim`."""
+    rng = np.random.default_rng(seed)
+    columns = {"ward": rng.choice(["north", "south", ""], instance.areas).tolist()}
+    floors = tuple(
+        Standard(
+            float(rng.choice([0.1, 0.25, 0.25, 0.5, 1])),
+            [None, 0, 0, instance.services - 1][rng.integers(4)],
+            [None, "ward", "ward", "id"][rng.integers(4)],
+            int(rng.integers(instance.periods)),
+        )
+        for _ in range(rng.integers(1, 3) if standards else 0)
+    )
+    futures = tuple(
+        Future(
+            f"future {number}",
+            float(rng.choice([1, 2, 5])),
+            instance.demand * rng.choice([0, 1, 1, 3], instance.demand.shape) if rng.random() < 0.8 else None,
+            instance.budget * rng.choice([0.7, 1, 2], instance.periods) if rng.random() < 0.5 else None,
+        )
+        for number in range(rng.integers(1, 4) if aim else 0)
+    )
+    return instance.with_changes(area_columns=columns, standards=floors, futures=futures, aim=aim or "expected")

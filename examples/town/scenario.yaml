@@ -1,4 +1,4 @@
-# A made-up town: every name and number here is invented. Copy this folder and put in your own.
+# A made-up town: every name and number here is invented. Put in your own.
 # Money is in thousands a year, and x and y are kilometres. docs/scenario.md lists every key and column.
 format: mcflp-scenario/1
 name: Exampleton (a made-up town)

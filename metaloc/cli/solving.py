@@ -1,5 +1,6 @@
 """The commands that work on one instance."""
 
+import decimal
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,21 +10,28 @@ import typer
 import metaloc
 from metaloc import cli
 from metaloc.registry import Registry
-from metaloc.text_tables import percent_at_most
+from metaloc.text_tables import percent_at_most, spoken
 
 
 def show_result(result: "metaloc.Result", problem: "metaloc.Problem[Any]", as_json: bool) -> None:
     from metaloc.contracts.result import PROVEN_WITHIN
 
     lines = [result.message] if result.message else []
-    if result.feasible:
-        lines = [problem.describe(problem.decode(result.solution)), "", *lines, f"Objective: {result.objective:.12g}"]
-    if result.gap is not None:
-        proven, side = result.gap <= PROVEN_WITHIN, "below" if result.sense == "max" else "above"
-        distance = f"at most {'0.0001%' if proven else percent_at_most(result.gap)} {side} the optimum"
-        lines.append(f"That is {'proven optimal: ' * proven}{distance} (bound {result.bound:.12g}).")
-    elif result.bound is not None:
-        lines.append(f"No solution is better than {result.bound:.12g}.")
+    if result.objective is not None:
+        lines = [
+            problem.describe(problem.decode(result.solution)),
+            "",
+            *lines,
+            f"Objective: {spoken(result.objective)}",
+        ]
+    side, outwards = ("below", decimal.ROUND_CEILING) if result.sense == "max" else ("above", decimal.ROUND_FLOOR)
+    bound = None if result.bound is None else spoken(result.bound, outwards)
+    if result.gap is not None and result.gap <= PROVEN_WITHIN:
+        lines.append("That is proven optimal.")
+    elif result.gap is not None:
+        lines.append(f"That is at most {percent_at_most(result.gap)} {side} the optimum (bound {bound}).")
+    elif bound is not None:
+        lines.append(f"No solution is better than {bound}.")
     work = f", {result.iterations:,} iterations, seed {result.seed}" if result.components else ""
     lines.append(f"Status: {result.status} after {result.seconds:.2f} s{work}")
     cli.emit(as_json, result.to_dict(), "\n".join(lines), failed=not result.feasible)
@@ -109,7 +117,7 @@ def evaluate(
     value = loaded.evaluate(solution)
     message = "" if value.feasible else f"Infeasible. {loaded.explain(solution)}"
     data = {"objective": float(value.objective), "feasible": bool(value.feasible), "violation": float(value.violation)}
-    text = message or f"{loaded.describe(solution)}\n\nObjective: {value.objective:.12g}"
+    text = message or f"{loaded.describe(solution)}\n\nObjective: {spoken(value.objective)}"
     cli.emit(as_json, data | {"message": message}, text, failed=not value.feasible)
 
 

@@ -15,7 +15,7 @@ from metaloc.contracts.display import Displayed
 from metaloc.contracts.page import Page, Section
 from metaloc.errors import InputError, MetalocError
 from metaloc.files import read_versioned, write_json
-from metaloc.text_tables import percent_at_most
+from metaloc.text_tables import percent_at_most, spoken
 
 FORMAT = "metaloc-result/1"
 #: A gap this small counts as a proof.
@@ -82,7 +82,7 @@ class Result(Displayed):
         page = Page(f"{self.problem}: {Path(self.instance).name}" if self.instance else self.problem, self.message)
         if self.objective is None:
             return page
-        page.figures["Objective"] = f"{round(self.objective, 2):,.12g}"
+        page.figures["Objective"] = spoken(self.objective)
         if self.gap is not None:
             is_proven = self.gap <= PROVEN_WITHIN
             page.figures["From the optimum"] = "proven optimal" if is_proven else f"at most {percent_at_most(self.gap)}"

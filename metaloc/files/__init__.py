@@ -2,7 +2,7 @@
 
 from metaloc.files.documents import Document, Schema, read_json, read_versioned, read_yaml
 from metaloc.files.folders import OutputFolder, keep_foreign, kinds_held
-from metaloc.files.geometry import centres, stated_crs, to_lon_lat
+from metaloc.files.geometry import centres, shapes, stated_crs, to_lon_lat
 from metaloc.files.tables import Table, companions, is_missing, read_table, whole_number
 from metaloc.files.text import beside, fold, peek, read_text
 from metaloc.files.writing import make_folder, write_bytes, write_csv, write_json, write_text, write_yaml
@@ -26,6 +26,7 @@ __all__ = [
     "read_text",
     "read_versioned",
     "read_yaml",
+    "shapes",
     "stated_crs",
     "to_lon_lat",
     "whole_number",

@@ -30,7 +30,7 @@ class Schema(BaseModel):
     def _match_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        known = {fold(name): name for name in cls.model_fields}
+        known = {fold(each.alias or name): each.alias or name for name, each in cls.model_fields.items()}
         matched = {}
         for key, value in data.items():
             name = known.get(fold(key))

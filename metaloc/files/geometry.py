@@ -1,5 +1,6 @@
 """A table's column of shapes as points, and points as longitude and latitude."""
 
+import contextlib
 import re
 import warnings
 from typing import Any
@@ -38,26 +39,34 @@ def stated_crs(table: Table, column: str) -> str | None:
     return f"EPSG:{code}" if code > 0 else table.crs
 
 
+def shapes(table: Table, column: str) -> NDArray[Any]:
+    """Each row's shapely geometry, or None where it cannot be read."""
+    import shapely
+
+    found = np.full(len(table), None, object)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about coordinates that are not numbers
+        for row, text in enumerate(table.texts(column)):
+            with contextlib.suppress(shapely.errors.ShapelyError, NotImplementedError):  # curves, say
+                shape = _shape(text)
+                corners = shapely.get_coordinates(shape)
+                found[row] = shape if len(corners) and np.isfinite(corners).all() else None
+    return found
+
+
 def centres(table: Table, column: str) -> NDArray[np.float64]:
     """Each shape's centroid. One that cannot be read is reported, and gives NaN."""
     import shapely
 
     points, texts = np.full((len(table), 2), np.nan), table.texts(column)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about coordinates that are not numbers
-        for row, text in enumerate(texts):
-            try:
-                centre = shapely.get_coordinates(shapely.centroid(_shape(text)))
-            except (shapely.errors.ShapelyError, NotImplementedError):  # curves, say
-                centre = np.zeros((0, 2))
-            if len(centre) and np.isfinite(centre).all():
-                points[row] = centre[0]
-            elif is_missing(text):
-                table.report(row, column, "no geometry. Give a point or a polygon.")
-            else:
-                table.report(
-                    row, column, f"'{text:.40}' is no whole point or polygon. A spreadsheet cuts long cells off."
-                )
+    for row, (text, shape) in enumerate(zip(texts, shapely.centroid(shapes(table, column)), strict=True)):
+        centre = shapely.get_coordinates(shape)
+        if len(centre) and np.isfinite(centre).all():
+            points[row] = centre[0]
+        elif is_missing(text):
+            table.report(row, column, "no geometry. Give a point or a polygon.")
+        else:
+            table.report(row, column, f"'{text:.40}' is no whole point or polygon. A spreadsheet cuts long cells off.")
     return points
 
 

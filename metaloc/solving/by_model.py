@@ -24,6 +24,7 @@ from metaloc.registry.in_memory import portable
 from metaloc.search.config import limits, resolve_search
 from metaloc.search.running import prepare_search, run_search
 from metaloc.solving.inputs import Instance, as_problem, check_count, run_folder, save_run
+from metaloc.text_tables import spoken
 
 DEFAULT_SECONDS = 600.0
 #: An exported model begins with this comment.
@@ -151,8 +152,8 @@ def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list
     exact = solve_exact(problem, time_limit=seconds, warm_start=False, start=result.solution, plugins=plugins)
     result.bound = exact.bound
     if exact.objective != result.objective:
-        if result.feasible:
-            found = f"The exact solver improved on the search's {result.objective:.12g}."
+        if result.objective is not None:
+            found = f"The exact solver improved on the search's {spoken(result.objective)}."
             result.message = f"{result.message} {found}".strip()
         else:
             result.message = "The search found no feasible solution. This one is the exact solver's."

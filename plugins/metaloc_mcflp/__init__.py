@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from metaloc_mcflp.generating.generator import generate as generate
     from metaloc_mcflp.io.instance_file import write_instance as write_instance
     from metaloc_mcflp.io.scenario.inspection import inspect_scenario as inspect_scenario
+    from metaloc_mcflp.model.aims import Future as Future
+    from metaloc_mcflp.model.aims import Standard as Standard
     from metaloc_mcflp.model.arrays import Plan as Plan
     from metaloc_mcflp.model.instance import Instance as Instance
     from metaloc_mcflp.model.reach import Reach as Reach
@@ -19,6 +21,7 @@ else:
     __all__, __getattr__ = lazy_names(
         __name__,
         {
+            "model.aims": ["Future", "Standard"],
             "model.arrays": ["Plan"],
             "valuing.evaluator": ["Assignments"],
             "generating.generator": ["generate"],

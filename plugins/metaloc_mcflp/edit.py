@@ -77,12 +77,12 @@ def repair(problem: MCFLP, plan: Plan, rng: np.random.Generator) -> Plan:
     for period in range(instance.periods):
         steps = instance.change[period, sites, plan[:, period - 1] if period else instance.initial_levels]
         costs = steps[sites, plan[:, period]]
-        if rules.overspent(costs.sum(), instance.budget[period]):
+        if rules.overspent(costs.sum(), instance.least_budget[period]):
             rows = {}
             for site in rng.permutation(np.flatnonzero(costs > steps.min(axis=1))):
                 rows[site] = plan[site].tolist()
                 rows[site][period], costs[site] = int(steps[site].argmin()), steps[site].min()
-                if not rules.overspent(costs.sum(), instance.budget[period]):
+                if not rules.overspent(costs.sum(), instance.least_budget[period]):
                     break
             plan = rules.with_rows(problem.instance, plan, rows)
     return plan

@@ -67,13 +67,17 @@ def metaloc_commands() -> list[Any]:
     from metaloc_mcflp.commands import planning
     from metaloc_mcflp.commands.generate import generate
     from metaloc_mcflp.commands.inspect import inspect
+    from metaloc_mcflp.commands.new_scenario import new_scenario
 
     return [
+        new_scenario,
         generate,
         inspect,
         planning.versus,
         planning.replan,
         planning.look_ahead,
         planning.what_if,
+        planning.fairness,
+        planning.futures,
         planning.consistency,
     ]

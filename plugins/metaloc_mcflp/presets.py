@@ -19,6 +19,8 @@ NEGLIGIBLE = 0.1
 #: Sites tile a map if the typical one shares more than this much of its areas with some other one.
 OVERLAP = 0.5
 SAMPLED_SITES = 15
+#: Any plan that meets the standards beats any that does not.
+STRICT_PENALTY = 1e12
 
 
 class Structure(NamedTuple):
@@ -75,9 +77,9 @@ def structure_of(instance: Instance) -> Structure:
 
 
 def default_seconds(instance: Instance) -> float:
-    """Grows with the number of levels to choose, from 0.2 s to a minute."""
-    choices = instance.sites * instance.periods
-    return round(min(60.0, max(0.2, choices / 125, math.pow(choices, 1.5) / 1500)), 2)
+    """Grows with the number of levels to choose, from 0.2 s to a minute, and with standards and futures."""
+    choices, slowness = instance.sites * instance.periods, 1 if instance.is_plain else 2 + len(instance.futures)
+    return round(min(60.0, slowness * max(0.2, choices / 125, math.pow(choices, 1.5) / 1500)), 2)
 
 
 def _stiff_penalty(instance: Instance) -> float:
@@ -98,6 +100,22 @@ def _city_perturbations(structure: Structure) -> list[Any]:
     return perturbations
 
 
+def _for_standards_and_futures(
+    instance: Instance, town: dict[str, Any], city: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The beam and annealing steer by them. The moves and the cover model would plan for the mean demand alone."""
+    strict = {"acceptance": "better", "penalty": STRICT_PENALTY}
+    town = (
+        town
+        | strict
+        | {"moves": [], "perturbations": [*town["perturbations"], {"name": "anneal", "effort": 200, "weight": 0.3}]}
+    )
+    if instance.standards:
+        town["initialiser"] = "priced_annealing"
+        city = city | {"initialiser": "priced_annealing", "perturbations": ["anneal"]}
+    return town, city | strict
+
+
 def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, Any]]:
     stop = {"time": default_seconds(instance)}
     town = {
@@ -114,12 +132,14 @@ def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, An
         "stop": stop,
         "borrows": "town",
     }
+    if not instance.is_plain:
+        town, city = _for_standards_and_futures(instance, town, city)
     paper = {
         "initialiser": "backward",
         "moves": [
-            {"name": "service_initiation", "rows": "climbing", "repeat": True},
-            {"name": "down_sizing", "tries": 15, "onwards": True, "repeat": True},
-            {"name": "up_sizing", "tries": 8, "repeat": True},
+            {"name": "service_initiation", "tries": 2, "rows": "climbing", "repeat": True},
+            {"name": "down_sizing", "tries": 40, "onwards": True, "repeat": True},
+            {"name": "up_sizing", "tries": 20, "repeat": True},
         ],
         "penalty": _stiff_penalty(instance),
         "perturbations": ["cross_exchange"],

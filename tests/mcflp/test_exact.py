@@ -113,7 +113,7 @@ def test_ctrl_c_returns_the_best_known_and_ends_the_solver(instance_file, tmp_pa
 
 def test_certify_adds_a_bound(cli, instance_file):
     assert (
-        "at most"
+        "That is proven optimal."
         in cli("solve", instance_file, "--iterations", 5, "--certify", 60, "--out", instance_file.parent).stdout
     )
     assert metaloc.Result.load(instance_file.parent / "result.json").gap <= 1e-6

@@ -24,7 +24,9 @@ def shortened(words):
         return [*words, "--trials", 3, *(f"--set={setting}" for setting in settings)]
     if words[0] == "run" and "experiment" in words[1]:
         return [*words, "--set", "time_scale=0.05", "--set", "seeds=1"]
-    if words[0] in ("versus", "replan", "look-ahead", "what-if", "consistency"):
+    if words[:2] == ["run", "hard.yaml"]:
+        return [*words, "--set", "instances.every=20", "--set", "time_scale=0.01", "--set", "seeds=1"]
+    if words[0] in ("fairness", "futures", "versus", "replan", "look-ahead", "what-if", "consistency"):
         return [*words, "--iterations", 3]
     return [*words, "--certify", 1] if "--certify" in words else words
 
@@ -66,9 +68,14 @@ def test_every_commands_help_has_an_example(cli):
 
 
 @pytest.mark.parametrize("config", sorted((ROOT / "configs" / "paper").glob("*.yaml")), ids=lambda path: path.name)
-def test_the_papers_configs_are_valid(cli, config):
-    thinned = ["--set", "instances.every=50"] if "suite:" in config.read_text(encoding="utf-8") else []
-    assert cli.json("run", config, "--dry-run", *thinned)["planned"] > 0
+def test_the_papers_configs_are_valid(cli, config, tmp_path):
+    text = config.read_text(encoding="utf-8")
+    thinned = ["--set", "instances.every=50"] if "suite:" in text else []
+    if "metaloc-study" in text:
+        short = ["--set", "held_out.every=50", "--set", "time_scale=0.0001", "--trials", 2, "--out", tmp_path]
+        assert cli.json("tune", config, *thinned, *short)["measure"] == "primal_integral"
+    else:
+        assert cli.json("run", config, "--dry-run", *thinned)["planned"] > 0
 
 
 def test_the_study_of_the_default_search_runs(cli, tmp_path):

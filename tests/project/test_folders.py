@@ -104,7 +104,7 @@ def test_a_folder_of_the_last_release_is_reused_and_nothing_in_it_is_lost(cli, r
     for _ in range(2):
         cli("solve", released / "instance.json", *QUICK, "--out", out)
     assert contents(out / "earlier") == before
-    assert {path.name for path in out.glob("[!.]*")} == {"earlier", "result.json", *MCFLP.exported}
+    assert {path.name for path in out.glob("[!.]*")} == {"earlier", "result.json", *MCFLP.exported} - {"groups.csv"}
 
 
 def test_stored_runs_are_not_mixed_with_another_kind(cli, released):

@@ -4,10 +4,11 @@ import csv
 import shutil
 
 import pytest
+import shapely
 import yaml
 
 import toy
-from support import TOWN, write
+from support import ROOT, TOWN, write
 
 NASTY = "</script><script>document.title='run'</script>$x_{$"
 
@@ -49,17 +50,72 @@ def test_a_plans_map_follows_the_period_and_names_stay_text(cli, open_report, tm
     result = cli.json("solve", town / "scenario.yaml", "--iterations", 10, "--out", out)
     shutil.rmtree(town)  # the folder of results is enough
     page = open_report(out)
+    page.wait_for_selector("[data-zoom]")
     for period, name in [(0, "2027"), (4, "2031")]:
         page.select_option(".period", name)
-        tooltips = page.locator(".plan-map > svg circle title").all_text_contents()
-        assert sum(not text.endswith("not open") for text in tooltips) == sum(
-            row[period] > 0 for row in result["solution"]
-        )
-    assert page.locator("polygon title").first.text_content().startswith("=1+1: ")
+        assert f"Sites open: {sum(row[period] > 0 for row in result['solution'])}." in page.text_content("output")
+    for name in ("=1+1", NASTY):
+        page.fill(".find", name)
+        page.press(".find", "Enter")
+        assert page.text_content(".details b") == name
     assert NASTY in page.locator("td").all_text_contents()
     assert next(csv.DictReader((out / "coverage.csv").read_text().splitlines()))["name"] == "'=1+1"
     assert r"\textless{}script\textgreater{}" in (out / "tables" / "schedule.tex").read_text()
     assert r"\<script\>" in (out / "tables" / "schedule.md").read_text()
+
+
+def test_the_map_zooms_pans_searches_selects_and_shows_the_change(cli, open_report, tmp_path):
+    """Three squares side by side. The site in the first serves two, and the last has an unused candidate."""
+    squares = [
+        f'{name},{demand},"{shapely.box(x - 1, -1, x + 1, 1)}"'
+        for name, demand, x in (("West", 30, 0), ("Café", 10, 2), ("East", 5, 4))
+    ]
+    write(tmp_path / "areas.csv", "\n".join(["id,demand,WKT", *squares]))
+    write(tmp_path / "sites.csv", "id,x,y\nHall,0.5,0\nBarn,4.5,0.5\n")
+    keys = {"format": "mcflp-scenario/1", "periods": [1], "budget": 1, "areas": "areas.csv", "sites": "sites.csv"}
+    keys |= {"services": [{"name": "lunch", "opening_cost": 1}], "attraction": {"form": "step", "cutoff": 2}}
+    cli("solve", write(tmp_path / "s.yaml", yaml.safe_dump(keys)), "--iterations", 1, "--out", tmp_path / "out")
+    page = open_report(tmp_path / "out")
+    page.wait_for_selector("[data-zoom='1.00']")
+    canvas = page.locator("canvas")
+    width, height = (canvas.bounding_box()[key] for key in ("width", "height"))
+    middle, right = {"x": width / 2, "y": height / 2 + 30}, {"x": 0.8 * width, "y": height / 2 + 30}
+
+    def colour(x, y):
+        return canvas.evaluate("(each, [x, y]) => [...each.getContext('2d').getImageData(x, y, 1, 1).data]", [x, y])[:3]
+
+    assert (colour(**middle), colour(**right)) == ([0x3F, 0x7F, 0xBF], [0xB3, 0x91, 0xC7])
+    page.select_option(".view", "served change")
+    assert (colour(**middle), colour(**right)) == ([0x14, 0x74, 0x5C], [0xE3, 0xE5, 0xE8])
+    assert page.text_content("output").endswith(
+        "40 of 45 served, against 0 under the status quo. Sites open: 1. Shown: 1."
+    )
+    page.check(".unused")
+    assert page.text_content("output").endswith("Shown: 2.")
+
+    canvas.click(position=right)
+    assert page.text_content(".details").startswith("East0 of 5 served")
+    page.mouse.wheel(0, -700)
+    page.wait_for_selector("[data-zoom='4.06']")
+    page.mouse.down()
+    page.mouse.move(canvas.bounding_box()["x"] + 1.6 * width, canvas.bounding_box()["y"] + middle["y"])
+    page.mouse.up()
+    canvas.click(position=middle)
+    assert page.text_content(".details b") == "Café"
+    page.get_by_label("Show everything").click()
+    page.wait_for_selector("[data-zoom='1.00']")
+
+    page.fill(".find", "CAFE")
+    assert page.locator(".matches button").all_text_contents() == ["Caféarea"]
+    page.fill(".find", "hal")
+    page.click(".matches button")
+    assert page.locator(".details button").all_text_contents() == ["West30", "Café10"]
+
+
+def test_a_plan_of_the_first_release_gets_the_map(open_report, tmp_path):
+    page = open_report(shutil.copytree(ROOT / "tests" / "formats" / "1" / "run", tmp_path / "run"))
+    page.wait_for_selector("[data-zoom]")
+    assert page.locator(".view option").all_text_contents() == ["demand served"]
 
 
 @pytest.mark.parametrize(("command", "maps"), [(["what-if", "--budgets", "80,120"], 0), (["consistency"], 2)])
@@ -67,7 +123,8 @@ def test_a_planners_answer_has_a_page(cli, open_report, tmp_path, command, maps)
     answer = cli.json(*command, TOWN, "--iterations", 3, "--out", tmp_path)
     page = open_report(tmp_path)
     assert page.text_content(".verdict") == answer["verdict"]
-    assert page.locator(".plan-map > svg:has(polygon)").count() == maps
+    assert page.locator(".plan-map").count() == maps
+    page.wait_for_selector(".plan-map:not([data-zoom])", state="detached")
 
 
 def test_experiments_and_studies_put_the_verdict_first(cli, open_report, tmp_path):

@@ -94,7 +94,7 @@ class Benchmark(toy.Walk):
         return metaloc.KnownValues(102, 99)
 
 
-def test_a_report_has_the_papers_table_and_says_when_a_known_value_is_beaten(cli, tmp_path):
+def test_a_report_has_the_papers_table_and_says_when_a_known_value_is_beaten(cli, tmp_path, real_pdfs):
     instances = {f"g{goal}": Benchmark(goal, 100) for goal in (300, 400, 500)}
     searches = {"instance": {"moves": "steps"}, "blind": "default"}
     experiment = run_experiment({"plugins": [toy], "instances": instances, "searches": searches}, tmp_path)

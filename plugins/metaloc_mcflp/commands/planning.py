@@ -8,9 +8,25 @@ from typing import Annotated, Any
 
 import typer
 
-from metaloc import InputError, cli
+from metaloc import InputError, cli, spoken_rows
 
 _PLAN_HELP = "A table with the columns period, site and level, such as schedule.csv, or a result.json."
+Plans = Annotated[list[Path] | None, typer.Option("--plan", metavar="FILE", help=f"{_PLAN_HELP} Repeatable.")]
+
+
+def _text(answer: dict[str, Any]) -> str:
+    from metaloc_mcflp.planning.answer import without_notes
+
+    table, notes = without_notes(answer)
+    more = [f"{title}\n{cli.columns(spoken_rows(rows))}" for title, rows in answer["tables"].items()]
+    return "\n\n".join([cli.columns(table), *notes, *more, answer["verdict"]])
+
+
+def _percentages(flag: str, text: str, example: str) -> list[float]:
+    try:
+        return [float(word.strip().removesuffix("%")) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} {text}: expected percentages, such as {example}.") from None
 
 
 def _question(own: Callable[..., Any]) -> Callable[..., None]:
@@ -37,7 +53,8 @@ def _question(own: Callable[..., Any]) -> Callable[..., None]:
             if out is not None:
                 answer.save(out)
         finally:  # an answer that cannot be saved is still shown
-            cli.emit(as_json, answer.to_dict(), f"{cli.columns(answer.table)}\n\n{answer.verdict}")
+            data = answer.to_dict()
+            cli.emit(as_json, data, _text(data))
 
     scenario, *shared, _ = inspect.signature(command).parameters.values()
     signature = inspect.Signature([scenario, *inspect.signature(own).parameters.values(), *shared])
@@ -48,11 +65,7 @@ def _question(own: Callable[..., Any]) -> Callable[..., None]:
 
 
 @_question
-def versus(
-    plans: Annotated[
-        list[Path] | None, typer.Option("--plan", metavar="FILE", help=f"{_PLAN_HELP} Repeatable.")
-    ] = None,
-) -> list[Any]:
+def versus(plans: Plans = None) -> list[Any]:
     """Set the status quo, and any plans of your own, against the optimised plan.
 
     Example: metaloc versus examples/town/scenario.yaml --plan examples/town/hand-made-plan.csv
@@ -91,10 +104,32 @@ def what_if(
 
     Example: metaloc what-if examples/town/scenario.yaml --budgets 80,100,120 --out out/what-if
     """
-    try:
-        return [[float(word.strip().removesuffix("%")) for word in budgets.split(",")]]
-    except ValueError:
-        raise InputError(f"--budgets {budgets}: expected percentages, such as 80,100,120.") from None
+    return [_percentages("--budgets", budgets, "80,100,120")]
+
+
+@_question
+def fairness(
+    levels: Annotated[
+        str | None, typer.Option(metavar="P,P,...", help="Percentages of access. By default five.")
+    ] = None,
+    by: Annotated[str | None, typer.Option(metavar="COLUMN", help="Of the areas, or id for each area.")] = None,
+    service: Annotated[str | None, typer.Option(metavar="NAME", help="By default every service.")] = None,
+    first: Annotated[str | None, typer.Option("--from", metavar="PERIOD", help="By default the last.")] = None,
+) -> list[Any]:
+    """The price of fairness: demand served against the level of a standard, by default the scenario's first.
+
+    Example: metaloc fairness examples/town/scenario.yaml --by district --service "day care" --out out/fairness
+    """
+    return [_percentages("--levels", levels, "40,50,60") if levels else [], by, service, first]
+
+
+@_question
+def futures(plans: Plans = None) -> list[Any]:
+    """Try plans against the scenario's futures: their regrets, and the first steps that all futures agree on.
+
+    Example: metaloc futures examples/town/robust.yaml --plan examples/town/hand-made-plan.csv --out out/futures
+    """
+    return [plans or []]
 
 
 @_question

@@ -6,8 +6,9 @@ import numpy as np
 
 from metaloc import Formulation
 from metaloc_mcflp.kernels import warm_up
+from metaloc_mcflp.kernels.network import most_value
 from metaloc_mcflp.model.arrays import Floats
-from metaloc_mcflp.model.rules import overspent, unavoidable_spending
+from metaloc_mcflp.model.rules import is_unaffordable
 from metaloc_mcflp.problem import MCFLP
 
 #: Measured with HiGHS, and rounded down: building a variable with its rows, and the memory that it takes.
@@ -22,11 +23,11 @@ def cost_of_root(variables: float, flows: float) -> tuple[float, float]:
 
 
 def largest_loads(problem: MCFLP) -> Floats:
-    """[period, service, site]: the least of the capacity, the demand in reach and what the whole budget buys."""
-    instance, capacity = problem.instance, problem.evaluator.network.capacity
-    cost = instance.service_cost.transpose(0, 2, 1)
-    bought = np.divide(instance.budget[:, None, None], cost, out=np.full(cost.shape, np.inf), where=cost > 0)
-    loads: Floats = np.minimum(capacity, bought)
+    """[stage, service, site]: the least of the capacity, the demand in reach and what the whole budget buys."""
+    network = problem.objective.network
+    unlimited = np.full(network.cost.shape, np.inf)
+    bought = np.divide(network.budget[:, None, None], network.cost, out=unlimited, where=network.cost > 0)
+    loads: Floats = np.minimum(network.capacity, bought)
     return loads
 
 
@@ -42,12 +43,13 @@ class LevelFormulation(Formulation):
 
     @classmethod
     def is_plainly_infeasible(cls, problem: MCFLP) -> bool:
-        return bool(overspent(unavoidable_spending(problem.instance), problem.instance.budget).any())
+        instance = problem.instance
+        return is_unaffordable(instance) or bool(instance.standards and problem.objective.floors.beyond_reach())
 
     @classmethod
     def improving_bounds(cls, problem: MCFLP) -> Iterator[float]:
         """The Lagrangian bound."""
-        if not problem.instance.demand.any():  # a question of feasibility alone
+        if not problem.objective.network.demand.any():  # a question of feasibility alone
             return iter(())
         warm_up.bounding()
         return _falling_bounds(problem)
@@ -55,13 +57,7 @@ class LevelFormulation(Formulation):
     @classmethod
     def quick_bound(cls, problem: MCFLP) -> float:
         """Each period's whole budget, spent on the cheapest service as if every site were open for free."""
-        instance, total = problem.instance, 0.0
-        capacity = problem.evaluator.network.capacity.transpose(0, 2, 1)
-        for period, budget in enumerate(instance.budget):
-            value = (capacity[period] * instance.service_weight).ravel()
-            cost = (capacity[period] * instance.service_cost[period]).ravel()
-            order = np.argsort(cost[value > 0] / value[value > 0])
-            value, cost = value[value > 0][order], cost[value > 0][order]
-            bought = np.divide(budget - (cost.cumsum() - cost), cost, out=np.ones_like(cost), where=cost > 0).clip(0, 1)
-            total += min(bought @ value, instance.demand[period].sum(axis=0) @ instance.service_weight)
-        return float(total)
+        network = problem.objective.network
+        wanted = network.demand.sum(axis=2) @ network.weight
+        most = np.minimum(wanted, [most_value(network, stage) for stage in range(len(wanted))])
+        return problem.objective.of_values(most.reshape(-1, problem.instance.periods).sum(axis=1))

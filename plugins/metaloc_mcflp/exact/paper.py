@@ -28,6 +28,8 @@ class Paper(LevelFormulation):
             "running costs": instance.running_cost is not None and instance.running_cost.any(),
             "service weights": (instance.service_weight != 1).any(),
             "forced or ruled-out sites": instance.min_level is not None or instance.max_level is not None,
+            "standards": instance.standards,
+            "futures": instance.futures,
         }
         if used := [name for name, present in beyond.items() if present]:
             raise InputError(f"The paper's formulation cannot express {' or '.join(used)}. Use --formulation tight.")

@@ -8,6 +8,8 @@
 `most` is the least of the capacity, the demand in reach, and what the budget buys after paying for the step.
 Nothing here stops two sites from serving the same person. Flows from areas to sites are added for a
 (period, service) once a solution, fractional or whole, has loads there that cannot be routed.
+
+Each future has loads, flows and budgets of its own, so those are numbered by stage: future * periods + period.
 """
 
 from collections import defaultdict
@@ -16,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root, largest_loads
+from metaloc_mcflp.exact.floors import FloorRows
 from metaloc_mcflp.exact.routing import routable
 from metaloc_mcflp.exact.scaling import ScaledModel, linear
 from metaloc_mcflp.model.arrays import Floats, Plan
@@ -35,8 +38,8 @@ class Tight(LevelFormulation):
     @classmethod
     def root_cost(cls, problem: MCFLP) -> tuple[float, float]:
         """The Lagrangian's prices show in which periods and services sites compete, and so will need flows."""
-        instance, lagrangian = problem.instance, problem.lagrangian
-        priced = np.einsum("tsa,tas->ts", lagrangian.prices.demand, instance.demand)
+        instance, lagrangian, relaxation = problem.instance, problem.lagrangian, problem.lagrangian.relaxation
+        priced = np.einsum("tsa,tsa,t->ts", lagrangian.prices.demand, relaxation.demand, relaxation.stage_weight)
         contested = np.count_nonzero(priced > CONTESTED * lagrangian.bound / priced.size)
         return cost_of_root(
             instance.useful_steps + instance.sites * priced.size, int(contested) * len(instance.reach.share)
@@ -44,28 +47,41 @@ class Tight(LevelFormulation):
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
         self.problem, self.instance, self.model = problem, problem.instance, model
+        self.network, self.weights = problem.objective.network, problem.objective.weights
         self.scaled = ScaledModel(model, largest_loads(problem).max())
         self.steps: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # [period, site][from, to]
-        self.offered: dict[tuple[int, int, int], Any] = {}  # [period, service, site], as are the loads
-        self.loads: dict[tuple[int, int, int], Any] = {}
+        self.offered: dict[tuple[int, int, int], Any] = {}  # [period, service, site]
+        self.loads: dict[tuple[int, int, int], Any] = {}  # [stage, service, site]
         self.tops: dict[tuple[int, int, int], float] = {}
-        self.flows: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # [period, service][area, site]
+        self.flows: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # [stage, service][area, site]
         for site in range(self.instance.sites):
             self._add_path(site)
-        for period, budget in enumerate(self.instance.budget):
-            spending, beyond = [], 2 * budget or 1.0  # all that is over the budget is equally impossible
-            for site in range(self.instance.sites):
-                change = self.instance.change[period, site]
-                spending += [(min(change[step], beyond), each) for step, each in self.steps[period, site].items()]
-                spending += self._add_loads(period, site)
-            self.scaled.add_limit(spending, budget, f"budget_{period}")
-        worth = [(self.instance.service_weight[service], load) for (_, service, _), load in self.loads.items()]
-        self.objective_unit, self.doubt = self.scaled.maximise(worth)
+        for period, site in self.steps:
+            self._add_offers(period, site)
+        for stage in range(len(self.network.budget)):
+            self._add_budget(stage)
+        self.floors = FloorRows(self.instance, problem.objective.floors, model, self.scaled, self.offered)
+        self.objective_unit, self.doubt = self.scaled.maximise(self._objective())
+
+    def _objective(self) -> list[tuple[float, Any]]:
+        """For regret, a variable stays below each future's percentage of its best."""
+        worth: list[list[tuple[float, Any]]] = [[] for _ in self.weights.of_future]
+        for (stage, service, _), load in self.loads.items():
+            future = stage // self.instance.periods
+            worth[future].append((self.weights.of_future[future] * self.network.weight[service], load))
+        if not self.weights.is_regret:
+            return [term for terms in worth for term in terms]
+        self.least = self.model.add_var("least_share_of_best", ub=1)
+        self.most_least = self.quick_bound(self.problem)
+        for future in np.flatnonzero(self.weights.of_future).tolist():
+            served = [(-factor, load) for factor, load in worth[future]]
+            self.scaled.add_limit([(self.most_least, self.least), *served], 0, f"regret_{future}")
+        return [(self.most_least, self.least)]
 
     def _add_path(self, site: int) -> None:
         """Only steps that are useful (see `useful_change`) and that the site can reach."""
         arriving: dict[int, list[Any]] = {int(self.instance.initial_levels[site]): []}
-        for period, budget in enumerate(self.instance.budget):
+        for period, budget in enumerate(self.instance.least_budget):
             steps = self.steps[period, site] = {}
             reached = defaultdict(list)
             for before, into in arriving.items():
@@ -79,55 +95,70 @@ class Tight(LevelFormulation):
                 self.model.add_constr(balance == int(period == 0), f"path_{period}_{site}_{before}")
             arriving = reached
 
-    def _add_loads(self, period: int, site: int) -> list[tuple[float, Any]]:
-        instance, steps, spending = self.instance, self.steps[period, site], []
-        budget, change = instance.budget[period], instance.change[period, site]
-        offering: list[tuple[int, int]] = []
-        for service in reversed(range(instance.services)):
-            name = f"{period}_{service}_{site}"
-            if ending := [step for step in steps if step[1] == service + 1]:
-                higher = [(1, self.offered[period, service + 1, site])] if offering else []
+    def _add_offers(self, period: int, site: int) -> None:
+        steps = self.steps[period, site]
+        for service in reversed(range(self.instance.services)):
+            name, offered = f"{period}_{service}_{site}", self.offered.get((period, service + 1, site))
+            if ending := [(1, steps[step]) for step in steps if step[1] == service + 1]:
+                higher = [] if offered is None else [(1, offered)]
                 offered = self.model.add_var(f"offered_{name}", var_type="B")
-                self.model.add_constr(
-                    linear([*((1, steps[step]) for step in ending), *higher, (-1, offered)]) == 0, f"level_{name}"
-                )
-                offering += ending
-            if not offering:
-                continue
-            self.offered[period, service, site] = offered
-            weight, cost = instance.service_weight[service], instance.service_cost[period, site, service]
-            capacity = self.problem.evaluator.network.capacity[period, service, site]
+                self.model.add_constr(linear([*ending, *higher, (-1, offered)]) == 0, f"level_{name}")
+            if offered is not None:
+                self.offered[period, service, site] = offered
+
+    def _add_budget(self, stage: int) -> None:
+        period, budget = stage % self.instance.periods, self.network.budget[stage]
+        spending, beyond = [], 2 * budget or 1.0  # all that is over the budget is equally impossible
+        for site in range(self.instance.sites):
+            change = self.instance.change[period, site]
+            spending += [(min(change[step], beyond), each) for step, each in self.steps[period, site].items()]
+            spending += self._add_loads(stage, site)
+        self.scaled.add_limit(spending, budget, f"budget_{stage}")
+
+    def _add_loads(self, stage: int, site: int) -> list[tuple[float, Any]]:
+        network, period, spending = self.network, stage % self.instance.periods, []
+        steps, budget, change = self.steps[period, site], network.budget[stage], network.change[period, site]
+        for service in reversed(range(self.instance.services)):
+            key, name = (stage, service, site), f"{stage}_{service}_{site}"
+            offering, cost, capacity = (
+                [step for step in steps if step[1] > service],
+                network.cost[key],
+                network.capacity[key],
+            )
             most = {
                 step: min(capacity, max(0, budget - change[step]) / cost) if cost else capacity for step in offering
             }
-            top = max(most.values())
-            if top > 0 and weight > 0:
-                load = self.loads[period, service, site] = self.scaled.add_amount(f"load_{name}", top)
-                self.tops[period, service, site] = top
+            top = max(most.values(), default=0)
+            if top > 0 and network.weight[service] > 0:
+                load = self.loads[key] = self.scaled.add_amount(f"load_{name}", top)
+                self.tops[key] = top
                 less = [(top - most[step], steps[step]) for step in offering]
-                self.scaled.add_limit([(1, load), (-top, offered), *less], 0, f"most_{name}")
+                self.scaled.add_limit([(1, load), (-top, self._offered(*key)), *less], 0, f"most_{name}")
                 spending.append((cost, load))
         return spending
 
-    def _sites(self, period: int, service: int) -> list[int]:
-        return [site for site in range(self.instance.sites) if (period, service, site) in self.loads]
+    def _offered(self, stage: int, service: int, site: int) -> Any:
+        return self.offered[stage % self.instance.periods, service, site]
 
-    def _add_flows(self, period: int, service: int) -> None:
+    def _sites(self, stage: int, service: int) -> list[int]:
+        return [site for site in range(self.instance.sites) if (stage, service, site) in self.loads]
+
+    def _add_flows(self, stage: int, service: int) -> None:
         """An area whose shares add up to 1 or less is never fought over, and needs no variables."""
-        sites, demand = self._sites(period, service), self.instance.demand[period, :, service]
-        graph, reach = self.problem.evaluator.network.graph, self.instance.reach.of_sites(np.array(sites, np.int64))
+        sites, demand = self._sites(stage, service), self.network.demand[stage, service]
+        graph, reach = self.network.graph, self.instance.reach.of_sites(np.array(sites, np.int64))
         contested = (np.bincount(reach.area, reach.share, len(demand)) > 1) & (demand > 0)
-        flows = self.flows[period, service] = {}
+        flows = self.flows[stage, service] = {}
         if not contested.any():
             return
         arriving = defaultdict(list)
         for site in sites:
-            name, offered = f"{period}_{service}_{site}", self.offered[period, service, site]
-            capacity = self.tops[period, service, site]
+            name, offered = f"{stage}_{service}_{site}", self._offered(stage, service, site)
+            capacity = self.tops[stage, service, site]
             edges = slice(graph.site_start[site], graph.site_start[site + 1])
             areas = graph.edge_area[edges]
             attracted, shared = graph.edge_share[edges] * demand[areas], contested[areas]
-            drawn = [(1, self.loads[period, service, site]), (-min(capacity, attracted[~shared].sum()), offered)]
+            drawn = [(1, self.loads[stage, service, site]), (-min(capacity, attracted[~shared].sum()), offered)]
             for area, amount in sorted(zip(areas[shared].tolist(), attracted[shared].tolist(), strict=True)):
                 most = min(amount, capacity)
                 flow = flows[area, site] = self.scaled.add_amount(f"flow_{name}_{area}", most)
@@ -136,31 +167,35 @@ class Tight(LevelFormulation):
                 arriving[area].append((1, flow))
             self.scaled.add_limit(drawn, 0, f"drawn_{name}")
         for area in np.flatnonzero(contested).tolist():
-            self.scaled.add_limit(arriving[area], demand[area], f"demand_{period}_{service}_{area}")
+            self.scaled.add_limit(arriving[area], demand[area], f"demand_{stage}_{service}_{area}")
 
     def _unrouted(self) -> list[tuple[int, int]]:
-        pairs = np.ndindex(self.instance.periods, self.instance.services)
-        return [(period, service) for period, service in pairs if (period, service) not in self.flows]
+        pairs = np.ndindex(len(self.network.budget), self.instance.services)
+        return [(stage, service) for stage, service in pairs if (stage, service) not in self.flows]
 
     def tighten(self, values: Floats) -> bool:
         rows = self.model.num_rows
-        for period, service in self._unrouted():
-            keys = [(period, service, site) for site in self._sites(period, service)]
+        for stage, service in self._unrouted():
+            keys = [(stage, service, site) for site in self._sites(stage, service)]
             keys = [key for key in keys if values[self.loads[key].idx] > 0]
             loads = np.array([self.scaled.amount(self.loads[key], values) for key in keys])
-            offered = values[[self.offered[key].idx for key in keys]]
+            offered = values[[self._offered(*key).idx for key in keys]]
             if len(keys) < 2:
                 continue
             reach = self.instance.reach.of_sites(np.array([site for _, _, site in keys]))
             opened = Reach.from_pairs(reach.area, reach.site, reach.share * offered.clip(0, 1)[reach.site], reach.shape)
-            if routable(self.instance.demand[period, :, service], opened, loads) < loads.sum() * (1 - 1e-8):
-                self._add_flows(period, service)
+            if routable(self.network.demand[stage, service], opened, loads) < loads.sum() * (1 - 1e-8):
+                self._add_flows(stage, service)
         self._forbid_overspending(values)
+        if self.instance.standards and all(
+            min(values[each.idx], 1 - values[each.idx]) < 1e-5 for each in self.offered.values()
+        ):
+            self.floors.forbid_misses(self.solution(values))
         return bool(self.model.num_rows > rows)
 
     def _forbid_overspending(self, values: Floats) -> None:
         """A solver's tolerance lets a plan overspend by a hair, which the evaluator does not."""
-        for period, budget in enumerate(self.instance.budget):
+        for period, budget in enumerate(self.instance.least_budget):
             taken = [
                 (self.instance.change[period, site][step], variable)
                 for site in range(self.instance.sites)
@@ -172,8 +207,8 @@ class Tight(LevelFormulation):
                 self.model.add_constr(linear(paid) <= len(paid) - 1)
 
     def complete(self) -> None:
-        for period, service in self._unrouted():
-            self._add_flows(period, service)
+        for stage, service in self._unrouted():
+            self._add_flows(stage, service)
 
     def solution(self, values: Floats) -> Plan:
         plan = self.instance.status_quo()
@@ -191,11 +226,13 @@ class Tight(LevelFormulation):
         known |= {
             variable: 1.0 for (period, service, site), variable in self.offered.items() if plan[site, period] > service
         }
-        for period, service, area, site, amount in zip(*self.problem.allocation(plan), strict=True):
-            for variable in (
-                self.loads.get((period, service, site)),
-                self.flows.get((period, service), {}).get((area, site)),
-            ):
-                if variable is not None:
-                    known[variable] = known.get(variable, 0.0) + self.scaled.value(variable, float(amount))
-        return list(known.items())
+        for future, evaluator in enumerate(self.problem.objective.evaluators):
+            for period, service, area, site, amount in zip(*evaluator.assignments(plan), strict=True):
+                stage = future * self.instance.periods + period
+                flows = self.flows.get((stage, service), {})
+                for variable in (self.loads.get((stage, service, site)), flows.get((area, site))):
+                    if variable is not None:
+                        known[variable] = known.get(variable, 0.0) + self.scaled.value(variable, float(amount))
+        if self.weights.is_regret and self.most_least > 0:
+            known[self.least] = self.problem.evaluate(plan).objective / self.most_least
+        return list((known | self.floors.start(plan)).items())

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from metaloc import InputError, some_of
+from metaloc_mcflp.io.standards_text import beyond_reach
+from metaloc_mcflp.model.access import Floors
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import stuck_sites
 
@@ -18,6 +20,8 @@ def check_instance(instance: Instance, path: Path) -> None:
             f"{path}: no sequence of levels suits {labels.site_ids[stuck[0]]}. Its existing, forced and "
             "ruled-out levels (min_level, max_level) contradict each other. An open site needs a closing_cost to close."
         )
+    if instance.standards and (impossible := beyond_reach(instance, Floors(instance))):
+        raise InputError(f"{path}: {impossible}")
     if instance.names is None:
         return
     unreached = np.setdiff1d(np.flatnonzero(instance.demand.any(axis=(0, 2))), instance.reach.area)

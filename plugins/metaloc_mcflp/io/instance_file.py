@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from metaloc import did_you_mean
+from metaloc import InputError, did_you_mean
 from metaloc.files import Document, fold, read_versioned, write_json
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.instance import SHAPES, Instance, check_size
@@ -151,6 +151,8 @@ def write_instance(instance: Instance, path: str | Path, *, sparse: bool | None 
 
     It is `mcflp-sparse/1` if `sparse`, else `mcflp/1`. By default it is sparse where a large table is mostly zeros.
     """
+    if not instance.is_plain:
+        raise InputError(f"{path}: an instance file has no place for standards or futures. Keep them in a scenario.")
     reach, cells = instance.reach, instance.areas * instance.sites
     if sparse is None:
         sparse = cells > MOST_DENSE_CELLS and len(_PAIR_KEYS) * len(reach.share) < cells

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from metaloc import did_you_mean
-from metaloc.files import Table, fold, is_missing, whole_number
+from metaloc.files import Document, Table, fold, is_missing, whole_number
 from metaloc_mcflp.model.arrays import Ints
 
 UNKNOWN = -1
@@ -72,6 +72,15 @@ class Names:
         for row in np.flatnonzero(indices == UNKNOWN):
             table.report(int(row), column, self.unknown(texts[codes[row]]))
         return indices
+
+
+def distinct(kind: str, names: list[str], written: Document) -> Names:
+    names, seen = [name.strip() for name in names], set()
+    for index, name in enumerate(names):
+        if fold(name) in seen:
+            raise written.at(index).error(f"the {kind} '{name}' is listed twice. Keep one.")
+        seen.add(fold(name))
+    return Names(kind, names)
 
 
 def read_ids(table: Table, kind: str) -> Names:

@@ -4,74 +4,64 @@ from pathlib import Path
 from typing import Any
 
 from metaloc.files import write_csv, write_json
-from metaloc_mcflp.io import plan_tables
+from metaloc_mcflp.io import aim_tables, plan_places, plan_tables
+from metaloc_mcflp.model.access import access_of
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
-from metaloc_mcflp.model.rules import legalise
-from metaloc_mcflp.valuing.evaluator import Evaluator
+from metaloc_mcflp.model.rules import legalise, overspent
+from metaloc_mcflp.valuing.evaluator import Assignments
+from metaloc_mcflp.valuing.even import even_assignments
+from metaloc_mcflp.valuing.objective import Objective
 
 FORMAT = "mcflp-plan/1"
 
 
-def _geojson(instance: Instance, plan: Plan, served: Floats, area_xy: Floats, site_xy: Floats) -> dict[str, Any]:
-    labels, demand = instance.labels, instance.demand.sum(axis=2)
-
-    def point(xy: Floats, properties: dict[str, Any]) -> dict[str, Any]:
-        return {"type": "Feature", "geometry": {"type": "Point", "coordinates": xy.tolist()}, "properties": properties}
-
-    features = []
-    for site, xy in enumerate(site_xy):
-        levels = {
-            f"level {name}": plan_tables.level_name(instance, plan[site, t]) for t, name in enumerate(labels.periods)
-        }
-        features.append(
-            point(xy, {"kind": "site", "id": labels.site_ids[site], "name": labels.site_names[site], **levels})
-        )
-    for area, xy in enumerate(area_xy):
-        figures = {
-            f"{kind} {name}": round(float(values[t, area]), 6)
-            for kind, values in (("demand", demand), ("served", served))
-            for t, name in enumerate(labels.periods)
-        }
-        features.append(
-            point(xy, {"kind": "area", "id": labels.area_ids[area], "name": labels.area_names[area], **figures})
-        )
-    return {"type": "FeatureCollection", "features": features}
+def _access(instance: Instance, plan: Plan) -> Floats:
+    """Shaped like the demand."""
+    return access_of(instance, plan).transpose(0, 2, 1)
 
 
-def write_plan_files(instance: Instance, evaluator: Evaluator, plan: Plan, folder: Path) -> None:
-    people = evaluator.assignments(plan)
+def _coverage(plan: Plan, served: Floats, access: Floats) -> dict[str, Any]:
+    return {"solution": plan.tolist(), "served": served.round(6).tolist(), "access": access.round(4).tolist()}
+
+
+def write_plan_files(whole: Instance, objective: Objective, plan: Plan, people: Assignments, folder: Path) -> None:
+    """With futures, demand, budgets and the people served are means over them."""
+    instance, unchanged = whole.mean_future(), legalise(whole, whole.status_quo())
+    served, access = plan_tables.served(instance, people), _access(instance, plan)
     schedule, spending = plan_tables.schedule(instance, plan), plan_tables.spending(instance, plan, people)
-    served, unchanged = (
-        plan_tables.served(instance, people),
-        evaluator.exact(legalise(instance, instance.status_quo())),
-    )
+    before: dict[str, Any] = {"status_quo": None, "before": None}
+    served_before = None
+    if not overspent(whole.step_costs(unchanged).sum(axis=0), whole.least_budget).any():  # it may miss the standards
+        served_before = plan_tables.served(instance, even_assignments(whole, objective.evaluators, unchanged))
+        before["status_quo"] = objective.value(unchanged).objective
+        before["before"] = _coverage(unchanged, served_before, _access(instance, unchanged))
+    groups, places = aim_tables.groups(instance, served, access, served_before), plan_places.places(instance)
+
     write_csv(folder / "schedule.csv", schedule, plan_tables.SCHEDULE_COLUMNS)
     write_csv(folder / "spending.csv", spending)
-    write_csv(folder / "coverage.csv", plan_tables.coverage(instance, people))
+    write_csv(folder / "coverage.csv", plan_tables.coverage(instance, served, access))
     write_csv(folder / "allocation.csv", plan_tables.allocation(instance, people), plan_tables.ALLOCATION_COLUMNS)
-    places = None
-    if instance.demand_xy is not None and instance.site_xy is not None:
-        places = {
-            "areas": instance.demand_xy.tolist(),
-            "sites": instance.site_xy.tolist(),
-            "geographic": instance.geographic,
-        }
-        write_json(
-            folder / "plan.geojson", _geojson(instance, plan, served.sum(axis=2), instance.demand_xy, instance.site_xy)
-        )
+    if groups:
+        write_csv(folder / "groups.csv", groups)
+    if places:
+        write_json(folder / "plan.geojson", plan_places.geojson(instance, plan, served, access))
     summary = {
         "format": FORMAT,
         "title": instance.about.get("title"),
         "labels": instance.labels._asdict(),
-        "objective": evaluator.exact(plan).objective,
-        "status_quo": unchanged.objective if unchanged.feasible else None,
+        "aim": whole.aim,
+        "objective": objective.value(plan).objective,
+        **before,
         "existing": instance.initial_levels.tolist(),
-        "solution": plan.tolist(),
         "demand": instance.demand.tolist(),
-        "served": served.round(6).tolist(),
+        **_coverage(plan, served, access),
+        "flows": {key: values.round(6).tolist() for key, values in people._asdict().items()} if places else None,
         "schedule": schedule,
         "spending": spending,
+        "groups": groups,
+        "standards": aim_tables.standards(whole, plan),
+        "futures": aim_tables.futures(whole, objective, plan),
         "places": places,
     }
     write_json(folder / "plan.json", summary)

@@ -68,9 +68,9 @@ def spending(instance: Instance, plan: Plan, people: Assignments) -> Rows:
     ]
 
 
-def coverage(instance: Instance, people: Assignments) -> Rows:
-    """Demand and the part of it that is served, for each period, area and service."""
-    labels, totals = instance.labels, served(instance, people)
+def coverage(instance: Instance, totals: Floats, access: Floats) -> Rows:
+    """Demand, the part of it that is served, and access, for each period, area and service."""
+    labels = instance.labels
     return [
         {
             "period": labels.periods[period],
@@ -80,6 +80,7 @@ def coverage(instance: Instance, people: Assignments) -> Rows:
             "demand": float(demand),
             "served": round(float(totals[period, area, service]), 6),
             "share": round(float(totals[period, area, service] / demand), 6) if demand else None,
+            "access": round(float(access[period, area, service]), 6),
         }
         for (period, area, service), demand in np.ndenumerate(instance.demand)
     ]

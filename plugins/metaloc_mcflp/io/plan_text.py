@@ -2,16 +2,24 @@
 
 import numpy as np
 
-from metaloc import columns
-from metaloc_mcflp.io import plan_tables
+from metaloc import columns, spoken_rows
+from metaloc_mcflp.io import aim_tables, plan_tables
+from metaloc_mcflp.io.standards_text import MostAccess, beyond_reach, missed_standards
+from metaloc_mcflp.model.access import Floors
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import overspent, unavoidable_spending
 from metaloc_mcflp.valuing.evaluator import Assignments
+from metaloc_mcflp.valuing.objective import Objective
+
+REGRET_NOTE = (
+    "The objective is 100 less the largest regret. That is measured from the best plans known, not proven ones."
+)
 
 
-def describe(instance: Instance, plan: Plan, people: Assignments) -> str:
-    """The schedule, and each period's money and coverage."""
+def describe(whole: Instance, objective: Objective, plan: Plan, people: Assignments) -> str:
+    """The schedule, each period's money and coverage (the mean over any futures), the standards and the futures."""
+    instance = whole.mean_future()
     steps = [
         {key: value for key, value in row.items() if key != "site"} for row in plan_tables.schedule(instance, plan)
     ]
@@ -22,19 +30,22 @@ def describe(instance: Instance, plan: Plan, people: Assignments) -> str:
         {key: row[key] for key in used} | {"served": float(count), "of demand": f"{count / (total or 1):.1%}"}
         for row, count, total in zip(money, served, demand, strict=True)
     ]
-    return f"{columns(steps) if steps else 'The network stays as it is.'}\n\n{columns(periods)}"
+    tables = (steps, periods, aim_tables.standards(whole, plan), aim_tables.futures(whole, objective, plan))
+    parts = [columns(spoken_rows(rows)) for rows in tables if rows]
+    parts = parts if steps else ["The network stays as it is.", *parts]
+    return "\n\n".join([*parts, REGRET_NOTE] if whole.aim == "regret" else parts)
 
 
 def shortfall(instance: Instance, spent: Floats) -> str:
     """Each overspent period with its shortfall, or nothing."""
     return "; ".join(
         f"period {name} needs {cost:,.10g} of a budget of {budget:,.10g}, a shortfall of {cost - budget:,.10g}"
-        for name, cost, budget in zip(instance.labels.periods, spent, instance.budget, strict=True)
+        for name, cost, budget in zip(instance.labels.periods, spent, instance.least_budget, strict=True)
         if overspent(cost, budget)
     )
 
 
-def explain(instance: Instance, plan: Plan) -> str:
+def explain(instance: Instance, plan: Plan, floors: Floors, most_access: MostAccess) -> str:
     costs, labels = instance.step_costs(plan), instance.labels
     if np.isinf(costs).any():
         period, site = np.argwhere(np.isinf(costs).T)[0]
@@ -47,4 +58,11 @@ def explain(instance: Instance, plan: Plan) -> str:
         )
     if hopeless := shortfall(instance, unavoidable_spending(instance)):
         return f"No plan can work: before anyone is served, {hopeless}. Raise the budget, or let sites close."
-    return f"Before anyone is served, {shortfall(instance, costs.sum(axis=0))}."
+    if impossible := beyond_reach(instance, floors):
+        return impossible
+    over = shortfall(instance, costs.sum(axis=0))
+    reasons = [
+        f"Before anyone is served, {over}." if over else "",
+        missed_standards(instance, plan, floors, most_access),
+    ]
+    return " ".join(filter(None, reasons))

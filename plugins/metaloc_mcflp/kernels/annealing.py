@@ -1,6 +1,6 @@
 """Simulated annealing over small changes, each valued by repairing the flows around it.
 
-Budgets are soft on the way (see `value_with_credit`), and only a plan that fits them is kept as the best.
+Budgets (see `value_with_credit`) and standards are soft on the way, and only a plan that meets them is kept.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaloc.compiling import kernel, subroutine
+from metaloc_mcflp.kernels.access import shift_access
 from metaloc_mcflp.kernels.chance import uniform
+from metaloc_mcflp.kernels.futures import objective_of
 from metaloc_mcflp.kernels.local_flow import NOTES, WORK, can_undo, list_site, undo, unlist_site
 from metaloc_mcflp.kernels.network import left_after
 from metaloc_mcflp.kernels.proposals import Proposals, priced_gain, propose
@@ -21,10 +23,10 @@ from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 SIFTED_TRY, SIFTED_WORK = 0.01, 10
 #: When a try starts worse than the prices promised, this share of that is expected to recur.
 HASTE = 0.5
-#: The rows of `Walk.periods`. The first four are for the present plan, and the rest for the proposal.
+#: The rows of `Walk.stages`. The first four are for the present plan, and the rest for the proposal.
 PRICE, ENERGY, CREDIT, VALUE, NEW_ENERGY, NEW_CREDIT, NEW_SPENT = range(7)
 #: The places in `Walk.tally`.
-BEST_VALUE, UNSAVED = range(2)
+BEST_VALUE, UNSAVED, SHIFTED = range(3)
 
 
 class Climate(NamedTuple):
@@ -35,17 +37,32 @@ class Climate(NamedTuple):
 
 
 class Walk(NamedTuple):
-    periods: Floats  # [PRICE to NEW_SPENT, period]. VALUE is -inf where the period is overspent.
+    stages: Floats  # [PRICE to NEW_SPENT, stage], in the units of the stage's own future
+    weight: Floats  # [future]: what its energy counts, above 0
     best: Plan
     unsaved: Ints  # the sites that may differ from the best plan
     is_unsaved: NDArray[np.bool_]
     tally: Floats
 
 
-def build_walk(plan: Plan, price: Floats) -> Walk:
-    periods = np.zeros((NEW_SPENT + 1, len(price)))
-    periods[PRICE] = price
-    return Walk(periods, plan.copy(), np.zeros(len(plan), np.int64), np.zeros(len(plan), bool), np.array([-np.inf, 0]))
+def build_walk(plan: Plan, price: Floats, weight: Floats | None = None) -> Walk:
+    stages, unsaved = np.zeros((NEW_SPENT + 1, len(price))), np.zeros(len(plan), np.int64)
+    stages[PRICE] = price
+    weight = np.ones(1) if weight is None else weight
+    return Walk(stages, weight, plan.copy(), unsaved, np.zeros(len(plan), bool), np.array([-np.inf, 0, 0]))
+
+
+@subroutine
+def _energy_gained(tracked: Tracked, walk: Walk, period: int, spent: float, stiffness: float) -> float:
+    """In one period of all futures. However unlikely a future is, its budget is as stiff as the others'."""
+    stages, gain = walk.stages, 0.0
+    for future, weight in enumerate(walk.weight):
+        stage, own = future * len(tracked.spent) + period, stiffness / (len(walk.weight) * weight)
+        money, price = tracked.budget[stage] - spent, stages[PRICE, stage]
+        energy, credit = value_with_credit(tracked.flows.purse, stage, money, price, own)
+        stages[NEW_ENERGY, stage], stages[NEW_CREDIT, stage], stages[NEW_SPENT, stage] = energy, credit, spent
+        gain += weight * (energy - stages[ENERGY, stage])
+    return gain
 
 
 @subroutine
@@ -54,25 +71,24 @@ def _try(tracked: Tracked, proposals: Proposals, walk: Walk, count: int, climate
 
     The prices' errors in one period tend to recur in the next, so a poor start ends the try early.
     """
-    periods, gain, surprise, hope, done, left = walk.periods, 0.0, 0.0, 0.0, 0, 0
+    gain, surprise, hope, done, left = 0.0, 0.0, 0.0, 0, 0
     for period in range(len(tracked.spent) if count else 0):
         hope += proposals.hope[period]
         left += proposals.shifts[period]
     for period in range(len(tracked.spent)):
-        spent = tracked.spent[period]
+        spent, pain = tracked.spent[period], 0.0
         # Closing first frees the people whom the other site can then take without a search.
         first = int(count == 2 and proposals.rows[0, period] > tracked.plan[proposals.sites[0], period])
         for turn in range(count):
             site, new = proposals.sites[turn ^ first], proposals.rows[turn ^ first]
             old = tracked.plan[site]
             spent += cost_of_step(tracked, site, new, period) - cost_of_step(tracked, site, old, period)
-            shift_level(tracked, period, site, old[period], new[period], climate.radius)
-        money, price = tracked.budget[period] - spent, periods[PRICE, period]
-        energy, credit = value_with_credit(tracked.flows.purse, period, money, price, climate.stiffness)
-        periods[NEW_ENERGY, period], periods[NEW_CREDIT, period], periods[NEW_SPENT, period] = energy, credit, spent
+            pain += shift_level(tracked, period, site, old[period], new[period], climate.radius)
+        walk.tally[SHIFTED] = period + 1
+        gained = _energy_gained(tracked, walk, period, spent, climate.stiffness) - pain
         if count:
-            gain, hope = gain + energy - periods[ENERGY, period], hope - proposals.hope[period]
-            surprise += energy - periods[ENERGY, period] - proposals.hope[period]
+            gain, hope = gain + gained, hope - proposals.hope[period]
+            surprise += gained - proposals.hope[period]
             done, left = done + proposals.shifts[period], left - proposals.shifts[period]
             if done > 0 and left > 0 and can_undo(tracked.flows):
                 to_come = surprise * left / done * (HASTE if surprise < 0 else 1.0)
@@ -83,7 +99,7 @@ def _try(tracked: Tracked, proposals: Proposals, walk: Walk, count: int, climate
 
 @subroutine
 def _keep(tracked: Tracked, proposals: Proposals, walk: Walk, count: int) -> None:
-    periods, total = walk.periods, 0.0
+    stages, is_feasible = walk.stages, tracked.access.missed[0] == 0
     for index in range(count):
         site = proposals.sites[index]
         for period in range(len(tracked.spent)):
@@ -91,18 +107,28 @@ def _keep(tracked: Tracked, proposals: Proposals, walk: Walk, count: int) -> Non
         if not walk.is_unsaved[site]:
             walk.is_unsaved[site], walk.unsaved[int(walk.tally[UNSAVED])] = True, site
             walk.tally[UNSAVED] += 1
-    for period in range(len(tracked.spent)):
-        periods[ENERGY, period], periods[CREDIT, period] = periods[NEW_ENERGY, period], periods[NEW_CREDIT, period]
-        tracked.spent[period] = periods[NEW_SPENT, period]
-        money = left_after(tracked.budget[period], tracked.spent[period])
-        periods[VALUE, period] = value_of(tracked.flows.purse, period, money) if money >= 0 else -np.inf
-        total += periods[VALUE, period]
-    if total > walk.tally[BEST_VALUE]:
+    for stage in range(len(tracked.budget)):
+        stages[ENERGY, stage], stages[CREDIT, stage] = stages[NEW_ENERGY, stage], stages[NEW_CREDIT, stage]
+        spent = tracked.spent[stage % len(tracked.spent)] = stages[NEW_SPENT, stage]
+        money = left_after(tracked.budget[stage], spent)
+        is_feasible &= money >= 0
+        stages[VALUE, stage] = value_of(tracked.flows.purse, stage, money) if is_feasible else 0.0
+    total = objective_of(tracked.weights, stages[VALUE])
+    if is_feasible and total > walk.tally[BEST_VALUE]:
         for site in walk.unsaved[: int(walk.tally[UNSAVED])]:
             walk.is_unsaved[site] = False
             for period in range(len(tracked.spent)):
                 walk.best[site, period] = tracked.plan[site, period]
         walk.tally[BEST_VALUE], walk.tally[UNSAVED] = total, 0
+
+
+@subroutine
+def _take_back(tracked: Tracked, proposals: Proposals, walk: Walk, count: int) -> None:
+    undo(tracked.flows, tracked.change.shape[2] - 1)
+    for index in range(count if tracked.access.cover.size else 0):
+        site = proposals.sites[index]
+        for period in range(int(walk.tally[SHIFTED])):
+            shift_access(tracked.access, period, site, proposals.rows[index, period], tracked.plan[site, period])
 
 
 @kernel
@@ -120,7 +146,7 @@ def anneal(tracked: Tracked, proposals: Proposals, walk: Walk, climate: Climate,
         if _try(tracked, proposals, walk, count, climate, needed):
             _keep(tracked, proposals, walk, count)
         else:
-            undo(flows, tracked.change.shape[2] - 1)
+            _take_back(tracked, proposals, walk, count)
         for index in range(count):
             if not is_used(plan[sites[index]]):
                 unlist_site(flows, sites[index])

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaloc.compiling import kernel, subroutine
-from metaloc_mcflp.kernels.curves import SLICE, Curves, effort, set_level, trace_curve, value_at
+from metaloc_mcflp.kernels.curves import SLICE, Curves, effort, set_level, set_levels, trace_curve, value_at
 from metaloc_mcflp.kernels.network import left_after
 from metaloc_mcflp.kernels.pricing import Outlook, ideal_service_spend
-from metaloc_mcflp.model.arrays import Floats, Ints
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.rules import ROUNDING
 
 BINS = 64
@@ -242,3 +242,20 @@ def grow(outlook: Outlook, beam: Beam, pool: Pool, period: int, budget: float, o
         side = 1 - side
         recorded = _record_steps(beam, pool, period, site, side, count, recorded)
     return int(count)
+
+
+@kernel
+def value_states(curves: Curves, plan: Plan, outlook: Outlook, beam: Beam, period: int, done: int, out: Floats) -> int:
+    """What the period's finished states serve under other curves. Returns how many are done: call again until all."""
+    network, until = curves.network, effort(curves) + SLICE
+    set_levels(curves, plan, period)
+    while done < len(out) and effort(curves) <= until:
+        levels, before = beam.levels[period + 1, done], beam.levels[period, beam.parent[period + 1, done]]
+        spent = outlook.fixed[period]
+        for site in range(len(levels)):
+            set_level(curves, period, outlook.free[site], levels[site])
+            spent += outlook.change[period, site, before[site], levels[site]]
+        money = max(0.0, left_after(network.budget[period], spent))
+        out[done] = value_at(curves, trace_curve(curves, period, money), money)
+        done += 1
+    return done

@@ -7,7 +7,7 @@ import numpy as np
 from metaloc.compiling import subroutine
 from metaloc_mcflp.kernels.chance import Chance, build_chance
 from metaloc_mcflp.kernels.curves import Curves, period_outcome
-from metaloc_mcflp.kernels.network import Network, left_after
+from metaloc_mcflp.kernels.network import Network, left_after, most_value
 from metaloc_mcflp.kernels.rows import count_spent
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 
@@ -31,21 +31,10 @@ class Bench(NamedTuple):
     chance: Chance
 
 
-def _ceiling(network: Network, period: int) -> float:
-    """The whole budget goes to the cheapest offers, as if no site had a rival."""
-    service, site = np.nonzero(network.offers.rank[period] < network.offers.tiers[period])
-    order = np.argsort(network.offers.rank[period, service, site])
-    at = (period, service[order], site[order])
-    bills, values = network.cost[at] * network.capacity[at], network.weight[at[1]] * network.capacity[at]
-    free = values[bills == 0].sum()
-    spent, value = (np.append(0.0, each[bills > 0].cumsum()) for each in (bills, values))
-    return float(free + np.interp(network.budget[period], spent, value))
-
-
 def build_bench(network: Network, rng: np.random.Generator) -> Bench:
     sites, periods = len(network.initial), len(network.budget)
     spent, plan_spent, plan_outcome, hope = (np.zeros(periods) for _ in range(4))
-    ceiling = np.array([_ceiling(network, period) for period in range(periods)])
+    ceiling = np.array([most_value(network, period) for period in range(periods)])
     is_open, is_touched, touched, open_sites = (np.zeros(sites + 1, np.int64) for _ in range(4))
     plan, neighbour = (np.zeros((sites, periods), np.int64) for _ in range(2))
     by_period, by_site = (spent, plan_spent, plan_outcome, ceiling, hope), (is_open, is_touched, touched, open_sites)

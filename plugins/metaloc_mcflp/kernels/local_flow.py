@@ -32,7 +32,7 @@ LAYER, ITEM, FIRST, SECOND = range(4)
 
 
 class Flows(NamedTuple):
-    """A layer is one service in one period, numbered `period * services + service`."""
+    """A layer is one service in one period, numbered `period * services + service`. Each future has its own periods."""
 
     site_start: Ints
     edge_area: Indices

@@ -38,6 +38,7 @@ class Network(NamedTuple):
     budget: Floats
     change: Floats
     initial: Ints
+    forbidden: Floats  # [period]: a step that is not allowed overspends by a finite amount, to be penalised
 
 
 def _build_offers(cost: Floats, useful: np.ndarray, weight: Floats) -> Offers:
@@ -61,7 +62,9 @@ def _build_offers(cost: Floats, useful: np.ndarray, weight: Floats) -> Offers:
     return Offers(rank, np.argsort(rank, kind="stable"), tiers, tier_service, tier_cost, begin, end)
 
 
-def build_network(instance: Instance) -> Network:
+def build_network(instance: Instance, most_budget: Floats | None = None) -> Network:
+    """For one of several futures, `most_budget` is the largest that any of them has in each period."""
+
     def by_service(table: Floats) -> Floats:
         return np.array(table.transpose(0, 2, 1), dtype=float, order="C")
 
@@ -75,7 +78,19 @@ def build_network(instance: Instance) -> Network:
     paid_for = np.divide(budget[:, None, None], cost, out=np.full(cost.shape, np.inf), where=cost > 0)
     useful = np.minimum(capacity, paid_for)
     useful[useful >= attracted] = np.inf
-    return Network(graph, offers, demand, attracted, capacity, useful, cost, weight, budget, instance.change, initial)
+    rules = (budget, instance.change, initial, 2 * (budget if most_budget is None else most_budget) + 1)
+    return Network(graph, offers, demand, attracted, capacity, useful, cost, weight, *rules)
+
+
+def most_value(network: Network, period: int) -> float:
+    """No plan is worth more in the period: the whole budget goes to the cheapest offers, as if they had no rivals."""
+    service, site = np.nonzero(network.offers.rank[period] < network.offers.tiers[period])
+    order = np.argsort(network.offers.rank[period, service, site])
+    at = (period, service[order], site[order])
+    bills, values = network.cost[at] * network.capacity[at], network.weight[at[1]] * network.capacity[at]
+    free = values[bills == 0].sum()
+    spent, value = (np.append(0.0, each[bills > 0].cumsum()) for each in (bills, values))
+    return float(free + np.interp(network.budget[period], spent, value))
 
 
 @subroutine
@@ -88,16 +103,10 @@ def out_of_range(network: Network, plan: Plan) -> bool:
 
 
 @subroutine
-def forbidden_cost(budget: float) -> float:
-    """A step that is not allowed overspends by a finite amount, to be penalised."""
-    return 2 * budget + 1
-
-
-@subroutine
 def step_cost(network: Network, plan: Plan, period: int, site: int) -> float:
     before = plan[site, period - 1] if period > 0 else network.initial[site]
     cost: float = network.change[period, site, before, plan[site, period]]
-    return cost if cost < np.inf else forbidden_cost(network.budget[period])
+    return cost if cost < np.inf else network.forbidden[period]
 
 
 @subroutine

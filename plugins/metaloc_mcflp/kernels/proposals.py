@@ -47,7 +47,7 @@ def build_proposals(
         relaxation.initial,
         relaxation.change,
         relaxation.worth,
-        prices.money,
+        (relaxation.stage_weight * prices.money).reshape(-1, periods).sum(axis=0),
         build_chance(rng),
         sites=np.zeros(2, np.int64),
         rows=np.zeros((2, periods), np.int64),

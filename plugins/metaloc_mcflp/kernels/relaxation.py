@@ -2,7 +2,7 @@
 
 In each period and service a site takes its most profitable people up to its capacity, and over the periods it follows
 its best path through the levels. What the sites earn, plus the priced demand and budgets, bounds every plan's value.
-That holds for any prices of 0 or more.
+That holds for any prices of 0 or more. With futures there are prices for each stage, and a site adds up its earnings.
 """
 
 from typing import NamedTuple
@@ -24,19 +24,22 @@ STEPS_NEARBY = 3
 class Prices(NamedTuple):
     """A price for each demand and each budget. What the sites ask for of each has the same shape."""
 
-    demand: Floats  # [period, service, area]
-    money: Floats  # [period]
+    demand: Floats  # [stage, service, area]
+    money: Floats  # [stage]
 
 
 class Relaxation(NamedTuple):
     site_start: Ints
     edge_area: Indices
     edge_share: Floats
-    demand: Floats  # [period, service, area]
+    demand: Floats  # [stage, service, area]
     weight: Floats
+    stage_weight: Floats  # [stage]: what its future counts
+    bonus: Floats  # [site, period, service]: earned by offering it, for the access that this gives
+    step_price: Floats  # [period]: of money, over all futures
     initial: Ints
     change: Floats  # [site, period, from, to], inf also where a step alone is over the budget
-    terms: Floats  # [site, period, service, COST, CAPACITY, RENT or TIED_SHARE]
+    terms: Floats  # [site, stage, service, COST, CAPACITY, RENT or TIED_SHARE]
     worth: Floats  # [site, period, level]: what the site earns there, before its steps
     regret: Floats  # [site]: what it loses by opening at all, or 0 if it opens or exists
     plan: Plan  # each site's best path
@@ -45,12 +48,12 @@ class Relaxation(NamedTuple):
     amount: Floats  # [edge of one site]
 
 
-def build_relaxation(network: Network) -> Relaxation:
-    graph, (periods, services, _), sites = network.graph, network.demand.shape, len(network.initial)
-    terms = np.zeros((sites, periods, services, 4))
+def build_relaxation(network: Network, stage_weight: Floats) -> Relaxation:
+    graph, (stages, services, _), (periods, sites) = network.graph, network.demand.shape, network.change.shape[:2]
+    terms, budget = np.zeros((sites, stages, services, 4)), network.budget.reshape(-1, periods).min(axis=0)
     terms[..., COST] = network.cost.transpose(2, 0, 1)
     terms[..., CAPACITY] = network.useful_capacity.transpose(2, 0, 1)
-    affordable = np.where(overspent(network.change, network.budget[:, None, None, None]), np.inf, network.change)
+    affordable = np.where(overspent(network.change, budget[:, None, None, None]), np.inf, network.change)
     profit, amount = np.zeros((2, np.diff(graph.site_start).max() + 1))
     return Relaxation(
         graph.site_start,
@@ -58,6 +61,9 @@ def build_relaxation(network: Network) -> Relaxation:
         graph.edge_share,
         network.demand,
         network.weight,
+        stage_weight,
+        np.zeros((sites, periods, services)),
+        np.zeros(periods),
         network.initial,
         np.ascontiguousarray(affordable.transpose(1, 0, 2, 3)),
         terms,
@@ -166,18 +172,20 @@ def _best_step(
 @subroutine
 def _look_ahead(relaxation: Relaxation, site: int, prices: Prices, exactly: bool) -> float:
     """Fill in the site's `worth` and `ahead`. Returns the most that it earns if it is closed now and ever opens."""
-    periods, services, _ = relaxation.demand.shape
+    periods, services = len(relaxation.step_price), len(relaxation.weight)
     opening = -np.inf
     for period in range(periods - 1, -1, -1):
-        worth, price = relaxation.worth[site, period], prices.money[period]
+        worth, price = relaxation.worth[site, period], relaxation.step_price[period]
         for service in range(services):
-            terms, demand = relaxation.terms[site, period, service], relaxation.demand[period, service]
-            margin = relaxation.weight[service] - price * terms[COST]
-            if exactly:
-                earned = _earnings(relaxation, site, terms, margin, demand, prices.demand[period, service])
-            else:
-                earned = _earnings_at_most(relaxation, site, terms, margin, demand, prices.demand[period, service])
-            worth[service + 1] = worth[service] + earned
+            worth[service + 1] = worth[service] + relaxation.bonus[site, period, service]
+            for stage in range(period, len(prices.money), periods):
+                terms, demand = relaxation.terms[site, stage, service], relaxation.demand[stage, service]
+                margin = relaxation.weight[service] - prices.money[stage] * terms[COST]
+                if exactly:
+                    earned = _earnings(relaxation, site, terms, margin, demand, prices.demand[stage, service])
+                else:
+                    earned = _earnings_at_most(relaxation, site, terms, margin, demand, prices.demand[stage, service])
+                worth[service + 1] += relaxation.stage_weight[stage] * earned
         for level in range(services + 1):
             relaxation.ahead[period, level] = _best_step(relaxation, site, period, level, 0, price)[1]
         opening = max(opening, _best_step(relaxation, site, period, 0, 1, price)[1])
@@ -186,16 +194,17 @@ def _look_ahead(relaxation: Relaxation, site: int, prices: Prices, exactly: bool
 
 @subroutine
 def _follow_best_path(relaxation: Relaxation, site: int, prices: Prices, asked: Prices) -> None:
-    level = relaxation.initial[site]
-    for period in range(len(prices.money)):
-        before, level = level, _best_step(relaxation, site, period, level, 0, prices.money[period])[0]
+    level, periods = relaxation.initial[site], len(relaxation.step_price)
+    for period in range(periods):
+        before, level = level, _best_step(relaxation, site, period, level, 0, relaxation.step_price[period])[0]
         relaxation.plan[site, period] = level
-        asked.money[period] += relaxation.change[site, period, before, level]
-        for service in range(level):
-            terms, at = relaxation.terms[site, period, service], (period, service)
-            margin = relaxation.weight[service] - prices.money[period] * terms[COST]
-            load = _draw(relaxation, site, terms, margin, relaxation.demand[at], prices.demand[at], asked.demand[at])
-            asked.money[period] += load * terms[COST]
+        for stage in range(period, len(prices.money), periods):
+            asked.money[stage] += relaxation.change[site, period, before, level]
+            for service in range(level):
+                terms, at = relaxation.terms[site, stage, service], (stage, service)
+                margin, demand = relaxation.weight[service] - prices.money[stage] * terms[COST], relaxation.demand[at]
+                load = _draw(relaxation, site, terms, margin, demand, prices.demand[at], asked.demand[at])
+                asked.money[stage] += load * terms[COST]
 
 
 @kernel
@@ -204,7 +213,10 @@ def plan_alone(relaxation: Relaxation, prices: Prices, asked: Prices, thorough: 
 
     Unless it is `thorough`, the `worth` of a site that stays closed may be too high, and its `regret` too low.
     """
-    total = 0.0
+    total, periods = 0.0, len(relaxation.step_price)
+    relaxation.step_price[:] = 0.0
+    for stage, weight in enumerate(relaxation.stage_weight):
+        relaxation.step_price[stage % periods] += weight * prices.money[stage]
     for site in range(len(relaxation.initial)):
         level = relaxation.initial[site]
         exactly = thorough or level > 0 or relaxation.regret[site] == 0

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc.compiling import kernel, subroutine
+from metaloc_mcflp.kernels.access import Access, build_access, shift_access, total_lack
+from metaloc_mcflp.kernels.futures import Weights, objective_of
 from metaloc_mcflp.kernels.local_flow import NOTES, WORK, Flows, build_flows, list_site, set_offered, unlist_site
-from metaloc_mcflp.kernels.network import Network, forbidden_cost, left_after
+from metaloc_mcflp.kernels.network import Network, left_after
 from metaloc_mcflp.kernels.purse import value_of
+from metaloc_mcflp.model.access import Floors
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 
 #: A search radius that never cuts a search short.
@@ -21,16 +24,24 @@ class Tracked(NamedTuple):
     flows: Flows
     plan: Plan
     spent: Floats  # [period]: on steps
-    budget: Floats
+    budget: Floats  # [stage]
     change: Floats
     initial: Ints
+    forbidden: Floats  # [period]: the cost of a step that is not allowed
+    access: Access
+    weights: Weights
+    values: Floats  # [stage]: scratch space
 
 
-def build_tracked(network: Network) -> Tracked:
+def build_tracked(network: Network, floors: Floors | None = None, weights: Weights | None = None) -> Tracked:
     """With every site closed. `count_spending` must be called before it is valued."""
-    periods, sites = len(network.budget), len(network.initial)
-    plan = np.zeros((sites, periods), np.int64)
-    return Tracked(build_flows(network), plan, np.zeros(periods), network.budget, network.change, network.initial)
+    periods, sites = network.change.shape[:2]
+    plan, access = np.zeros((sites, periods), np.int64), build_access(network, floors)
+    weights = Weights(np.ones(1)) if weights is None else weights
+    rules = (network.budget, network.change, network.initial, network.forbidden)
+    return Tracked(
+        build_flows(network), plan, np.zeros(periods), *rules, access, weights, np.zeros(len(network.budget))
+    )
 
 
 def copy_tracked(source: Tracked, into: Tracked | None) -> Tracked:
@@ -39,6 +50,8 @@ def copy_tracked(source: Tracked, into: Tracked | None) -> Tracked:
         return copy.deepcopy(source)
     for name in ("area_end", "listed", "sent", "people", "sites"):
         np.copyto(getattr(into.flows, name), getattr(source.flows, name))
+    for name in ("cover", "rows", "missed"):
+        np.copyto(getattr(into.access, name), getattr(source.access, name))
     into.flows.purse.totals[:], into.plan[:], into.spent[:] = source.flows.purse.totals, source.plan, source.spent
     return into
 
@@ -48,7 +61,7 @@ def cost_of_step(tracked: Tracked, site: int, row: Ints, period: int) -> float:
     """What the site would spend in the period with this row of levels."""
     before = row[period - 1] if period > 0 else tracked.initial[site]
     cost: float = tracked.change[period, site, before, row[period]]
-    return cost if cost < np.inf else forbidden_cost(tracked.budget[period])
+    return cost if cost < np.inf else tracked.forbidden[period]
 
 
 @subroutine
@@ -60,11 +73,13 @@ def is_used(row: Ints) -> bool:
 
 
 @subroutine
-def shift_level(tracked: Tracked, period: int, site: int, old: int, new: int, radius: int) -> None:
-    """Change the flows, but neither the plan nor the spending."""
-    first_layer = period * (tracked.change.shape[2] - 1)
+def shift_level(tracked: Tracked, period: int, site: int, old: int, new: int, radius: int) -> float:
+    """Change the flows and the access, but neither the plan nor the spending. Returns the pain that this adds."""
+    services = tracked.change.shape[2] - 1
     for service in range(min(old, new), max(old, new)):
-        set_offered(tracked.flows, period, first_layer + service, site, new > old, radius)
+        for stage in range(period, len(tracked.budget), len(tracked.spent)):
+            set_offered(tracked.flows, stage, stage * services + service, site, new > old, radius)
+    return shift_access(tracked.access, period, site, old, new)
 
 
 @kernel
@@ -102,12 +117,10 @@ def count_spending(tracked: Tracked) -> None:
 
 @kernel
 def tracked_value(tracked: Tracked) -> tuple[float, float]:
-    """The plan's value and overspend."""
-    value = overspend = 0.0
-    for period in range(len(tracked.spent)):
-        money = left_after(tracked.budget[period], tracked.spent[period])
-        if money < 0:
-            overspend -= money
-        else:
-            value += value_of(tracked.flows.purse, period, money)
-    return value, overspend
+    """The plan's objective, and its overspend plus the people who lack access."""
+    violation = total_lack(tracked.access)
+    for stage in range(len(tracked.budget)):
+        money = left_after(tracked.budget[stage], tracked.spent[stage % len(tracked.spent)])
+        tracked.values[stage] = value_of(tracked.flows.purse, stage, money) if money >= 0 else 0.0
+        violation -= min(0.0, money)
+    return objective_of(tracked.weights, tracked.values), violation

@@ -91,6 +91,15 @@ def rebuilding() -> None:
 
 
 @functools.cache
+def judging() -> None:
+    """For the beam with standards or futures."""
+    network, kept = _smallest(), curves.build_curves(_smallest())
+    outlook = pricing.build_outlook(kept, _SITES, network.change, np.ones(1))
+    with announce_compiling(_SEARCH):
+        beam.value_states(kept, _PLAN, outlook, beam.build_beam(outlook, network.initial, 1)[0], 0, 0, np.zeros(0))
+
+
+@functools.cache
 def splicing() -> None:
     options, work = np.zeros((2, 1, 1), np.int64), np.empty((3, 2, 1))
     with announce_compiling(_SEARCH):
@@ -110,12 +119,12 @@ def tracker() -> None:
 @functools.cache
 def bounding() -> None:
     with announce_compiling("the MCFLP-BC bound"):
-        plan_alone(build_relaxation(_smallest()), _prices(), _prices(), False)
+        plan_alone(build_relaxation(_smallest(), _ONE), _prices(), _prices(), False)
 
 
 @functools.cache
 def annealing() -> None:
-    proposals = build_proposals(build_relaxation(_smallest()), _prices(), _SITES, [1.0], np.random.default_rng(0))
+    proposals = build_proposals(build_relaxation(_smallest(), _ONE), _prices(), _SITES, [1.0], np.random.default_rng(0))
     with announce_compiling(_SEARCH):
         tracker()
         bounding()

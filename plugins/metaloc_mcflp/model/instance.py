@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, get_args
 
 import numpy as np
 
 from metaloc import InputError
+from metaloc_mcflp.model.aims import EACH_AREA, Aim, Future, Standard
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.reach import Reach
 
@@ -30,6 +31,7 @@ SHAPES = {
     "demand_xy": "areas coordinates",
     "site_xy": "sites coordinates",
 }
+_LATER_FIELDS = ("standards", "futures", "aim", "area_columns", "report_by", "boundaries")
 
 
 def check_size(place: str, periods: int, areas: int, sites: int, services: int) -> None:
@@ -115,6 +117,12 @@ class Instance:
     geographic: bool = False  # the coordinates are longitude and latitude
     names: Labels | None = None
     about: dict[str, Any] = field(default_factory=dict)
+    standards: tuple[Standard, ...] = ()
+    futures: tuple[Future, ...] = ()
+    aim: Aim = "expected"
+    area_columns: dict[str, list[str]] | None = None  # a text for each area, empty where it belongs to no group
+    report_by: tuple[str, ...] = ()  # the columns that a report shows, beside those of the standards
+    boundaries: Any = None  # an array with a shapely polygon or None for each area, in the system of `demand_xy`
 
     def __post_init__(self) -> None:
         """The kernels check no bounds, so an instance built in Python is checked here."""
@@ -126,6 +134,30 @@ class Instance:
                 raise InputError(f"Instance, {key}: expected numbers of 0 or more, in the shape {shape} ({axes}).")
         if self.services > MOST_SERVICES or (self.initial_levels > self.services).any():
             raise InputError(f"Instance: at most {MOST_SERVICES} services, and no initial level above their number.")
+        self._check_futures()
+        self._check_standards()
+
+    def _check_futures(self) -> None:
+        if self.aim not in get_args(Aim) or (self.aim == "regret" and not self.futures):
+            raise InputError("Instance, aim: expected 'expected', or 'regret' together with futures.")
+        for future in self.futures:
+            for key in ("demand", "budget"):
+                values, shape = getattr(future, key), np.shape(getattr(self, key))
+                if values is not None and (np.shape(values) != shape or not _is_sound(key, values)):
+                    raise InputError(f"Future '{future.name}', {key}: expected numbers of 0 or more, shaped {shape}.")
+            if not (0 < future.probability < np.inf and 0 <= (future.best or 0) < np.inf):
+                raise InputError(f"Future '{future.name}': its probability must be above 0, and its best 0 or more.")
+
+    def _check_standards(self) -> None:
+        columns = self.area_columns or {}
+        if any(len(texts) != self.areas for texts in columns.values()):
+            raise InputError(f"Instance, area_columns: each needs a text for each of the {self.areas} areas.")
+        if not set(self.report_by) <= set(columns) or np.shape(self.boundaries) not in ((), (self.areas,)):
+            raise InputError("Instance: report_by must name area_columns, and boundaries needs an entry for each area.")
+        for each in self.standards:
+            is_placed = each.service in (None, *range(self.services)) and each.first in range(self.periods)
+            if not (0 <= each.share <= 1 and is_placed and each.by in (None, EACH_AREA, *columns)):
+                raise InputError(f"{each}: expected a share from 0 to 1, and a service, column and period that exist.")
 
     def __repr__(self) -> str:
         return f"Instance({self.areas} areas, {self.sites} sites, {self.services} services, {self.periods} periods)"
@@ -133,6 +165,9 @@ class Instance:
     def __getstate__(self) -> dict[str, Any]:
         """Without what can be worked out again, which a dense table would dwarf."""
         given = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "attractiveness"}
+        for key in _LATER_FIELDS:  # so that an instance without them keeps its fingerprint in stored experiments
+            if given[key] is None or (key != "boundaries" and given[key] == getattr(Instance, key)):
+                del given[key]
         return given | {"reach": self.reach}
 
     def with_changes(self, **changes: Any) -> Self:
@@ -171,6 +206,43 @@ class Instance:
         areas, sites = numbered("area ", self.areas), numbered("site ", self.sites)
         periods, services = numbered("", self.periods), numbered("service ", self.services)
         return self.names or Labels(periods, services, areas, areas, sites, sites)
+
+    @property
+    def is_plain(self) -> bool:
+        """It has neither standards nor futures."""
+        return not (self.standards or self.futures)
+
+    @property
+    def each_future(self) -> list["Instance"]:
+        """Each future as an instance by itself. Without futures, this one."""
+        return self._futures_alone if self.futures else [self]
+
+    @cached_property
+    def _futures_alone(self) -> list["Instance"]:
+        demands = [self.demand if each.demand is None else each.demand for each in self.futures]
+        budgets = [self.budget if each.budget is None else each.budget for each in self.futures]
+        return list(map(self._alone, demands, budgets))
+
+    def _alone(self, demand: Floats, budget: Floats) -> "Instance":
+        return self.with_changes(demand=demand, budget=budget, futures=(), aim="expected")
+
+    @property
+    def probabilities(self) -> Floats:
+        """Of `each_future`."""
+        given = np.array([future.probability for future in self.futures] or [1.0], float)
+        return np.asarray(given / given.sum())
+
+    @cached_property
+    def least_budget(self) -> Floats:
+        """What the steps of a plan must fit, since they are the same in every future."""
+        return np.asarray(np.min([each.budget for each in self.each_future], axis=0))
+
+    def mean_future(self) -> "Instance":
+        """With the futures' mean demand and mean budget."""
+        if not self.futures:
+            return self
+        demand, budget = ([getattr(each, key) for each in self.each_future] for key in ("demand", "budget"))
+        return self._alone(*(np.average(each, axis=0, weights=self.probabilities) for each in (demand, budget)))
 
     @cached_property
     def change(self) -> Floats:

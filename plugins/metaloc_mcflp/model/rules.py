@@ -52,3 +52,8 @@ def unavoidable_spending(instance: Instance) -> Floats:
         least[period] = steps.min(axis=(1, 2)).sum()
         reachable = np.isfinite(steps).any(axis=1)
     return least
+
+
+def is_unaffordable(instance: Instance) -> bool:
+    """Whether the unavoidable spending alone is over a budget."""
+    return bool(overspent(unavoidable_spending(instance), instance.least_budget).any())

@@ -5,6 +5,8 @@ So more money, more foresight or more freedom never shows as a loss.
 """
 
 from metaloc_mcflp.planning.answer import Answer
+from metaloc_mcflp.planning.price_of_fairness import fairness
 from metaloc_mcflp.planning.questions import consistency, look_ahead, replan, versus, what_if
+from metaloc_mcflp.planning.uncertainty import futures
 
-__all__ = ["Answer", "consistency", "look_ahead", "replan", "versus", "what_if"]
+__all__ = ["Answer", "consistency", "fairness", "futures", "look_ahead", "replan", "versus", "what_if"]

@@ -1,11 +1,13 @@
 """The answer to a planner's question: plans side by side, and what they show."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from metaloc import spoken_rows
 from metaloc.files import OutputFolder, write_csv, write_json
 from metaloc_mcflp.io import plan_tables
 from metaloc_mcflp.model.arrays import Plan
@@ -18,6 +20,17 @@ def answer_folder(path: Path, inputs: Sequence[Path]) -> OutputFolder:
     return OutputFolder(path, "answer", inputs, ["answer.csv", "answer.json"])
 
 
+def _plain(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40]
+
+
+def without_notes(answer: dict[str, Any]) -> tuple[list[dict[str, Any]], list[str]]:
+    """A stored answer's table for reading, and the notes that its verdict lacks, which are too long for a column."""
+    table = [{key: row[key] for key in row if key != "note"} for row in answer["table"]]
+    notes = [f"{row['plan']}: {row['note']}" for row in answer["table"] if row.get("note", "") not in answer["verdict"]]
+    return spoken_rows(table), notes
+
+
 class Case(NamedTuple):
     name: str
     problem: MCFLP
@@ -28,6 +41,8 @@ class Case(NamedTuple):
     note: str = ""
     #: Rows of the schedule for periods before the problem's first.
     past: Sequence[dict[str, Any]] = ()
+    #: Further columns for its row.
+    figures: Mapping[str, Any] = MappingProxyType({})
 
     @property
     def objective(self) -> float | None:
@@ -36,15 +51,16 @@ class Case(NamedTuple):
         return value.objective if value is not None and value.feasible else None
 
     def row(self) -> dict[str, Any]:
-        instance = self.problem.instance
+        instance = self.problem.instance.mean_future()
         row: dict[str, Any] = {"plan": self.name, "budget": float(instance.budget.sum()), "objective": self.objective}
+        row |= self.figures
         if self.plan is None or self.objective is None:
             return row | {
                 "note": self.fault
                 or self.problem.explain(self.plan if self.plan is not None else instance.status_quo())
             }
         served, actions = (
-            float(self.problem.allocation(self.plan).amount.sum()),
+            float(self.problem.even_allocation(self.plan).amount.sum()),
             [step["action"] for step in plan_tables.schedule(instance, self.plan)],
         )
         counts = {
@@ -69,6 +85,8 @@ class Answer:
     cases: list[Case]
     #: The files that the question was read from, which saving must not replace.
     inputs: Sequence[Path] = ()
+    #: Further tables, by their titles.
+    tables: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
     @property
     def table(self) -> list[dict[str, Any]]:
@@ -76,7 +94,7 @@ class Answer:
 
     def _folder(self, index: int) -> str:
         """Numbered and reduced to plain characters, since a name may be the user's."""
-        return f"{index + 1}-{re.sub(r'[^a-z0-9]+', '-', self.cases[index].name.lower()).strip('-')[:40]}"
+        return f"{index + 1}-{_plain(self.cases[index].name)}"
 
     def to_dict(self) -> dict[str, Any]:
         plans = [
@@ -89,6 +107,7 @@ class Answer:
             "question": self.question,
             "verdict": self.verdict,
             "table": self.table,
+            "tables": self.tables,
             "plans": plans,
         }
 
@@ -99,4 +118,6 @@ class Answer:
                 if case.plan is not None and case.objective is not None:
                     case.export(case.plan, draft / self._folder(index))
             write_csv(draft / "answer.csv", self.table)
+            for title, rows in self.tables.items():
+                write_csv(draft / f"{_plain(title)}.csv", rows)
             write_json(draft / "answer.json", self.to_dict())

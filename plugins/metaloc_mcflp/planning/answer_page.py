@@ -4,38 +4,77 @@ import math
 from pathlib import Path
 from typing import Any
 
+from metaloc import spoken_rows
 from metaloc.files import read_versioned
 from metaloc.report import Page, Section, chart
-from metaloc_mcflp.planning.answer import FORMAT
+from metaloc_mcflp.planning.answer import FORMAT, without_notes
+from metaloc_mcflp.planning.price_of_fairness import LEVEL
+from metaloc_mcflp.planning.uncertainty import FIRST_STEPS, REGRETS, VALUES
 from metaloc_mcflp.report.plan_page import map_and_schedule, read_summary
+
+Rows = list[dict[str, Any]]
+
+_TEXTS = {
+    VALUES: "An empty cell means that the plan does not fit that future's budgets.",
+    REGRETS: "The shortfall from the best plan found for that future.",
+    FIRST_STEPS: "The level that each plan gives a site in the first period, and what the futures agree on.",
+}
+
+
+def _curve(rows: Rows, key: str, label: str) -> str:
+    def draw(axes: Any) -> None:
+        levels = [row[key] for row in rows]
+        axes.plot(levels, [row["served"] for row in rows], "o-", label="people")
+        if any(not math.isclose(row["objective"], row["served"]) for row in rows):
+            axes.plot(levels, [row["objective"] for row in rows], "s--", label="the objective")
+        axes.update_datalim([(levels[0], 0)])
+        axes.set(xlabel=label, ylabel="demand served", ylim=(0, None))
+
+    return chart(draw)
+
+
+def _price_of_fairness(rows: Rows) -> str:
+    """Against the plan without the standard, which stands at the access that it gives by itself."""
+
+    def draw(axes: Any) -> None:
+        levels = [max(row[LEVEL], rows[0]["lowest access %"]) for row in rows]
+        for key, label, style in (("objective", "the objective", "s-"), ("served", "people", "o--")):
+            axes.plot(levels, [100 * row[key] / (rows[0][key] or 1.0) for row in rows], style, label=label)
+        axes.set(xlabel="access that the standard guarantees (%)", ylabel="demand served (no standard = 100)")
+
+    return chart(draw)
+
+
+def _bars(rows: Rows, key: str, label: str) -> str:
+    def draw(axes: Any) -> None:
+        values = [row[key] for row in rows]
+        drawn = axes.barh(range(len(rows)), values, 0.6, tick_label=[row["plan"][:50] for row in rows])
+        axes.bar_label(drawn, fmt="{:,.0f}" if max(values, default=0) >= 100 else "{:.3g}", padding=3)
+        axes.invert_yaxis()
+        axes.grid(axis="y", visible=False)
+        axes.set_xlabel(label)
+
+    return chart(draw, 0.9 + 0.35 * len(rows))
 
 
 def answer_page(folder: Path) -> Page | None:
     if not (folder / "answer.json").exists():
         return None
     answer = read_versioned(folder / "answer.json", FORMAT).data
-    rows = [row for row in answer["table"] if row["objective"] is not None]
-    budgets_differ = len({row["budget"] for row in rows}) > 1
-
-    def curve(axes: Any) -> None:
-        budgets = [row["budget"] for row in rows]
-        axes.plot(budgets, [row["served"] for row in rows], "o-", label="people")
-        if any(not math.isclose(row["objective"], row["served"]) for row in rows):
-            axes.plot(budgets, [row["objective"] for row in rows], "s--", label="weighted (the objective)")
-        axes.update_datalim([(budgets[0], 0)])
-        axes.set(xlabel="budget over all periods", ylabel="demand served", ylim=(0, None))
-
-    def bars(axes: Any) -> None:
-        drawn = axes.barh(
-            range(len(rows)), [row["objective"] for row in rows], 0.6, tick_label=[row["plan"] for row in rows]
-        )
-        axes.bar_label(drawn, fmt="{:,.0f}", padding=3)
-        axes.invert_yaxis()
-        axes.grid(axis="y", visible=False)
-        axes.set_xlabel("objective")
-
-    picture = chart(curve) if budgets_differ else chart(bars, 0.9 + 0.35 * len(rows))
-    sections = [Section("Side by side", charts=[picture], table=answer["table"])]
-    for plan in (plan for plan in answer["plans"] if plan["folder"] and not budgets_differ):
+    rows, tables = [row for row in answer["table"] if row["objective"] is not None], answer.get("tables", {})
+    mapped = [plan for plan in answer["plans"] if plan["folder"]]
+    if LEVEL in rows[0]:
+        picture, mapped = _price_of_fairness(rows), mapped[-1:]
+    elif REGRETS in tables:
+        fitting = [row for row in tables[REGRETS] if row["largest %"] is not None]
+        picture, mapped = _bars(fitting, "largest %", "largest regret (%)"), mapped[:1]
+    elif len({row["budget"] for row in rows}) > 1:
+        picture, mapped = _curve(rows, "budget", "budget over all periods"), []
+    else:
+        picture = _bars(rows, "objective", "objective")
+    table, notes = without_notes(answer)
+    sections = [Section("Side by side", " ".join(notes), [picture], table)]
+    sections += [Section(title, _TEXTS.get(title, ""), table=spoken_rows(table)) for title, table in tables.items()]
+    for plan in mapped:
         sections += map_and_schedule(read_summary(folder / Path(plan["folder"]).name), f"{plan['name']}: ")
     return Page(answer["question"], answer["verdict"], sections=sections)

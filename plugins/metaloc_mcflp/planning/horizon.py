@@ -23,10 +23,17 @@ def window(instance: Instance, plan: Plan, first: int, end: int) -> Instance:
     fields = {key: getattr(instance, key)[span] for key in _BY_PERIOD if getattr(instance, key) is not None}
     if highest is not None and instance.closing_cost is None:  # a later ceiling binds now, since no site steps down
         highest = np.minimum.accumulate(highest[:, ::-1], axis=1)[:, ::-1]
+    standards = [each._replace(first=max(0, each.first - first)) for each in instance.standards if each.first < end]
+    futures = [
+        future._replace(demand=alone.demand[span], budget=alone.budget[span], best=None)
+        for future, alone in zip(instance.futures, instance.each_future, strict=False)
+    ]
     return instance.with_changes(
         **fields,
         initial_levels=instance.before(plan)[:, first],
         min_level=None if instance.min_level is None else instance.min_level[:, span],
         max_level=None if highest is None else highest[:, span],
         names=instance.labels._replace(periods=instance.labels.periods[span]),
+        standards=tuple(standards),
+        futures=tuple(futures),
     )

@@ -1,49 +1,54 @@
-"""Shapes for the map. Areas are known only by a point, so each is drawn as the land nearest to it."""
+"""Shapes for the map, on a grid of whole numbers."""
+
+from typing import Any
 
 import numpy as np
 
+from metaloc_mcflp.io.plan_places import rings_of
 from metaloc_mcflp.model.arrays import Floats
 
-WIDTH, MOST_HEIGHT = 960, 600
-_NEIGHBOURS = 24
-_CIRCLE = np.column_stack([f(np.linspace(0, 2 * np.pi, 20, endpoint=False)) for f in (np.cos, np.sin)])
+#: The longest side of the region on the grid.
+SIDE = 100_000
+KILOMETRES_IN_A_DEGREE = 111.2
 
 
-def project(points: Floats, geographic: bool) -> Floats:
-    """Onto a plane with north up, y growing downwards, and a longest side of 1000."""
-    x, y = points.T
-    if geographic:
-        x = (x % 360 if np.ptp(x) > 180 else x) * np.cos(np.radians(y.mean()))  # a map may span the date line
-    flat = np.column_stack([x - x.min(), y.max() - y])
-    return np.asarray(flat * 1000 / (flat.max() or 1))
+class Projection:
+    """Onto a plane with north up and y growing downwards."""
+
+    def __init__(self, points: Floats, geographic: bool) -> None:
+        self._spans_date_line = geographic and np.ptp(points[:, 0]) > 180
+        self._narrowing = np.cos(np.radians(points[:, 1].mean())) if geographic else 1.0
+        flat = self._flat(points)
+        self._corner, self._scale = flat.min(axis=0), SIDE / (np.ptp(flat, axis=0).max() or 1.0)
+        #: The length of one step of the grid: in kilometres on the globe, and else in the plane's own unit.
+        self.step = float((KILOMETRES_IN_A_DEGREE if geographic else 1.0) / self._scale)
+
+    def _flat(self, points: Floats) -> Floats:
+        x, y = points.T
+        return np.column_stack([(x % 360 if self._spans_date_line else x) * self._narrowing, -y])
+
+    def __call__(self, points: Any) -> Floats:
+        return np.asarray((self._flat(np.reshape(points, (-1, 2))) - self._corner) * self._scale)
 
 
-def _cut(polygon: Floats, centre: Floats, other: Floats) -> Floats:
-    """The part of a convex polygon that is nearer to the centre than to the other point."""
-    beyond = (polygon - (centre + other) / 2) @ (other - centre)
-    if beyond.max() <= 0:
-        return polygon
-    kept = []
-    for index, corner in enumerate(polygon):
-        previous, there, here = polygon[index - 1], beyond[index - 1], beyond[index]
-        if (there > 0) != (here > 0):
-            kept.append(previous + (corner - previous) * there / (there - here))
-        if here <= 0:
-            kept.append(corner)
-    return np.array(kept)
-
-
-def cells(points: Floats) -> list[Floats]:
-    """Voronoi cells, rounded off where they would reach far from their point."""
+def cells(points: Floats) -> list[list[list[float]]]:
+    """For areas that are known only by a point: the land nearest to it, rounded off where that would reach far."""
+    import shapely
     from scipy.spatial import KDTree
 
-    distances, neighbours = KDTree(points).query(points, list(range(1, min(len(points), _NEIGHBOURS) + 1)))
-    spacing = distances[:, min(3, len(points) - 1)]
-    typical = float(np.median(spacing)) or 100.0
-    shapes = []
-    for centre, reach, near in zip(points, spacing.clip(0.8 * typical, 1.5 * typical), neighbours, strict=True):
-        polygon = centre + 0.85 * reach * _CIRCLE
-        for other in points[near]:
-            polygon = _cut(polygon, centre, other)
-        shapes.append(polygon)
-    return shapes
+    distinct, owner = np.unique(points.round(), axis=0, return_inverse=True)
+    spacing = KDTree(distinct).query(distinct, [min(4, len(distinct))])[0][:, 0]
+    typical, centres = float(np.median(spacing)) or SIDE / 10, shapely.points(distinct)
+    shapes = shapely.buffer(centres, 0.85 * spacing.clip(0.8 * typical, 1.5 * typical), quad_segs=5)
+    if len(distinct) > 1:
+        frame = shapely.box(*shapely.total_bounds(shapes))
+        nearest = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(centres), extend_to=frame))
+        point, cell = shapely.STRtree(nearest).query(centres, predicate="within")
+        shapes[point] = shapely.intersection(shapes[point], shapely.convex_hull(nearest[cell]))
+    return rings_of(shapes[owner.ravel()])
+
+
+def as_steps(ring: Any) -> list[int]:
+    """The first corner, and then the step to each next one. Small numbers make a small page."""
+    steps: list[int] = np.diff(np.reshape(ring, (-1, 2)).round().astype(int), axis=0, prepend=0).ravel().tolist()
+    return steps

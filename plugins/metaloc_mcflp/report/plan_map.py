@@ -1,35 +1,61 @@
-"""The map of a plan, with its period selector."""
+"""The map of a plan. Its data travel compressed, and map.js draws them."""
 
+import base64
+import gzip
+import json
 from importlib import resources
 from typing import Any
 
 import numpy as np
 
-from metaloc_mcflp.report.geometry import MOST_HEIGHT, WIDTH, cells, project
+from metaloc_mcflp.model.arrays import Floats
+from metaloc_mcflp.report.geometry import Projection, as_steps, cells
 
-MARGIN = 10
+
+def _listed(values: Floats) -> list[Any]:
+    """Flat, with as many decimals as a reader could want."""
+    largest = np.abs(values).max(initial=0)
+    listed: list[Any] = values.round(1 if largest >= 100 else 3 if largest >= 0.1 else 12).ravel().tolist()
+    return listed
+
+
+def _coverage(plan: dict[str, Any], demand: Floats) -> dict[str, Any]:
+    """Shares in thousandths. A plan of release 0.2 or earlier has no access."""
+    shares = {"served": np.array(plan["served"]) / np.where(demand > 0, demand, 1)}
+    shares |= {"access": np.array(plan["access"])} if "access" in plan else {}
+    thousandths = {key: (1000 * values).round().astype(int).ravel().tolist() for key, values in shares.items()}
+    return thousandths | {"totals": np.sum(plan["served"], axis=1).tolist(), "solution": plan["solution"]}
+
+
+def _data(plan: dict[str, Any]) -> dict[str, Any]:
+    places, demand, flows = plan["places"], np.array(plan["demand"]), plan.get("flows")
+    project = Projection(np.array(places["areas"] + places["sites"]), places["geographic"])
+    areas, outlines = project(places["areas"]), places.get("boundaries")
+    shapes = cells(areas) if outlines is None else [list(map(project, rings)) for rings in outlines]
+    return {
+        "labels": plan["labels"],
+        "existing": plan["existing"],
+        "areas": areas.round().astype(int).tolist(),
+        "sites": project(places["sites"]).round().astype(int).tolist(),
+        "shapes": [list(map(as_steps, rings)) for rings in shapes],
+        "step": project.step,
+        "unit": " km" if places["geographic"] else "",
+        "demand": _listed(demand),
+        "totals": demand.sum(axis=1).tolist(),
+        "after": _coverage(plan, demand),
+        "before": _coverage(plan["before"], demand) if plan.get("before") else None,
+        "flows": flows and flows | {"amount": _listed(np.array(flows["amount"], float))},
+    }
 
 
 def plan_map(plan: dict[str, Any]) -> str:
     """HTML for the contents of a plan.json that has places."""
     import jinja2
 
-    places = plan["places"]
-    areas, sites = np.split(
-        project(np.array(places["areas"] + places["sites"]), places["geographic"]), [len(places["areas"])]
+    data, folder = _data(plan), resources.files(__package__)
+    packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
+    markup, *scripts = (
+        folder.joinpath(name).read_text(encoding="utf-8") for name in ("map.html", "camera.js", "map.js")
     )
-    shapes = cells(areas)
-    everything = np.concatenate([*shapes, sites])
-    low, size = everything.min(axis=0), np.ptp(everything, axis=0)
-    scale = min((WIDTH - 2 * MARGIN) / size[0], (MOST_HEIGHT - 2 * MARGIN) / size[1])
-    shift = np.array([(WIDTH - size[0] * scale) / 2, MARGIN]) - low * scale
-    data = {key: plan[key] for key in ("labels", "existing", "solution", "demand", "served")} | {
-        "shapes": [" ".join(f"{x:.1f},{y:.1f}" for x, y in shape * scale + shift) for shape in shapes],
-        "sites": (sites * scale + shift).round(1).tolist(),
-    }
-    template = resources.files(__package__).joinpath("map.html").read_text(encoding="utf-8")
-    return (
-        jinja2.Environment(autoescape=True)
-        .from_string(template)
-        .render(data=data, width=WIDTH, height=round(size[1] * scale) + 2 * MARGIN)
-    )
+    template = jinja2.Environment(autoescape=True).from_string(markup)
+    return template.render(data=data, packed=base64.b64encode(packed).decode(), scripts=scripts)

@@ -11,7 +11,7 @@ import metaloc
 from metaloc import Context, Range, Scored
 from metaloc_mcflp import edit
 from metaloc_mcflp.kernels import warm_up
-from metaloc_mcflp.kernels.annealing import BEST_VALUE, CREDIT, ENERGY, PRICE, Climate, Walk, anneal, build_walk
+from metaloc_mcflp.kernels.annealing import BEST_VALUE, CREDIT, PRICE, Climate, Walk, anneal, build_walk
 from metaloc_mcflp.kernels.proposals import build_proposals
 from metaloc_mcflp.kernels.tracking import Tracked, copy_tracked, count_spending
 from metaloc_mcflp.model.arrays import Ints, Plan
@@ -19,6 +19,7 @@ from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.guidance import PASSES, PLANNED_WHOLE, Guidance, Pace, cooling, followed, priced
 from metaloc_mcflp.search.staging import status_quo
+from metaloc_mcflp.search.steering import Steering
 from metaloc_mcflp.valuing.neighbours import district
 
 Odds = Annotated[float, Ge(0), Le(1e6), Range(0, 4)]
@@ -54,9 +55,9 @@ class Schedule(NamedTuple):
 def _typical_step(instance: Instance, plan: Plan) -> float:
     """The cost of the steps that most of the plan's money goes to."""
     for costs in (instance.step_costs(plan), instance.change):
-        if len(paid := costs[(costs > 0) & (costs <= instance.budget.max())]):
+        if len(paid := costs[(costs > 0) & (costs <= instance.least_budget.max())]):
             return float(np.average(paid, weights=paid))
-    return float(instance.budget.max()) / instance.sites or 1.0
+    return float(instance.least_budget.max()) / instance.sites or 1.0
 
 
 @dataclass
@@ -85,26 +86,33 @@ class _Annealer:
         return [*alone, self.relocating, self.exchanging, self.pairing]
 
     def _anneal(self, context: Context[MCFLP], guidance: Guidance, sites: Ints, schedule: Schedule) -> Plan | None:
-        """From the tracker's plan, changing only these sites. None if no plan on the way fitted the budgets."""
-        problem, lagrangian = context.problem, context.problem.lagrangian
+        """From the tracker's plan, changing only these sites. None if it finds nothing to go on from."""
+        problem, lagrangian, steering = context.problem, context.problem.lagrangian, Steering.of(context)
         tracked = self._tracked = copy_tracked(problem.tracker.tracked, self._tracked)
-        movable = sites[guidance.regret[sites] <= CORE_DEPTH * schedule.breadth * guidance.tolerance]
+        # The site that a missed standard needs may look hopeless at the prices.
+        depth = np.inf if tracked.access.missed[0] else CORE_DEPTH * schedule.breadth * guidance.tolerance
+        movable = sites[guidance.regret[sites] <= depth]
         if not len(movable):
             return None
         proposals = build_proposals(lagrangian.relaxation, lagrangian.prices, movable, self._odds(), context.rng)
-        walk, step = build_walk(tracked.plan, lagrangian.prices.money), _typical_step(problem.instance, tracked.plan)
+        walk = build_walk(tracked.plan, lagrangian.prices.money, steering.weight)
+        step = _typical_step(problem.instance, tracked.plan)
         tries = schedule.effort * max(1, guidance.expected(movable))
         pace = Pace(context, tries, schedule.share_of_time)
         for progress in pace:
             climate = self._climate(guidance, schedule, step, progress)
+            steering.set_floors(tracked, climate.stiffness * step**2)
             tried = anneal(tracked, proposals, walk, climate, tries / STAGES)
             pace.done += tried
             context.count_evaluations(round(tried))
             count_spending(tracked)  # a crumb in the running sum would break a budget of 0
-            guidance.value = float(walk.periods[ENERGY].sum())
+            guidance.value = steering.learn(tracked, walk, is_ending=progress >= 1 - TAIL)
             if progress < 1 - TAIL:
                 _adapt_price(walk, climate, MOST_PRICE_CHANGE * float(lagrangian.prices.money.mean()))
-        return walk.best if walk.tally[BEST_VALUE] > -np.inf else None
+        if walk.tally[BEST_VALUE] > -np.inf:
+            return walk.best
+        # Until the standards are met, a plan that comes closer is progress.
+        return tracked.plan.copy() if context.best is None and lagrangian.access else None
 
     def _climate(self, guidance: Guidance, schedule: Schedule, step: float, progress: float) -> Climate:
         stiffness = float(np.exp(np.interp(progress, [0, 1 - TAIL, 1], np.log(STIFFNESS))))
@@ -115,8 +123,11 @@ class _Annealer:
 
 def _adapt_price(walk: Walk, climate: Climate, most: float) -> None:
     """The method of multipliers: at the right price no credit is taken, on average."""
-    change = (PRICE_RATE * climate.stiffness * walk.periods[CREDIT]).clip(-most, most)
-    walk.periods[PRICE] = np.maximum(0, walk.periods[PRICE] + change)
+    stiffness = climate.stiffness / (
+        len(walk.weight) * np.repeat(walk.weight, walk.stages.shape[1] // len(walk.weight))
+    )
+    change = (PRICE_RATE * stiffness * walk.stages[CREDIT]).clip(-most, most)
+    walk.stages[PRICE] = np.maximum(0, walk.stages[PRICE] + change)
 
 
 @metaloc.initialiser(problems="mcflp", prepare=warm_up.annealing)
@@ -174,6 +185,7 @@ class Anneal(_Annealer):
             count, centres = math.ceil(self.sites * SIZE_SPREAD ** -rng.random()), int(rng.integers(1, 4))
             # With several centres, money can move between distant parts.
             near = district(problem.evaluator.network.graph, guidance.used, count, centres, rng)
+            near = np.arange(len(plan)) if problem.tracker.tracked.access.missed[0] else near
             best = self._anneal(context, guidance, near, self._schedule(context))
         return followed(problem.copy(plan) if best is None else best, context)
 

@@ -7,6 +7,7 @@ from metaloc_mcflp.kernels.beam import build_beam, finish, grow
 from metaloc_mcflp.kernels.pricing import Outlook, build_outlook, measure, settle_prices
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.search.beam_judge import Judge, add_bonus
 
 #: Step sizes for the prices: from a rough guess, and from prices that are already close.
 FROM_GUESS = np.geomspace(1.0, 0.02, 80)
@@ -32,6 +33,7 @@ def price_sites(
         if context.expired():
             return None
         done = measure(curves, plan, outlook, done)
+    add_bonus(context, outlook)
     settle_prices(outlook, plan, network.initial, network.budget, steps)
     return outlook
 
@@ -44,13 +46,16 @@ def run_beam(context: Context[MCFLP], plan: Plan, outlook: Outlook | None, width
     curves = context.problem.evaluator.curves
     beam, pool = build_beam(outlook, curves.network.initial, width)
     order = context.rng.permutation(len(outlook.free))
+    judge = None if context.problem.instance.is_plain else Judge(context, plan, outlook)
     for period, budget in enumerate(curves.network.budget):
         left = grow(outlook, beam, pool, period, budget, order)
         while left and not context.expired():
             left = finish(curves, outlook, beam, pool, period, left)
         if left or not beam.size[period + 1]:
             return rebuilt
-    state = beam.value[-1, : beam.size[-1]].argmax()
+        if judge:
+            judge.revise(beam, period)
+    state = judge.best_state() if judge else int(beam.value[-1, : beam.size[-1]].argmax())
     for row in range(plan.shape[1], 0, -1):
         rebuilt[outlook.free, row - 1] = beam.levels[row, state]
         state = beam.parent[row, state]

@@ -71,8 +71,8 @@ def priced_cover(context: Context[MCFLP], baths: Annotated[Steps, Range(30, 1000
     free = _candidates(model, guidance, sites, BREADTH if is_priced else np.inf)
     if not len(free):
         return plan
-    cover = model.cover(free, lagrangian.prices.money, context.rng)
-    affordable = max(1.0, min(len(free), problem.instance.budget[0] / (float(np.median(cover.cost)) or 1.0)))
+    cover = model.cover(free, lagrangian.step_prices, context.rng)
+    affordable = max(1.0, min(len(free), problem.instance.least_budget[0] / (float(np.median(cover.cost)) or 1.0)))
     site_value = max(lagrangian.bound, 0.0) / affordable or 1.0
     _cool_bath(cover, Pace(context, baths * affordable, 0.4), HOT * site_value, COLD * site_value)
     best = model.best_plan(cover, free)
@@ -110,7 +110,7 @@ class AnnealCover:
             free = np.sort(free[np.argsort(rng.random(len(free)) - guidance.used[free])[:MOST_CANDIDATES]])
         if not len(free):
             return followed(plan, context)
-        cover = model.cover(free, lagrangian.prices.money, rng)
+        cover = model.cover(free, lagrangian.step_prices, rng)
         self._cool(cover, guidance.site_value, context)
         found = followed(model.best_plan(cover, free), context)
         has_misled = cover.tally[BEST_VALUE] > 0 and found.objective < guidance.value * (1 - 1e-9)

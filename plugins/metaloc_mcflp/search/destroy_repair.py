@@ -95,7 +95,7 @@ def _affordable_rows(problem: MCFLP, plan: Plan, sites: Ints, period: int) -> li
     instance, before = problem.instance, problem.instance.before(plan)[:, period]
     costs = instance.step_costs(plan)[:, period]
     spent = costs.sum() - costs[sites, None] + instance.useful_change[period, sites, before[sites]]
-    rises = ~rules.overspent(spent, instance.budget[period]) & (
+    rises = ~rules.overspent(spent, instance.least_budget[period]) & (
         np.arange(instance.services + 1) > plan[sites, period, None]
     )
     from_then = np.arange(instance.periods) >= period

@@ -114,7 +114,7 @@ class Replace:
         problem, instance, rng = context.problem, context.problem.instance, context.rng
         plan = problem.evaluator.as_plan(plan)
         costs = np.where(plan != instance.before(plan), instance.step_costs(plan), 0)
-        spent = costs.clip(max=instance.budget).sum(axis=1)
+        spent = costs.clip(max=instance.least_budget).sum(axis=1)
         used, unused = np.flatnonzero(spent), np.flatnonzero(spent == 0)
         used = used[np.argsort(rng.exponential(size=len(used)) / spent[used])][: 1 + self.spenders]
         free = np.sort(np.concatenate([used, rng.permutation(unused)[: self.unused]]))

@@ -47,13 +47,13 @@ def _spread(context: Context[MCFLP], plan: Plan, costly: Ints) -> None:
     spent, stalled = costs.sum(axis=0), 0
     until = perf_counter() + SHARE_OF_TIME * context.remaining
     for _ in range(TURNS * (len(costly) + 3)):
-        over = rules.overspent(spent, instance.budget)
+        over = rules.overspent(spent, instance.least_budget)
         if not over.any() or context.interrupted or perf_counter() > until:
             return
         culprits = costly[(costs[costly][:, over] > 0).any(axis=1)]
         site = rng.choice(culprits if rng.random() < CULPRIT_ODDS else costly)
         others, steps = np.maximum(0, spent - costs[site]), instance.change[:, site]
-        room = np.maximum(0, instance.budget - others)[:, None, None]
+        room = np.maximum(0, instance.least_budget - others)[:, None, None]
         pain = weight[:, None, None] * (np.maximum(0, steps - room) + THRIFT * rng.uniform(0.5, 1, room.shape) * steps)
         row = plan[site] = _cheapest_rows(pain[:, None], instance.initial_levels[[site]])[0]
         costs[site] = steps[periods, np.append(instance.initial_levels[site], row[:-1]), row]
@@ -81,13 +81,13 @@ def _only(instance: Instance, sites: Ints) -> Instance:
         parts[key] = None if getattr(instance, key) is None else getattr(instance, key)[sites]
     nobody = np.zeros((instance.periods, 1, instance.services))
     no_pairs = Reach.from_table(np.zeros((1, len(sites))))
-    return instance.with_changes(
-        **parts, demand=nobody, attractiveness=no_pairs, demand_xy=None, site_xy=None, names=None
-    )
+    parts |= dict.fromkeys(("demand_xy", "site_xy", "names", "area_columns", "boundaries"))
+    parts |= {"budget": instance.least_budget, "report_by": (), "standards": (), "futures": (), "aim": "expected"}
+    return instance.with_changes(**parts, demand=nobody, attractiveness=no_pairs)
 
 
 def _fits(instance: Instance, plan: Plan) -> bool:
-    return not rules.overspent(instance.step_costs(plan).sum(axis=0), instance.budget).any()
+    return not rules.overspent(instance.step_costs(plan).sum(axis=0), instance.least_budget).any()
 
 
 @metaloc.initialiser(problems="mcflp")
@@ -98,12 +98,12 @@ def status_quo(context: Context[MCFLP]) -> Plan:
     """
     instance = context.problem.instance
     repaired = edit.repair(context.problem, instance.status_quo(), context.rng)
-    if _fits(instance, repaired) or rules.overspent(rules.unavoidable_spending(instance), instance.budget).any():
+    if _fits(instance, repaired) or rules.is_unaffordable(instance):
         return repaired
     # A site that can do without money does, so only the others matter.
     plan = _cheapest_rows(instance.change, instance.initial_levels)
     costly = np.flatnonzero(instance.step_costs(plan).any(axis=1))
-    if instance.step_costs(plan).sum() > instance.budget.sum() * (1 + rules.ROUNDING):
+    if instance.step_costs(plan).sum() > instance.least_budget.sum() * (1 + rules.ROUNDING):
         return repaired
     _spread(context, plan, costly)
     seconds = min(MOST_SECONDS, context.remaining)

@@ -1,7 +1,7 @@
 """Plans' values and allocations: the Python face of the kernels."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +30,10 @@ class Assignments(NamedTuple):
 
 
 class Evaluator:
-    def __init__(self, instance: Instance) -> None:
-        self.network = build_network(instance)
+    """For the instance's own demand and budgets. It knows neither futures nor standards."""
+
+    def __init__(self, instance: Instance, most_budget: Floats | None = None) -> None:
+        self.network = build_network(instance, most_budget)
         self._allocation = build_allocation(self.network)
         self._shape = (instance.sites, instance.periods)
         self._top = instance.services
@@ -85,12 +87,18 @@ class Evaluator:
     def nearest(self, plan: Plan) -> Evaluation:
         return self._checked(plan, allocate_nearest(self.network, self._allocation, self.as_array(plan)))
 
-    def assignments(self, plan: Plan) -> Assignments:
-        plan, graph, parts = self.as_plan(plan), self.network.graph, []
+    def flows(self, plan: Plan) -> Iterator[Floats]:
+        """Each period's flows by service and edge, in an array that the next period overwrites."""
+        plan = self.as_plan(plan)
         network = self._network_for(plan)
         for period in range(self._shape[1]):
             allocate(network, self._allocation, plan, period, period + 1)
-            service, edge = np.nonzero(self._allocation.sent > 1e-12 * self.network.demand[period][:, graph.edge_area])
-            amount = self._allocation.sent[service, edge]
-            parts.append((np.full(len(edge), period), service, graph.edge_area[edge], graph.edge_site[edge], amount))
+            yield self._allocation.sent
+
+    def assignments(self, plan: Plan) -> Assignments:
+        graph, parts = self.network.graph, []
+        for period, sent in enumerate(self.flows(plan)):
+            service, edge = np.nonzero(sent > 1e-12 * self.network.demand[period][:, graph.edge_area])
+            ends = (graph.edge_area[edge], graph.edge_site[edge])
+            parts.append((np.full(len(edge), period), service, *ends, sent[service, edge]))
         return Assignments(*map(np.concatenate, zip(*parts, strict=True)))

@@ -6,10 +6,12 @@ there is. Every step is relative to the size of its demand or budget, so units d
 
 import numpy as np
 
-from metaloc_mcflp.kernels.network import Network
 from metaloc_mcflp.kernels.relaxation import Prices, build_relaxation, plan_alone
 from metaloc_mcflp.model.arrays import Floats
+from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import ROUNDING
+from metaloc_mcflp.valuing.access_prices import AccessPrices, PricedAccess
+from metaloc_mcflp.valuing.objective import Objective
 
 #: At first a person costs this share of the margin, and the first passes only seek the level of money's price.
 FIRST_DEMAND_PRICE = 0.5
@@ -36,17 +38,22 @@ def _share_of(amount: Floats, whole: Floats) -> Floats:
 class Lagrangian:
     """`bound` is valid at every moment, and `improve` lowers it. It is negative only if no plan is feasible."""
 
-    def __init__(self, network: Network) -> None:
-        self.relaxation = build_relaxation(network)
+    def __init__(self, instance: Instance, objective: Objective) -> None:
+        network, (blend, self._constant) = objective.network, objective.weights.blend()
+        self._stage_weight = np.repeat(blend, instance.periods)
+        self.relaxation = build_relaxation(network, self._stage_weight)
+        worth = blend.sum() * network.weight
+        self.access = PricedAccess(objective.floors, instance.reach, worth) if objective.floors.wanted.any() else None
         self._limits = Prices(network.demand, network.budget * (1 + ROUNDING))
         self._weight = network.weight[:, None]
         self._per_demand = _share_of(np.ones(1), network.demand)
         self._cheapest = network.cost.min(axis=2, keepdims=True)
         everything = (network.demand * self._weight).sum(axis=(1, 2))
-        self.bound = float(everything.sum()) * (1 + SAFETY)
+        self.bound = float(everything @ self._stage_weight + self._constant) * (1 + SAFETY)
         self.prices = self._first_prices(_share_of(everything, network.budget) / 3)
         #: [site, period, service]: how often the recent passes offered the service there.
-        self.offered = np.zeros((len(network.initial), *network.demand.shape[:2]))
+        self.offered: Floats = np.zeros(self.relaxation.bonus.shape)
+        self._averaged = 0.0
         self.passes = self._descents = 0
         self.settled = False
         self._least_scale = self.prices.money / 1000
@@ -66,16 +73,24 @@ class Lagrangian:
         """Make the relaxation's `worth` and `regret` exact for the best prices."""
         self._pass(self.prices, thorough=True)
 
-    def _pass(self, prices: Prices, thorough: bool = False) -> tuple[float, Prices]:
+    @property
+    def step_prices(self) -> Floats:
+        """For each period, the price of money over all futures."""
+        return np.asarray((self._stage_weight * self.prices.money).reshape(-1, self.offered.shape[1]).sum(axis=0))
+
+    def _pass(self, prices: Prices, thorough: bool = False, floors: AccessPrices | None = None) -> tuple[float, Prices]:
         """The bound at these prices, and how far the sites go beyond each demand and budget."""
         excess = Prices(-self._limits.demand, -self._limits.money)
+        granted, owed = (
+            self.access.charge(floors or self.access.prices, self.relaxation.bonus) if self.access else (0, 0)
+        )
         earned = plan_alone(self.relaxation, prices, excess, thorough)
-        paid = _dot(prices, self._limits)
+        paid = self._dot(prices, self._limits) + self._constant + granted
         if earned == -np.inf:
             self.bound = -np.inf
         else:
-            self.bound = min(self.bound, earned + paid + SAFETY * (abs(earned) + paid))
-        return earned + paid, excess
+            self.bound = min(self.bound, earned + paid - owed + SAFETY * (abs(earned) + paid + owed))
+        return earned + paid - owed, excess
 
     def _margin(self, money: Floats) -> Floats:
         """[period, service, 1]: the most that a site earns from a person. It is the scale of the demand's prices."""
@@ -100,9 +115,14 @@ class Lagrangian:
         way, margin = self._scaled(self._excess), self._margin(self.prices.money)
         demand = self.prices.demand + self._step * np.minimum(way.demand, MOST_EXCESS * margin)
         trial = Prices(demand.clip(0, self._weight), np.maximum(0, self.prices.money + self._step * way.money))
-        value, excess = self._pass(trial)
+        floors = (
+            self.access.trial(self.offered / self._averaged, self._step) if self.access and self._averaged else None
+        )
+        value, excess = self._pass(trial, floors=floors)
         if value < self._value:
-            if _dot(_minus(trial, self.prices), excess) > 0:
+            if self.access and floors:
+                self.access.prices = floors
+            if self._dot(_minus(trial, self.prices), excess) > 0:
                 self._step = min(1.0, self._step * GROWTH)
             self.prices, self._value, self._failures = trial, value, 0
         else:
@@ -124,17 +144,18 @@ class Lagrangian:
         usual = min(MOST_WEIGHT, max(LEAST_WEIGHT, MEMORY / self.passes))
         apart = _minus(self._excess, excess)
         scaled = self._scaled(apart)
-        length = _dot(scaled, apart)
-        shortest = _dot(scaled, self._excess) / length if length > 0 else usual
+        length = self._dot(scaled, apart)
+        shortest = self._dot(scaled, self._excess) / length if length > 0 else usual
         weight = min(usual * LEEWAY, max(usual / LEEWAY, shortest))
         self._excess = Prices(*(old - weight * change for old, change in zip(self._excess, apart, strict=True)))
         offered = self.relaxation.plan[:, :, None] > np.arange(self.offered.shape[2])
         self.offered += weight * (offered - self.offered)
+        self._averaged += weight * (1 - self._averaged)
+
+    def _dot(self, first: Prices, second: Prices) -> float:
+        by_stage = np.einsum("tsa,tsa->t", first.demand, second.demand) + first.money * second.money
+        return float(by_stage @ self._stage_weight)
 
 
 def _minus(first: Prices, second: Prices) -> Prices:
     return Prices(first.demand - second.demand, first.money - second.money)
-
-
-def _dot(first: Prices, second: Prices) -> float:
-    return float(np.einsum("tsa,tsa", first.demand, second.demand) + (first.money * second.money).sum())

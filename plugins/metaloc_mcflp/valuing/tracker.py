@@ -9,6 +9,7 @@ from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.kernels.tracking import build_tracked, count_spending, set_rows, tracked_value
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.valuing.evaluator import Evaluator
+from metaloc_mcflp.valuing.objective import Objective
 
 Rows = Mapping[int, Sequence[int] | Ints]
 
@@ -16,9 +17,13 @@ Rows = Mapping[int, Sequence[int] | Ints]
 class Tracker:
     """Follows one plan, and repairs its flows only near each change. Its values are exact up to rounding."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluator, objective: Objective | None = None) -> None:
+        """Without an `objective` it knows neither futures nor standards."""
         self._evaluator = evaluator
-        self.tracked = build_tracked(evaluator.network)
+        if objective is None:
+            self.tracked = build_tracked(evaluator.network)
+        else:
+            self.tracked = build_tracked(objective.network, objective.floors, objective.weights)
         count_spending(self.tracked)
 
     @staticmethod
@@ -48,7 +53,7 @@ class Tracker:
         self._change(*self._checked(rows))
 
     def _change(self, sites: Ints, levels: Ints) -> None:
-        before, budget = self.tracked.spent.copy(), self.tracked.budget
+        before, budget = self.tracked.spent.copy(), self.tracked.budget.reshape(-1, len(self.tracked.spent))
         self._set(sites, levels)
         if (before > 2 * budget).any():  # taking a huge cost out of a running sum leaves too few digits
             count_spending(self.tracked)

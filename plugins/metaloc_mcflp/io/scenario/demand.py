@@ -50,8 +50,17 @@ def _report_gaps(table: Table, demand: Floats, axes: Axes, by_period: bool) -> N
         )
 
 
-def read_demand(table: Table, area_column: str, axes: Axes, growth: float | None, suppressed: float | None) -> Floats:
-    """periods × areas × services. A table without periods gives the first one, and later ones grow from it."""
+def has_periods(table: Table, axes: Axes) -> bool:
+    return table.has("period") or "period" in next(iter(value_columns(table, axes.periods, axes.services).values()))
+
+
+def read_demand(
+    table: Table, area_column: str, axes: Axes, growth: float | None, suppressed: float | None, own_rates: bool = True
+) -> Floats:
+    """periods × areas × services. A table without periods gives the first one, and later ones grow from it.
+
+    With `own_rates`, a row's rate in the table comes before `growth`.
+    """
     columns = value_columns(table, axes.periods, axes.services)
     fixed = next(iter(columns.values()))
     keys = {"area": axes.areas.column(table, area_column)}
@@ -61,10 +70,11 @@ def read_demand(table: Table, area_column: str, axes: Axes, growth: float | None
         keys["service"] = axes.services.column(table, "service")
     if area_column != "id":
         report_repeats(table, area_column, list(zip(*(each.tolist() for each in keys.values()), strict=True)))
-    by_period = "period" in keys or "period" in fixed
+    by_period, rates = has_periods(table, axes), np.full(len(table), growth or 0.0)
     if by_period and (growth is not None or table.has("growth")):
         raise InputError(f"{table.source}: demand is given by period and also has a growth rate. Keep one of the two.")
-    rates = table.numbers("growth", -1, 1, blank=growth or 0.0, percent=True) if table.has("growth") else growth or 0.0
+    if own_rates and table.has("growth"):
+        rates = table.numbers("growth", -1, 1, blank=growth or 0.0, percent=True)
     known = np.all([each >= 0 for each in keys.values()], axis=0)
     demand = np.full([len(names) for names in axes], np.nan)
     for column, header_keys in columns.items():

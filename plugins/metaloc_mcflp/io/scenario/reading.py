@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 
 from metaloc import InputError
-from metaloc.files import Document, Table, beside, companions, fold, is_missing, read_versioned
-from metaloc_mcflp.io.names import Names, read_ids
+from metaloc.files import Table, beside, companions, fold, is_missing, read_versioned
+from metaloc_mcflp.io.names import Names, distinct, read_ids
 from metaloc_mcflp.io.scenario import attraction, site_terms, totals, travel_list
+from metaloc_mcflp.io.scenario.boundaries import joined, read_boundaries, require_all
 from metaloc_mcflp.io.scenario.coordinates import Places, read_coordinates
-from metaloc_mcflp.io.scenario.demand import Axes, read_demand, value_columns
+from metaloc_mcflp.io.scenario.demand import Axes
+from metaloc_mcflp.io.scenario.forecasts import Forecasts, heads_demand
+from metaloc_mcflp.io.scenario.futures import read_budget, read_futures
+from metaloc_mcflp.io.scenario.groups import AreaColumns, read_standards
 from metaloc_mcflp.io.scenario.schema import FORMAT, Scenario, TravelSource
 from metaloc_mcflp.io.scenario.sources import Sources, use_index_as
 from metaloc_mcflp.io.scenario.travel_matrix import read_matrix
@@ -25,24 +29,6 @@ _COORDINATES = ("lat", "lon", "x", "y")
 _PLACE = ("id", "name", *_COORDINATES, "geometry")
 _RULES = ("existing", "forced", "forced_from", "ruled_out")
 _NUMERIC = (*_COORDINATES, "latitude", "longitude", "demand")
-
-
-def _distinct(kind: str, names: list[str], written: Document) -> Names:
-    names, seen = [name.strip() for name in names], set()
-    for index, name in enumerate(names):
-        if fold(name) in seen:
-            raise written.at(index).error(f"the {kind} '{name}' is listed twice. Keep one.")
-        seen.add(fold(name))
-    return Names(kind, names)
-
-
-def _budget(scenario: Scenario, written: Document) -> Floats:
-    if isinstance(written.data, list) and len(scenario.budget) != len(scenario.periods):
-        raise written.error(
-            f"{len(scenario.budget)} budgets for {len(scenario.periods)} periods. Give one for each period, "
-            "or a single number for all, without thousands separators."
-        )
-    return np.resize(scenario.budget, len(scenario.periods)).astype(float)
 
 
 def _shown_names(table: Table, ids: Names) -> list[str]:
@@ -63,16 +49,6 @@ def _warn_of_idle_columns(sites: Table) -> None:
         sites.note(f"the column '{header}' is not read. {advice}")
 
 
-def _leave_out_rows_of(table: Table, column: str, kept: Names, listed: Names) -> None:
-    """Rows for totals go, and those for places that were `listed` in their own table but not `kept`."""
-    if not table.has(column):
-        return
-    is_stranger = np.array([not kept.has(text) for text in table.peek(column)], bool)
-    table.leave_out(is_stranger & [totals.says_total(text) for text in table.peek(column)], "as totals", column)
-    is_out = np.array([listed.has(text) and not kept.has(text) and bool(text) for text in table.peek(column)], bool)
-    table.leave_out(is_out, f"with their {kept.kind}s", column, warn=False)
-
-
 class ScenarioReader:
     """`sources` holds the tables that were read, also after a fault."""
 
@@ -80,17 +56,14 @@ class ScenarioReader:
         self.path, self.sources = path, Sources(path)
         self.document = read_versioned(path, FORMAT)
         self.scenario = self.document.validate(Scenario)
-        self.periods = _distinct("period", self.scenario.periods, self.document.at("periods"))
+        self.periods = distinct("period", self.scenario.periods, self.document.at("periods"))
         names = [service.name for service in self.scenario.services]
-        self.services = _distinct("service", names, self.document.at("services"))
-
-    def _heads_demand(self, text: str) -> bool:
-        return self.periods.heads(text) or self.services.heads(text)
+        self.services = distinct("service", names, self.document.at("services"))
 
     def _place_table(self, key: str, columns: tuple[str, ...]) -> tuple[Table, Names]:
         """The table, and all the ids that it listed before `where`."""
         source, has_demand = getattr(self.scenario, key), key == "areas" and self.scenario.demand is None
-        hints: dict[str, Any] = {"is_label": self._heads_demand} if has_demand else {}
+        hints: dict[str, Any] = {"is_label": heads_demand(self.periods, self.services)} if has_demand else {}
         table = self.sources.read(source, self.document.at(key), columns, numeric=_NUMERIC, **hints)
         use_index_as(table, "id")
         if not table.has("id"):
@@ -101,28 +74,6 @@ class ScenarioReader:
             )
         listed = Names(key.removesuffix("s"), list(dict.fromkeys(table.peek("id"))))
         return table.where(source.where), listed
-
-    def _demand_table(self, listed: Names) -> Table | None:
-        if (source := self.scenario.demand) is None:
-            return None
-        columns, written = ("area", "service", "period", "demand", "growth"), self.document.at("demand")
-        table = self.sources.read(
-            source, written, columns, numeric=["demand"], is_label=self._heads_demand, is_id=listed.has
-        )
-        use_index_as(table, "area")
-        return table.where(source.where)
-
-    def _rough_demand(self, area_table: Table, demand_table: Table | None) -> Floats:
-        """For each row of the areas, its demand as far as that can be read. Faults are reported later."""
-        table = area_table if demand_table is None else demand_table
-        amounts = np.zeros(len(table))
-        for column in value_columns(table, self.periods, self.services):
-            amounts += table.rough_numbers(column)
-        if demand_table is None:
-            return amounts
-        ids = Names("area", area_table.peek("id"))
-        rows = np.array([ids.find(text) for text in table.peek("area")], np.int64)
-        return np.bincount(rows[rows >= 0], amounts[rows >= 0], len(area_table)).astype(float)
 
     def _travel(self, source: TravelSource, ids: tuple[Names, Names], tables: tuple[Table, Table]) -> Trips:
         areas, sites = ids
@@ -170,46 +121,62 @@ class ScenarioReader:
         for source, written in zip(self.scenario.overrides, self.document.at("overrides").items(), strict=True):
             columns = site_terms.KEYS + site_terms.TERMS
             table = self.sources.read(source, written, columns, numeric=site_terms.TERMS, is_id=self._is_key(listed))
-            _leave_out_rows_of(table.where(source.where), "site", sites, listed)
+            totals.leave_out_rows_of(table.where(source.where), "site", sites, listed)
             tables.append(table)
         return tables
 
     def _is_key(self, sites: Names) -> Callable[[str], bool]:
         return lambda text: any(names.has(text) for names in (sites, self.services, self.periods))
 
+    def _area_places(self, area_table: Table, areas: Names) -> tuple[Places, Places | None]:
+        """Where the areas' positions come from, and where their outlines do."""
+        own, source = Places(area_table, self.scenario.areas.crs), self.scenario.boundaries
+        if source is None:
+            return own, own if area_table.has("geometry") else None
+        table = self.sources.read(source, self.document.at("boundaries"), ("id", "geometry")).where(source.where)
+        outlines = Places(joined(table, areas), source.crs)
+        if own.has_lon_lat or own.has_points:
+            return own, outlines
+        if self.scenario.travel is None:
+            require_all(outlines.table, areas)
+        return outlines, outlines
+
     def read(self) -> Instance:
         scenario, document, periods, services = self.scenario, self.document, self.periods, self.services
-        budget = _budget(scenario, document.at("budget"))
+        budget = read_budget(scenario.budget, len(periods), document.at("budget"))
         attraction.check_attraction(scenario.attraction, document.at("attraction"))
         area_table, listed_areas = self._place_table("areas", (*_PLACE, "demand", "growth", *services.ids))
         site_table, listed_sites = self._place_table("sites", _PLACE + _RULES)
-        demand_table = self._demand_table(listed_areas)
+        forecasts = Forecasts(scenario, document, self.sources, Axes(periods, listed_areas, services), area_table)
         if area_table:
-            totals.leave_out_totals(area_table, self._rough_demand(area_table, demand_table))
+            totals.leave_out_totals(area_table, forecasts.rough())
         areas, sites = read_ids(area_table, "area"), read_ids(site_table, "site")
         if not (areas and sites):
             self.sources.findings.raise_any()
         check_size(str(self.path), len(periods), len(areas), len(sites), len(services))
         _warn_of_idle_columns(site_table)
 
-        places = Places(area_table, scenario.areas.crs), Places(site_table, scenario.sites.crs)
-        area_xy, site_xy, geographic = read_coordinates(*places, for_travel=scenario.travel is None)
+        positions, outlines = self._area_places(area_table, areas)
+        site_places = Places(site_table, scenario.sites.crs)
+        area_xy, site_xy, geographic = read_coordinates(positions, site_places, for_travel=scenario.travel is None)
         if scenario.travel is None:
             trips = self._straight_trips(area_table, area_xy, site_xy, geographic)
         else:
             trips = self._travel(scenario.travel, (areas, sites), (area_table, site_table))
 
-        axes, suppressed = Axes(periods, areas, services), (scenario.demand or scenario.areas).suppressed
-        if demand_table is None:
-            demand = read_demand(area_table, "id", axes, scenario.growth, suppressed)
-        else:
-            for names, listed in zip(axes, (periods, listed_areas, services), strict=True):
-                _leave_out_rows_of(demand_table, names.kind, names, listed)
-            demand = read_demand(demand_table, "area", axes, scenario.growth, suppressed)
+        demand = forecasts.own(areas)
         terms = site_terms.read_terms(scenario, self._overrides(sites, listed_sites), periods, sites, services)
         rules = site_terms.read_rules(site_table, periods, services)
         labels = (areas.ids, _shown_names(area_table, areas), sites.ids, _shown_names(site_table, sites))
         self.sources.findings.raise_any()  # first, since these name the cells
+
+        futures = read_futures(scenario, document, functools.partial(forecasts.of_future, areas))
+        self.sources.findings.raise_any()
+        check_size(str(self.path), len(periods) * max(1, len(futures)), len(areas), len(sites), len(services))
+        shapes = None if outlines is None or area_xy is None else read_boundaries(outlines, areas, area_xy, geographic)
+        columns = AreaColumns([area_table, *([outlines.table] if outlines and scenario.boundaries else [])])
+        standards = read_standards(scenario, document.at("standards"), columns, periods, services)
+        report_by = columns.for_report(document.at("groups"))
 
         is_reached = np.bincount(trips.area, minlength=len(areas)) > 0
         totals.warn_of_unnamed_totals(area_table, demand[0].sum(axis=1), is_reached)
@@ -227,6 +194,12 @@ class ScenarioReader:
             geographic=geographic,
             names=Labels(periods.ids, services.ids, *labels),
             about={"title": scenario.name or (folder_name if self.path.stem == "scenario" else self.path.stem)},
+            standards=standards,
+            futures=futures,
+            aim=scenario.aim,
+            area_columns=columns.kept or None,
+            report_by=report_by,
+            boundaries=shapes,
         )
 
 

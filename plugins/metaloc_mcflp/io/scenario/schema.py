@@ -1,16 +1,20 @@
 """The keys of a planner's file, `mcflp-scenario/1`. docs/scenario.md is their reference."""
 
+import re
 from typing import Annotated, Any, Literal
 
-from annotated_types import Ge, Gt, Le, MinLen
-from pydantic import BeforeValidator, model_validator
+from annotated_types import Ge, Gt, Le, MaxLen, MinLen
+from pydantic import BeforeValidator, Field, model_validator
 
 from metaloc.files import Schema, fold
 from metaloc_mcflp.io.instance_file import LARGEST
+from metaloc_mcflp.model.aims import Aim
 
 FORMAT = "mcflp-scenario/1"
+MOST_FUTURES = 100
 
 Amount = Annotated[float, Ge(0), Le(LARGEST)]
+Growth = Annotated[float, Gt(-1), Le(10)]
 _listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 _folded = BeforeValidator(fold)
 
@@ -56,6 +60,26 @@ class Attraction(Schema):
     cutoff: Amount | None = None
 
 
+def _as_share(value: Any) -> Any:
+    return float(value[:-1]) / 100 if isinstance(value, str) and re.fullmatch(r"\d+(\.\d+)? ?%", value) else value
+
+
+class WrittenStandard(Schema):
+    share: Annotated[float, Ge(0), Le(1), BeforeValidator(_as_share)]
+    service: str | None = None
+    by: str | None = None
+    first: str | None = Field(None, alias="from")
+
+
+class WrittenFuture(Schema):
+    name: str
+    probability: Annotated[Annotated[float, Gt(0), Le(1)] | None, BeforeValidator(_as_share)] = None
+    demand: Source | None = None
+    growth: Growth | None = None
+    budget: Annotated[list[Amount], _listed] | None = None
+    best: Amount | None = None
+
+
 class Scenario(Schema):
     format: str
     name: str | None = None
@@ -65,11 +89,17 @@ class Scenario(Schema):
     areas: PlaceSource
     sites: PlaceSource
     demand: Source | None = None
-    growth: Annotated[float, Gt(-1), Le(10)] | None = None
+    growth: Growth | None = None
     travel: TravelSource | None = None
     overrides: Annotated[list[Source], _listed] = []
     closing_cost: Amount | None = None
     attraction: Attraction
+    boundaries: PlaceSource | None = None
+    groups: Annotated[list[str], _listed] | None = None
+    standards: Annotated[list[WrittenStandard], _listed] = []
+    futures: Annotated[list[WrittenFuture], MaxLen(MOST_FUTURES), _listed] = []
+    aim: Annotated[Aim, _folded] = "expected"
 
     def sources(self) -> list[Source]:
-        return [each for each in (self.areas, self.sites, self.demand, self.travel, *self.overrides) if each]
+        own = (self.areas, self.sites, self.demand, self.travel, *self.overrides, self.boundaries)
+        return [each for each in (*own, *(future.demand for future in self.futures)) if each]

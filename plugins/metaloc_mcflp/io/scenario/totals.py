@@ -6,6 +6,7 @@ import numpy as np
 
 from metaloc import some_of
 from metaloc.files import Table
+from metaloc_mcflp.io.names import Names
 from metaloc_mcflp.model.arrays import Floats
 
 _WORD = r"((grand|sub)[ _-]?)?(totals?|totale|totaal|totalt|sum|summe|gesamt|insgesamt|zusammen|ensemble)"
@@ -87,3 +88,13 @@ def warn_of_unnamed_totals(table: Table, amounts: Floats, is_reached: np.ndarray
             f"the demand of {some_of([repr(ids[row]) for row in sorted(suspects)])} is the sum of other rows. "
             "They count as areas. If they are totals, remove them or choose the rows with `where`."
         )
+
+
+def leave_out_rows_of(table: Table, column: str, kept: Names, listed: Names) -> None:
+    """Rows for totals go, and those for places that were `listed` in their own table but not `kept`."""
+    if not table.has(column):
+        return
+    is_stranger = np.array([not kept.has(text) for text in table.peek(column)], bool)
+    table.leave_out(is_stranger & [says_total(text) for text in table.peek(column)], "as totals", column)
+    is_out = np.array([listed.has(text) and not kept.has(text) and bool(text) for text in table.peek(column)], bool)
+    table.leave_out(is_out, f"with their {kept.kind}s", column, warn=False)
