@@ -1,7 +1,10 @@
-"""Iterations a second of the paper's search, and with --against those of another checkout in the same run."""
+"""Iterations a second of the paper's search, and with --against those of another checkout in the same run.
 
+That one runs with its own settings, and with as many tries and the same penalty as here.
+"""
+
+import argparse
 import json
-import math
 import os
 import statistics
 import subprocess
@@ -13,36 +16,50 @@ from common import parser, print_table
 from metaloc_mcflp import MCFLP, generate
 
 SECONDS = 2
-SAMPLES = {"small": ("paper", 67), "medium": ("paper", 67), "large": ("paper", 33), "huge": ("table2", 21)}
+SAMPLES = {"small": ("paper", 67), "medium": ("paper", 67), "large": ("paper", 33), "huge": ("table2", 42)}
 
 
-def rates():
+def sample(size):
+    suite, every = SAMPLES[size]
+    recipes = [recipe for recipe in MCFLP.suite(suite).values() if recipe["size"] == size]
+    return [MCFLP(generate(**recipe)) for recipe in recipes[::every]]
+
+
+def settings_here(problem):
+    search = problem.searches()["paper"]
+    return {f"moves.{move['name']}.tries": move["tries"] for move in search["moves"]} | {"penalty": search["penalty"]}
+
+
+def rates(settings=None):
+    """`settings` has the overrides for each size's instances."""
     found = {}
-    for size, (suite, every) in SAMPLES.items():
-        recipes = [recipe for recipe in MCFLP.suite(suite).values() if recipe["size"] == size][::every]
-        problems = [MCFLP(generate(**recipe)) for recipe in recipes]
-        seconds = SECONDS * (4 if size == "huge" else 1)
-        runs = [metaloc.solve(problem, "paper", overrides={"stop": {"cpu_time": seconds}}) for problem in problems]
+    for size in SAMPLES:
+        problems, seconds = sample(size), SECONDS * (8 if size == "huge" else 1)
+        pairs = zip(problems, settings[size] if settings else [{}] * len(problems), strict=True)
+        runs = [
+            metaloc.solve(problem, "paper", overrides=own | {"stop": {"cpu_time": seconds}}) for problem, own in pairs
+        ]
         found[size] = statistics.fmean(run.iterations / run.cpu_seconds for run in runs)
     return found
 
 
-def rates_in(checkout):
+def rates_in(checkout, settings):
     path = os.pathsep.join(str(checkout.resolve() / part) for part in ("", "plugins", "tuning"))
-    command = [sys.executable, __file__, "--json"]
+    command = [sys.executable, __file__, "--rates", json.dumps(settings)]
     return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}))
 
 
 if __name__ == "__main__":
     arguments = parser(__doc__)
     arguments.add_argument("--against", type=Path, metavar="CHECKOUT")
-    arguments.add_argument("--json", action="store_true")
+    arguments.add_argument("--rates", type=json.loads, help=argparse.SUPPRESS)
     given = arguments.parse_args()
-    if given.json:
-        print(json.dumps(rates()))
+    if given.rates is not None:
+        print(json.dumps(rates(given.rates)))
     else:
-        own, other = rates(), rates_in(given.against) if given.against else {}
-        table = [{"size": size, "here": rate} for size, rate in own.items()]
-        for row, rate in zip(table, other.values(), strict=False):
-            row |= {"there": rate, "ratio": row["here"] / rate if rate else math.inf}
+        columns = {"here": rates()}
+        if given.against:
+            same = {size: list(map(settings_here, sample(size))) for size in SAMPLES}
+            columns |= {"there": rates_in(given.against, {}), "there, as many tries": rates_in(given.against, same)}
+        table = [{"size": size} | {name: column[size] for name, column in columns.items()} for size in SAMPLES]
         print_table("Iterations a second, the mean over a sample of each size", table)

@@ -17,7 +17,7 @@ def show_result(result: "metaloc.Result", problem: "metaloc.Problem[Any]", as_js
     from metaloc.contracts.result import PROVEN_WITHIN
 
     lines = [result.message] if result.message else []
-    if result.objective is not None:
+    if result.objective is not None and not as_json:  # describing a large plan takes seconds
         lines = [
             problem.describe(problem.decode(result.solution)),
             "",

@@ -118,6 +118,14 @@ def test_a_mistake_in_the_new_keys_names_its_place(cli, tmp_path, keys, words):
     assert re.search(words, cli.refusal("solve", scenario(tmp_path, **keys)))
 
 
+def test_a_table_without_rows_is_named(cli, tmp_path):
+    write(tmp_path / "empty.csv", "area,demand,WKT\n")
+    assert "period 2030 is missing" in cli.refusal(
+        "solve", scenario(tmp_path, futures={"name": "a", "demand": "empty.csv"})
+    )
+    assert "gives the map no outlines" in cli("inspect", scenario(tmp_path, boundaries="empty.csv")).stdout
+
+
 def test_boundaries_join_by_id_and_reach_the_geojson_wound_rightly(cli, tmp_path):
     path = scenario(tmp_path, boundaries=outlines(tmp_path, "abbz"))
     said = cli("solve", path, "--iterations", 1, "--out", tmp_path / "out").stderr

@@ -36,7 +36,7 @@ def _need(instance: Instance, floors: Floors, row: Row) -> str:
 
 
 def _and_more(count: int) -> str:
-    return f" So it is for {count - MOST_NAMED:,} more groups." if count > MOST_NAMED else ""
+    return f" Further such groups: {count - MOST_NAMED:,}." if count > MOST_NAMED else ""
 
 
 def beyond_reach(instance: Instance, floors: Floors) -> str:

@@ -89,7 +89,7 @@ function partnersOf(place) {
     const partner = others[flows[other][at]];
     people.set(partner, (people.get(partner) ?? 0) + flows.amount[at]);
   });
-  return [...people].sort((a, b) => b[1] - a[1]);
+  return [...people].filter(([, amount]) => amount > 0).sort((a, b) => b[1] - a[1]);
 }
 
 // Drawing

@@ -112,7 +112,7 @@ class _Annealer:
         if walk.tally[BEST_VALUE] > -np.inf:
             return walk.best
         # Until the standards are met, a plan that comes closer is progress.
-        return tracked.plan.copy() if context.best is None and lagrangian.access else None
+        return edit.repair(problem, tracked.plan, context.rng) if context.best is None and lagrangian.access else None
 
     def _climate(self, guidance: Guidance, schedule: Schedule, step: float, progress: float) -> Climate:
         stiffness = float(np.exp(np.interp(progress, [0, 1 - TAIL, 1], np.log(STIFFNESS))))

@@ -19,6 +19,7 @@ from metaloc_mcflp.valuing.neighbours import ranges
 
 #: Costs per unit of weight that differ by less than this share are equal, as 0.3 / 1 and 9 / 30 are.
 TIE = 1e-12
+MANY_ARCS = 10_000
 
 
 class _Arcs(NamedTuple):
@@ -33,11 +34,19 @@ def _tiers(ratios: Floats) -> Ints:
     return np.asarray(np.append(0, np.cumsum(np.diff(distinct) > TIE * distinct[1:]))[places])
 
 
-def _levelled(arcs: _Arcs, demand: Floats) -> Floats:
-    """The arcs' new flows. `demand` is by node."""
+def _components(arcs: _Arcs, nodes: int) -> Ints:
+    """Levelling them one by one saves time, but in a small graph less than importing SciPy costs."""
+    if len(arcs.tail) < MANY_ARCS:
+        return np.zeros(nodes, np.int64)
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
+    graph = coo_array((np.ones(len(arcs.tail)), (arcs.tail, arcs.head)), (nodes, nodes))
+    return np.asarray(connected_components(graph)[1], np.int64)
+
+
+def _levelled(arcs: _Arcs, demand: Floats) -> Floats:
+    """The arcs' new flows. `demand` is by node."""
     count, nodes = len(arcs.tail), len(demand)
     tails, heads = np.concatenate([arcs.tail, arcs.head]), np.concatenate([arcs.head, arcs.tail])
     order, place = np.argsort(tails, kind="stable"), np.empty(2 * count, np.int64)
@@ -51,8 +60,8 @@ def _levelled(arcs: _Arcs, demand: Floats) -> Floats:
         demand=demand,
         served=np.where(demand > 0, np.bincount(arcs.head, arcs.flow, nodes), 0.0),
     )
-    components, component = connected_components(coo_array((np.ones(count), (arcs.tail, arcs.head)), (nodes, nodes)))
-    level(net, build_blocks(component.astype(np.int64)), components)
+    component = _components(arcs, nodes)
+    level(net, build_blocks(component), int(component.max()) + 1)
     return np.asarray(net.room[place[count:]])
 
 

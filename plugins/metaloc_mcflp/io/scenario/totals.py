@@ -94,7 +94,7 @@ def leave_out_rows_of(table: Table, column: str, kept: Names, listed: Names) -> 
     """Rows for totals go, and those for places that were `listed` in their own table but not `kept`."""
     if not table.has(column):
         return
-    is_stranger = np.array([not kept.has(text) for text in table.peek(column)], bool)
-    table.leave_out(is_stranger & [says_total(text) for text in table.peek(column)], "as totals", column)
-    is_out = np.array([listed.has(text) and not kept.has(text) and bool(text) for text in table.peek(column)], bool)
-    table.leave_out(is_out, f"with their {kept.kind}s", column, warn=False)
+    is_total = [not kept.has(text) and says_total(text) for text in table.peek(column)]
+    table.leave_out(np.array(is_total, bool), "as totals", column)
+    is_out = [listed.has(text) and not kept.has(text) and bool(text) for text in table.peek(column)]
+    table.leave_out(np.array(is_out, bool), f"with their {kept.kind}s", column, warn=False)
