@@ -7,7 +7,9 @@ demo: .venv/installed
 	$(BIN)/metaloc solve examples/town/scenario.yaml --certify 5 --out out/town
 	$(BIN)/metaloc report out/town
 
+# The tests start many processes, and each would compile the source again where Python writes no bytecode.
 test: .venv/installed-dev
+	$(BIN)/python -m compileall -q metaloc plugins tuning
 	$(BIN)/pytest -n 2 --dist loadfile
 
 # The same tests with each dependency at its lower bound.

@@ -1,10 +1,15 @@
 """Ctrl-C and SIGTERM. Both ask the work to end with what it has."""
 
+import _thread
 import contextlib
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from types import FrameType
+
+#: Seconds, so that the finaliser has ended.
+REPEAT_AFTER = 0.05
 
 
 class Relay:
@@ -32,6 +37,17 @@ def as_ctrl_c(_: int, frame: FrameType | None) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # `timeout` sends it twice, and means it once
     handler = signal.getsignal(signal.SIGINT)
     (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
+
+
+def repeat_lost_interrupts(lost: "sys.UnraisableHookArgs") -> None:
+    """For `sys.unraisablehook`. Python drops an exception that lands in a finaliser, as it may during any import."""
+    if not issubclass(lost.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(lost)
+        return
+    signal.signal(signal.SIGTERM, as_ctrl_c)
+    again = threading.Timer(REPEAT_AFTER, _thread.interrupt_main, [signal.SIGTERM])
+    again.daemon = True
+    again.start()
 
 
 @contextlib.contextmanager

@@ -13,7 +13,7 @@ import typer
 
 from metaloc.cli.output import answering
 from metaloc.errors import InputError, MetalocError, describe_os_error
-from metaloc.interrupts import as_ctrl_c
+from metaloc.interrupts import as_ctrl_c, repeat_lost_interrupts
 from metaloc.registry import Registry
 
 
@@ -91,6 +91,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # names and symbols on a terminal that lacks them
     signal.signal(signal.SIGTERM, as_ctrl_c)
+    sys.unraisablehook = repeat_lost_interrupts
     try:
         build_app()(prog_name="metaloc")
     except _EXPECTED as error:

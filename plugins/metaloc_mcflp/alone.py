@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 import metaloc
-from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.model.access import Floors, Row, for_access_alone
 from metaloc_mcflp.model.instance import Instance
 
@@ -47,6 +46,8 @@ def bests(instance: Instance, make_problem: MakeProblem) -> list[float]:
 
 def most_access(instance: Instance, floors: Floors, row: Row, make_problem: MakeProblem) -> tuple[float, float]:
     """Within the budgets: the most that a search finds for this row, and a share that no plan exceeds."""
+    from metaloc_mcflp.kernels import warm_up
+
     problem = make_problem(for_access_alone(instance, floors, row))
     found = _search(problem, share=0.3).objective or 0.0
     warm_up.bounding()

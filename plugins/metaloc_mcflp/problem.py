@@ -25,8 +25,8 @@ from metaloc_mcflp.valuing.evaluator import Assignments, Evaluator
 from metaloc_mcflp.valuing.even import even_assignments, mean_assignments
 from metaloc_mcflp.valuing.lagrangian import Lagrangian
 from metaloc_mcflp.valuing.neighbours import around
-from metaloc_mcflp.valuing.objective import Objective, weights_of
 from metaloc_mcflp.valuing.tracker import Tracker
+from metaloc_mcflp.valuing.valuation import Valuation, weights_of
 
 if TYPE_CHECKING:
     from metaloc.report import Page
@@ -72,7 +72,7 @@ class MCFLP(Problem[Plan]):
         return {
             key: value
             for key, value in vars(self).items()
-            if key not in ("evaluator", "objective", "_last_even", *_SEARCH_STATE)
+            if key not in ("evaluator", "valuation", "_last_even", *_SEARCH_STATE)
         }
 
     @functools.cached_property
@@ -86,11 +86,11 @@ class MCFLP(Problem[Plan]):
         return instance.mean_future().with_changes(budget=instance.least_budget) if instance.futures else instance
 
     @functools.cached_property
-    def objective(self) -> Objective:
+    def valuation(self) -> Valuation:
         instance = self.instance
         most = np.max([each.budget for each in instance.each_future], axis=0)
         evaluators = [Evaluator(each, most) for each in instance.each_future] if instance.futures else [self.evaluator]
-        return Objective(instance, evaluators, weights_of(instance, lambda: self.bests))
+        return Valuation(instance, evaluators, weights_of(instance, lambda: self.bests))
 
     @functools.cached_property
     def bests(self) -> list[float]:
@@ -104,12 +104,12 @@ class MCFLP(Problem[Plan]):
     @functools.cached_property
     def tracker(self) -> Tracker:
         """Values changes to a plan at the cost of their neighbourhood. `estimate` may move it too."""
-        return Tracker(self.evaluator, self.objective)
+        return Tracker(self.evaluator, self.valuation)
 
     @functools.cached_property
     def lagrangian(self) -> Lagrangian:
         """The prices that the current search's components share."""
-        return Lagrangian(self.instance, self.objective)
+        return Lagrangian(self.instance, self.valuation)
 
     @functools.cached_property
     def _is_tracked(self) -> bool:
@@ -177,7 +177,7 @@ class MCFLP(Problem[Plan]):
         if not self.instance.is_plain:
             warm_up.judging()
             warm_up.bounding()
-        for evaluator in (self.evaluator, *self.objective.evaluators):  # for regret, that first takes some searches
+        for evaluator in (self.evaluator, *self.valuation.evaluators):  # for regret, that first takes some searches
             evaluator.forget()
         self._last_evaluated = None
         for key in _SEARCH_STATE:
@@ -185,13 +185,13 @@ class MCFLP(Problem[Plan]):
 
     def evaluate(self, solution: Plan) -> Evaluation:
         with announce_compiling("the MCFLP-BC evaluator"):
-            value = self.objective.value(solution)
+            value = self.valuation.value(solution)
         self._last_evaluated = (self.copy(solution), value)
         return value
 
     def estimate(self, solution: Plan) -> Evaluation:
         if self._nearest:
-            return self.objective.value(solution, Evaluator.nearest)
+            return self.valuation.value(solution, Evaluator.nearest)
         if not self._is_tracked:
             return self.evaluator.cached(solution)
         self.tracker.follow(solution)
@@ -214,13 +214,13 @@ class MCFLP(Problem[Plan]):
 
         With futures, it is the mean over them.
         """
-        return mean_assignments(self.instance, [each.assignments(plan) for each in self.objective.evaluators])
+        return mean_assignments(self.instance, [each.assignments(plan) for each in self.valuation.evaluators])
 
     def even_allocation(self, plan: Plan) -> Assignments:
         """Like `allocation`, but the one that reports show: it raises the lowest share served, then the next."""
         plan = self.evaluator.as_plan(plan)
         if self._last_even is None or not np.array_equal(self._last_even[0], plan):
-            self._last_even = plan.copy(), even_assignments(self.instance, self.objective.evaluators, plan)
+            self._last_even = plan.copy(), even_assignments(self.instance, self.valuation.evaluators, plan)
         return self._last_even[1]
 
     def copy(self, solution: Plan) -> Plan:
@@ -251,15 +251,15 @@ class MCFLP(Problem[Plan]):
         return instance.with_changes(area_columns=columns or None, report_by=(), boundaries=None)
 
     def describe(self, solution: Plan) -> str:
-        return plan_text.describe(self.instance, self.objective, solution, self.even_allocation(solution))
+        return plan_text.describe(self.instance, self.valuation, solution, self.even_allocation(solution))
 
     def explain(self, solution: Plan) -> str:
-        floors = self.objective.floors
+        floors = self.valuation.floors
         return plan_text.explain(self.instance, solution, floors, self._most_access)
 
     def _most_access(self, row: Row) -> tuple[float, float]:
         if row not in self._most_by_row:
-            self._most_by_row[row] = alone.most_access(self.instance, self.objective.floors, row, MCFLP)
+            self._most_by_row[row] = alone.most_access(self.instance, self.valuation.floors, row, MCFLP)
         return self._most_by_row[row]
 
     def factors(self) -> dict[str, Any]:
@@ -283,7 +283,7 @@ class MCFLP(Problem[Plan]):
         from metaloc_mcflp.io.plan_files import write_plan_files
 
         with announce_compiling("the MCFLP-BC evaluator"):
-            write_plan_files(self.instance, self.objective, solution, self.even_allocation(solution), folder)
+            write_plan_files(self.instance, self.valuation, solution, self.even_allocation(solution), folder)
 
     @classmethod
     def report(cls, folder: Path, page: Page) -> None:

@@ -225,3 +225,18 @@ def test_the_shipped_searches_pass_verification(problem, search):
 )
 def test_the_certified_gap_is_a_share_of_the_optimum(objective, bound, gap):
     assert dataclasses.replace(walk(), objective=objective, bound=bound).gap == gap
+
+
+def test_a_sigterm_that_lands_in_a_finaliser_is_not_lost():
+    code = """
+import signal, sys, time
+from metaloc import interrupts
+signal.signal(signal.SIGTERM, interrupts.as_ctrl_c)
+sys.unraisablehook = interrupts.repeat_lost_interrupts
+class Brief:
+    def __del__(self): signal.raise_signal(signal.SIGTERM)
+Brief()
+for _ in range(3000): time.sleep(0.01)
+"""
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert ended.returncode != 0 and ended.stderr.strip().endswith("KeyboardInterrupt")

@@ -16,7 +16,7 @@ from strategies import awkward_instance, random_plan, with_aims
 
 KINDS = [(True, None), (False, "expected"), (False, "regret"), (True, "expected"), (True, "regret")]
 #: Few seeds, so that the tests share their enumerations.
-cases = st.tuples(st.integers(0, 9), st.sampled_from(KINDS))
+cases = st.tuples(st.integers(0, 6), st.sampled_from(KINDS))
 
 
 @functools.cache

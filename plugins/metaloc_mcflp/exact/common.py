@@ -24,7 +24,7 @@ def cost_of_root(variables: float, flows: float) -> tuple[float, float]:
 
 def largest_loads(problem: MCFLP) -> Floats:
     """[stage, service, site]: the least of the capacity, the demand in reach and what the whole budget buys."""
-    network = problem.objective.network
+    network = problem.valuation.network
     unlimited = np.full(network.cost.shape, np.inf)
     bought = np.divide(network.budget[:, None, None], network.cost, out=unlimited, where=network.cost > 0)
     loads: Floats = np.minimum(network.capacity, bought)
@@ -44,12 +44,12 @@ class LevelFormulation(Formulation):
     @classmethod
     def is_plainly_infeasible(cls, problem: MCFLP) -> bool:
         instance = problem.instance
-        return is_unaffordable(instance) or bool(instance.standards and problem.objective.floors.beyond_reach())
+        return is_unaffordable(instance) or bool(instance.standards and problem.valuation.floors.beyond_reach())
 
     @classmethod
     def improving_bounds(cls, problem: MCFLP) -> Iterator[float]:
         """The Lagrangian bound."""
-        if not problem.objective.network.demand.any():  # a question of feasibility alone
+        if not problem.valuation.network.demand.any():  # a question of feasibility alone
             return iter(())
         warm_up.bounding()
         return _falling_bounds(problem)
@@ -57,7 +57,7 @@ class LevelFormulation(Formulation):
     @classmethod
     def quick_bound(cls, problem: MCFLP) -> float:
         """Each period's whole budget, spent on the cheapest service as if every site were open for free."""
-        network = problem.objective.network
+        network = problem.valuation.network
         wanted = network.demand.sum(axis=2) @ network.weight
         most = np.minimum(wanted, [most_value(network, stage) for stage in range(len(wanted))])
-        return problem.objective.of_values(most.reshape(-1, problem.instance.periods).sum(axis=1))
+        return problem.valuation.of_values(most.reshape(-1, problem.instance.periods).sum(axis=1))

@@ -47,7 +47,7 @@ class Tight(LevelFormulation):
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
         self.problem, self.instance, self.model = problem, problem.instance, model
-        self.network, self.weights = problem.objective.network, problem.objective.weights
+        self.network, self.weights = problem.valuation.network, problem.valuation.weights
         self.scaled = ScaledModel(model, largest_loads(problem).max())
         self.steps: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # [period, site][from, to]
         self.offered: dict[tuple[int, int, int], Any] = {}  # [period, service, site]
@@ -60,7 +60,7 @@ class Tight(LevelFormulation):
             self._add_offers(period, site)
         for stage in range(len(self.network.budget)):
             self._add_budget(stage)
-        self.floors = FloorRows(self.instance, problem.objective.floors, model, self.scaled, self.offered)
+        self.floors = FloorRows(self.instance, problem.valuation.floors, model, self.scaled, self.offered)
         self.objective_unit, self.doubt = self.scaled.maximise(self._objective())
 
     def _objective(self) -> list[tuple[float, Any]]:
@@ -226,7 +226,7 @@ class Tight(LevelFormulation):
         known |= {
             variable: 1.0 for (period, service, site), variable in self.offered.items() if plan[site, period] > service
         }
-        for future, evaluator in enumerate(self.problem.objective.evaluators):
+        for future, evaluator in enumerate(self.problem.valuation.evaluators):
             for period, service, area, site, amount in zip(*evaluator.assignments(plan), strict=True):
                 stage = future * self.instance.periods + period
                 flows = self.flows.get((stage, service), {})

@@ -9,7 +9,7 @@ from metaloc_mcflp.model.access import lowest_access, sum_by_group
 from metaloc_mcflp.model.aims import EACH_AREA, FEW_GROUPS
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.instance import Instance
-from metaloc_mcflp.valuing.objective import Objective
+from metaloc_mcflp.valuing.valuation import Valuation
 
 UNGROUPED = "(none)"
 FIFTHS = np.linspace(0, 1, 6)
@@ -77,13 +77,13 @@ def standards(instance: Instance, plan: Plan) -> Rows:
     return rows
 
 
-def futures(instance: Instance, objective: Objective, plan: Plan) -> Rows:
+def futures(instance: Instance, valuation: Valuation, plan: Plan) -> Rows:
     """The plan's objective in each future, and under `aim: regret` its shortfall from the best known there."""
     rows: Rows = []
     for index, future in enumerate(instance.futures):
-        value, weight = objective.evaluators[index].exact(plan).objective, float(objective.weights.of_future[index])
+        value, weight = valuation.evaluators[index].exact(plan).objective, float(valuation.weights.of_future[index])
         rows.append({"future": future.name, "chance %": 100 * float(instance.probabilities[index]), "objective": value})
-        if objective.weights.is_regret:
+        if valuation.weights.is_regret:
             best, regret = (NO_REGRET / weight, NO_REGRET - weight * value) if weight else (0.0, 0.0)
             rows[-1] |= {"best known": best, "regret %": round(regret, 9)}
     return rows

@@ -11,7 +11,7 @@ from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import legalise, overspent
 from metaloc_mcflp.valuing.evaluator import Assignments
 from metaloc_mcflp.valuing.even import even_assignments
-from metaloc_mcflp.valuing.objective import Objective
+from metaloc_mcflp.valuing.valuation import Valuation
 
 FORMAT = "mcflp-plan/1"
 
@@ -25,7 +25,7 @@ def _coverage(plan: Plan, served: Floats, access: Floats) -> dict[str, Any]:
     return {"solution": plan.tolist(), "served": served.round(6).tolist(), "access": access.round(4).tolist()}
 
 
-def write_plan_files(whole: Instance, objective: Objective, plan: Plan, people: Assignments, folder: Path) -> None:
+def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: Assignments, folder: Path) -> None:
     """With futures, demand, budgets and the people served are means over them."""
     instance, unchanged = whole.mean_future(), legalise(whole, whole.status_quo())
     served, access = plan_tables.served(instance, people), _access(instance, plan)
@@ -33,8 +33,8 @@ def write_plan_files(whole: Instance, objective: Objective, plan: Plan, people: 
     before: dict[str, Any] = {"status_quo": None, "before": None}
     served_before = None
     if not overspent(whole.step_costs(unchanged).sum(axis=0), whole.least_budget).any():  # it may miss the standards
-        served_before = plan_tables.served(instance, even_assignments(whole, objective.evaluators, unchanged))
-        before["status_quo"] = objective.value(unchanged).objective
+        served_before = plan_tables.served(instance, even_assignments(whole, valuation.evaluators, unchanged))
+        before["status_quo"] = valuation.value(unchanged).objective
         before["before"] = _coverage(unchanged, served_before, _access(instance, unchanged))
     groups, places = aim_tables.groups(instance, served, access, served_before), plan_places.places(instance)
 
@@ -51,7 +51,7 @@ def write_plan_files(whole: Instance, objective: Objective, plan: Plan, people: 
         "title": instance.about.get("title"),
         "labels": instance.labels._asdict(),
         "aim": whole.aim,
-        "objective": objective.value(plan).objective,
+        "objective": valuation.value(plan).objective,
         **before,
         "existing": instance.initial_levels.tolist(),
         "demand": instance.demand.tolist(),
@@ -61,7 +61,7 @@ def write_plan_files(whole: Instance, objective: Objective, plan: Plan, people: 
         "spending": spending,
         "groups": groups,
         "standards": aim_tables.standards(whole, plan),
-        "futures": aim_tables.futures(whole, objective, plan),
+        "futures": aim_tables.futures(whole, valuation, plan),
         "places": places,
     }
     write_json(folder / "plan.json", summary)

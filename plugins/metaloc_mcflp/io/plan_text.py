@@ -10,14 +10,14 @@ from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import overspent, unavoidable_spending
 from metaloc_mcflp.valuing.evaluator import Assignments
-from metaloc_mcflp.valuing.objective import Objective
+from metaloc_mcflp.valuing.valuation import Valuation
 
 REGRET_NOTE = (
     "The objective is 100 less the largest regret. That is measured from the best plans known, not proven ones."
 )
 
 
-def describe(whole: Instance, objective: Objective, plan: Plan, people: Assignments) -> str:
+def describe(whole: Instance, valuation: Valuation, plan: Plan, people: Assignments) -> str:
     """The schedule, each period's money and coverage (the mean over any futures), the standards and the futures."""
     instance = whole.mean_future()
     steps = [
@@ -30,7 +30,7 @@ def describe(whole: Instance, objective: Objective, plan: Plan, people: Assignme
         {key: row[key] for key in used} | {"served": float(count), "of demand": f"{count / (total or 1):.1%}"}
         for row, count, total in zip(money, served, demand, strict=True)
     ]
-    tables = (steps, periods, aim_tables.standards(whole, plan), aim_tables.futures(whole, objective, plan))
+    tables = (steps, periods, aim_tables.standards(whole, plan), aim_tables.futures(whole, valuation, plan))
     parts = [columns(spoken_rows(rows)) for rows in tables if rows]
     parts = parts if steps else ["The network stays as it is.", *parts]
     return "\n\n".join([*parts, REGRET_NOTE] if whole.aim == "regret" else parts)

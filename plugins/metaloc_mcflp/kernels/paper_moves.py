@@ -14,7 +14,7 @@ from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 
 INITIATION, DOWN_SIZING, UP_SIZING = range(3)
 #: How initiation draws a row.
-ROWS = SORTED, WHOLE, CLIMBING, FLAT = range(4)
+SORTED, WHOLE, CLIMBING, FLAT = range(4)
 #: How a scan ends.
 FINISHED, FOUND, PAUSED, MALFORMED = range(4)
 #: A scan pauses after neighbours of this many levels in all, so that the clock is read.

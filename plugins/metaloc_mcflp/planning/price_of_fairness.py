@@ -101,7 +101,7 @@ def fairness(
     levels, cases = sorted(set(percents) - {0}) or _levels(instance, varied, free), [free]
     for percent in levels:
         strict = MCFLP(instance.with_changes(standards=(varied._replace(share=percent / 100), *others)))
-        name, impossible = f"{percent:g}% access", beyond_reach(strict.instance, strict.objective.floors)
+        name, impossible = f"{percent:g}% access", beyond_reach(strict.instance, strict.valuation.floors)
         cases.append(Case(name, strict, None, impossible) if impossible else optimise(name, strict, cases, search))
     for index in reversed(range(len(cases) - 1)):  # a plan for a higher level also meets every lower one
         rival = cases[index]._replace(plan=cases[index + 1].plan, fault="")

@@ -40,9 +40,9 @@ class _Trial:
         bests = np.array([future.best for future in whole.instance.futures], float)
         for row, plan in ((row, case.plan) for row, case in zip(self._values, cases, strict=True)):
             if plan is not None:
-                values = [each.exact(plan) for each in whole.objective.evaluators]
+                values = [each.exact(plan) for each in whole.valuation.evaluators]
                 row[:] = [value.objective if value.feasible else np.nan for value in values]
-                meets_standards = (whole.objective.floors.lack(plan) <= 0).all(axis=(1, 2, 3))
+                meets_standards = (whole.valuation.floors.lack(plan) <= 0).all(axis=(1, 2, 3))
                 bests = np.fmax(bests, np.where(meets_standards, row, np.nan))
         self._regrets = 100 * (bests - self._values) / np.where(bests > 0, bests, 1)
         self._means, self._worst = self._values @ whole.instance.probabilities, self._regrets.max(axis=1)

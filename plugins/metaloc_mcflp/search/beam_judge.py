@@ -53,8 +53,8 @@ class Judge:
         from scipy.sparse import csr_array
 
         self._context, self._plan, self._outlook = context, plan, outlook
-        self._objective, instance = context.problem.objective, context.problem.instance
-        floors, weights, reach = self._objective.floors, self._objective.weights, instance.reach
+        self._valuation, instance = context.problem.valuation, context.problem.instance
+        floors, weights, reach = self._valuation.floors, self._valuation.weights, instance.reach
         if _KEY not in context.shared:
             layers = np.argwhere(floors.wanted.sum(axis=(0, 3)) > 0).tolist()
             matrices = {(period, service): _floor_matrix(floors, period, service) for period, service in layers}
@@ -70,7 +70,7 @@ class Judge:
 
     def _served(self, beam: Beam, period: int) -> Floats:
         served = np.zeros((len(self._mix), beam.size[period + 1]))
-        for evaluator, row in zip(self._objective.evaluators, served, strict=True):
+        for evaluator, row in zip(self._valuation.evaluators, served, strict=True):
             done = 0
             while done < len(row) and not self._context.expired():
                 done = value_states(evaluator.curves, self._plan, self._outlook, beam, period, done, row)
@@ -93,4 +93,4 @@ class Judge:
 
     def best_state(self) -> int:
         least_missed = np.flatnonzero(self._missed == self._missed.min()).tolist()
-        return int(max(least_missed, key=lambda state: self._objective.of_values(self._values[state])))
+        return int(max(least_missed, key=lambda state: self._valuation.of_values(self._values[state])))

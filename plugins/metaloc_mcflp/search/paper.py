@@ -43,11 +43,8 @@ def backward(context: Context[MCFLP], period: Period = "first_overspent") -> Pla
     odds = 1 / (attracted + 1e-9 * (attracted.max() or 1))
     plan = edit.legalise(problem, np.full((instance.sites, instance.periods), instance.services, np.int64))
     floor = edit.legalise(problem, np.zeros_like(plan))
-    reading, spent, chance = (
-        typing.get_args(Period).index(period),
-        np.zeros(instance.periods),
-        build_chance(context.rng),
-    )
+    reading = typing.get_args(Period).index(period)
+    spent, chance = np.zeros(instance.periods), build_chance(context.rng)
     while lower_until_feasible(problem.evaluator.network, plan, floor, odds, reading, spent, chance):
         if context.expired():
             break
@@ -62,7 +59,7 @@ def cross_exchange(plan: Plan, context: Context[MCFLP]) -> Plan:
     second = (first + int(context.rng.integers(1, max(2, len(plan))))) % len(plan)
     exchanged = evaluator.as_array(plan).copy()
     if not rows.exchange_rows(evaluator.network.change, evaluator.network.initial, exchanged, first, second):
-        evaluator.as_plan(plan)
+        evaluator.as_plan(plan)  # which says what is wrong
     return exchanged
 
 
@@ -83,7 +80,7 @@ def _neighbours(plan: Plan, context: Context[MCFLP], move: Move) -> Iterator[Pla
         if end == paper_moves.FOUND:
             yield bench.neighbour.copy()
         elif end == paper_moves.MALFORMED:
-            evaluator.as_plan(plan)
+            evaluator.as_plan(plan)  # which says what is wrong
         elif end == paper_moves.FINISHED or context.expired():
             return
 
@@ -99,7 +96,8 @@ def service_initiation(
 ) -> Iterator[Plan]:
     """Give a site that never opens a random non-decreasing row of levels, `tries` times for each such site.
 
-    With `then_down`, down-sizing follows until the budgets hold.
+    From a random period on, `rows` are `sorted` draws, `climbing` or `flat`. `whole` sorts draws for every period.
+    With `then_down`, down-sizing follows until the budgets hold. With `repeat`, the move goes on from each gain.
     """
     return _neighbours(
         plan, context, _move(paper_moves.INITIATION, tries, _ROWS.index(rows), then_down=then_down, repeat=repeat)
@@ -117,7 +115,8 @@ def down_sizing(
 ) -> Iterator[Plan]:
     """Lower a random site in a random period, and go on until the budgets hold. All that is tried `tries` times.
 
-    Earlier periods drop with it, and with `onwards` the following ones too.
+    It drops `by` a random number of levels or by one. Earlier periods drop with it, and with `onwards` the following
+    ones too. With `repeat`, the move goes on from each gain.
     """
     return _neighbours(
         plan, context, _move(paper_moves.DOWN_SIZING, tries, by_one=by == "one", onwards=onwards, repeat=repeat)
@@ -135,7 +134,8 @@ def up_sizing(
 ) -> Iterator[Plan]:
     """Raise an open site from a random period on, `tries` times for each open site.
 
-    With `then_down`, down-sizing follows until the budgets hold.
+    It rises `by` a random number of levels or by one. With `then_down`, down-sizing follows until the budgets hold.
+    With `repeat`, the move goes on from each gain.
     """
     return _neighbours(
         plan, context, _move(paper_moves.UP_SIZING, tries, by_one=by == "one", then_down=then_down, repeat=repeat)

@@ -19,7 +19,7 @@ WEIGHT_RATE, LEAST_SHARE = 0.02, 0.02
 
 class Steering:
     def __init__(self, problem: MCFLP) -> None:
-        self._weights, access = problem.objective.weights, problem.lagrangian.access
+        self._weights, access = problem.valuation.weights, problem.lagrangian.access
         self._price = access.prices.floor.copy() if access else None
         self._typical_gain = access.typical_gain() if access else np.ones(1)
         scale = self._weights.of_future

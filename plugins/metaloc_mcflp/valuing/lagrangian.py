@@ -11,7 +11,7 @@ from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import ROUNDING
 from metaloc_mcflp.valuing.access_prices import AccessPrices, PricedAccess
-from metaloc_mcflp.valuing.objective import Objective
+from metaloc_mcflp.valuing.valuation import Valuation
 
 #: At first a person costs this share of the margin, and the first passes only seek the level of money's price.
 FIRST_DEMAND_PRICE = 0.5
@@ -38,12 +38,12 @@ def _share_of(amount: Floats, whole: Floats) -> Floats:
 class Lagrangian:
     """`bound` is valid at every moment, and `improve` lowers it. It is negative only if no plan is feasible."""
 
-    def __init__(self, instance: Instance, objective: Objective) -> None:
-        network, (blend, self._constant) = objective.network, objective.weights.blend()
+    def __init__(self, instance: Instance, valuation: Valuation) -> None:
+        network, (blend, self._constant) = valuation.network, valuation.weights.blend()
         self._stage_weight = np.repeat(blend, instance.periods)
         self.relaxation = build_relaxation(network, self._stage_weight)
         worth = blend.sum() * network.weight
-        self.access = PricedAccess(objective.floors, instance.reach, worth) if objective.floors.wanted.any() else None
+        self.access = PricedAccess(valuation.floors, instance.reach, worth) if valuation.floors.wanted.any() else None
         self._limits = Prices(network.demand, network.budget * (1 + ROUNDING))
         self._weight = network.weight[:, None]
         self._per_demand = _share_of(np.ones(1), network.demand)

@@ -9,7 +9,7 @@ from metaloc_mcflp.kernels import warm_up
 from metaloc_mcflp.kernels.tracking import build_tracked, count_spending, set_rows, tracked_value
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.valuing.evaluator import Evaluator
-from metaloc_mcflp.valuing.objective import Objective
+from metaloc_mcflp.valuing.valuation import Valuation
 
 Rows = Mapping[int, Sequence[int] | Ints]
 
@@ -17,13 +17,13 @@ Rows = Mapping[int, Sequence[int] | Ints]
 class Tracker:
     """Follows one plan, and repairs its flows only near each change. Its values are exact up to rounding."""
 
-    def __init__(self, evaluator: Evaluator, objective: Objective | None = None) -> None:
-        """Without an `objective` it knows neither futures nor standards."""
+    def __init__(self, evaluator: Evaluator, valuation: Valuation | None = None) -> None:
+        """Without a `valuation` it knows neither futures nor standards."""
         self._evaluator = evaluator
-        if objective is None:
+        if valuation is None:
             self.tracked = build_tracked(evaluator.network)
         else:
-            self.tracked = build_tracked(objective.network, objective.floors, objective.weights)
+            self.tracked = build_tracked(valuation.network, valuation.floors, valuation.weights)
         count_spending(self.tracked)
 
     @staticmethod

@@ -20,7 +20,7 @@ def weights_of(instance: Instance, bests: Callable[[], Sequence[float]]) -> Weig
     return Weights(np.array([NO_REGRET / best if best > 0 else 0.0 for best in bests()]), is_regret=True)
 
 
-class Objective:
+class Valuation:
     def __init__(self, instance: Instance, evaluators: list[Evaluator], weights: Weights) -> None:
         """There is an evaluator for each future."""
         self._instance, self.evaluators, self.weights = instance, evaluators, weights
