@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import metaloc
 import oracles
-from metaloc_mcflp import MCFLP, generate
+from metaloc_mcflp import MCFLP, edit, generate
 from metaloc_mcflp.io.plan_tables import served
 from strategies import awkward_instance, random_plan, seeds
 from support import shared
@@ -21,7 +21,7 @@ def shares(problem, plan):
 @given(seeds)
 def test_shares_are_those_of_a_sequence_of_lps_and_the_flows_obey_the_model(seed):
     instance, rng = awkward_instance(seed, periods=1), np.random.default_rng(seed)
-    plan = random_plan(instance, rng)
+    plan = edit.legalise(MCFLP(instance), random_plan(instance, rng))
     steps = -oracles.money_left(instance.with_changes(budget=np.zeros(1)), 0, instance.initial_levels, plan[:, 0])
     money = rng.choice([0, 5, 20, 40, 1000.0])
     problem = MCFLP(instance.with_changes(budget=np.array([steps + money])))

@@ -23,7 +23,8 @@ def shortened(words):
         settings = [f"instances={small}", "held_out=null", "stop={iterations: 1}"]
         return [*words, "--trials", 3, *(f"--set={setting}" for setting in settings)]
     if words[0] == "run" and "experiment" in words[1]:
-        return [*words, "--set", "time_scale=0.05", "--set", "seeds=1"]
+        few = "instances={generate: {areas: 10, sites: 6, seed: [1, 2, 3]}}"
+        return [*words, "--set", "time_scale=0.05", "--set", "seeds=1", "--set", few]
     if words[:2] == ["run", "hard.yaml"]:
         return [*words, "--set", "instances.every=20", "--set", "time_scale=0.01", "--set", "seeds=1"]
     if words[0] in ("fairness", "futures", "versus", "replan", "look-ahead", "what-if", "consistency"):

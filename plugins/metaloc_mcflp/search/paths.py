@@ -32,6 +32,14 @@ def _strict_value(problem: MCFLP, plan: Plan) -> float:
     return objective - STRICT * overspend
 
 
+def _confirmed(better: Plan | None, plan: Plan, context: Context[MCFLP]) -> Plan | None:
+    """The paths know one forecast and no standards, so with those a gain may be none."""
+    if better is None or context.problem.instance.is_plain:
+        return better
+    cost = context.score(plan).cost
+    return better if _improves(-context.score(better).cost, -cost) else None
+
+
 @metaloc.move(problems="mcflp", prepare=warm_up.splicing)
 def trajectory(plan: Plan, context: Context[MCFLP], sites: Annotated[int, Ge(1), Range(5, 100)] = 40) -> Plan | None:
     """Give each of up to `sites` random sites its best levels over all periods, with the other sites fixed."""
@@ -44,7 +52,7 @@ def trajectory(plan: Plan, context: Context[MCFLP], sites: Annotated[int, Ge(1),
         trial = problem.copy(plan if best is None else best)
         if _improves(reached := _follow_best(problem, trial, site, options), value):
             best, value = trial, reached
-    return best
+    return _confirmed(best, plan, context)
 
 
 @metaloc.move(problems="mcflp", prepare=warm_up.splicing)
@@ -56,7 +64,7 @@ class Recombine:
     _plans: dict[bytes, tuple[float, Plan]] = field(default_factory=dict, init=False)
 
     def __call__(self, plan: Plan, context: Context[MCFLP]) -> Plan | None:
-        problem, plan = context.problem, context.problem.copy(plan)
+        problem, given, plan = context.problem, plan, context.problem.copy(plan)
         if plan.tobytes() in self._plans:
             return None
         value = _strict_value(problem, plan)
@@ -70,4 +78,5 @@ class Recombine:
         options = np.empty((plan.shape[1] + 1, len(plans), len(free)), np.int64)
         options[1:] = plans[:, free].transpose(2, 0, 1)
         best_known = max(each for each, _ in self._plans.values())
-        return plan if _improves(_follow_best(problem, plan, free, options), best_known) else None
+        is_better = _improves(_follow_best(problem, plan, free, options), best_known)
+        return _confirmed(plan if is_better else None, given, context)

@@ -175,7 +175,7 @@ class ScenarioReader:
         check_size(str(self.path), len(periods) * max(1, len(futures)), len(areas), len(sites), len(services))
         shapes = None if outlines is None or area_xy is None else read_boundaries(outlines, areas, area_xy, geographic)
         if outlines and scenario.boundaries and shapes is None:
-            outlines.table.note("it gives the map no outlines. They must be polygons, and the sites need positions.")
+            outlines.table.note("it gives the map no outlines. That takes polygons, which lie around the positions.")
         columns = AreaColumns([area_table, *([outlines.table] if outlines and scenario.boundaries else [])])
         standards = read_standards(scenario, document.at("standards"), columns, periods, services)
         report_by = columns.for_report(document.at("groups"))
