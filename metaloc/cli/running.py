@@ -62,7 +62,7 @@ def run(
         retry_failed=retry_failed,
         dry_run=dry_run,
     )
-    table, failed = summary(experiment.rows, ["search"]), experiment.failed
+    table, failed, records = summary(experiment.rows, ["search"]), experiment.failed, experiment.new_records
     lines = (
         ["The config is valid."]
         if dry_run
@@ -71,7 +71,7 @@ def run(
     lines += [
         f"{each['search']} beats the known value of {each['instance']} by {each['better by %']:.2g}%: "
         f"{each['objective']:,.12g} in {out / each['file']}"
-        for each in experiment.new_records
+        for each in records
     ]
     if failed:
         lines.append(f"{len(failed)} runs failed. The first: {failed[0]['message']} ({out / failed[0]['file']})")
@@ -81,7 +81,7 @@ def run(
         "runs": len(experiment.rows),
         "failed": len(failed),
         "summary": table,
-        "new_records": experiment.new_records,
+        "new_records": records,
     }
     cli.emit(as_json, data, "\n".join(lines), failed=bool(failed))
 

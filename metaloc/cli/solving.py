@@ -117,7 +117,7 @@ def evaluate(
     value = loaded.evaluate(solution)
     message = "" if value.feasible else f"Infeasible. {loaded.explain(solution)}"
     data = {"objective": float(value.objective), "feasible": bool(value.feasible), "violation": float(value.violation)}
-    text = message or f"{loaded.describe(solution)}\n\nObjective: {spoken(value.objective)}"
+    text = "" if as_json else message or f"{loaded.describe(solution)}\n\nObjective: {spoken(value.objective)}"
     cli.emit(as_json, data | {"message": message}, text, failed=not value.feasible)
 
 

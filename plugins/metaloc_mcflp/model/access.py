@@ -91,6 +91,8 @@ class Floors:
 
     def missed(self, plan: Plan) -> dict[Row, float]:
         """The access that the plan gives where that is too little: each group's worst miss, the worst group first."""
+        if not self.names:
+            return {}
         lack = self.lack(plan)
         rows = np.argwhere(lack > 0)
         short = lack[lack > 0] / self.people[lack > 0]
@@ -102,7 +104,7 @@ class Floors:
 
     def beyond_reach(self) -> dict[Row, float]:
         """As `missed`, with every site as high as its rules allow, whatever that costs."""
-        return self.missed(highest_levels(self._instance))
+        return self.missed(highest_levels(self._instance)) if self.names else {}
 
 
 def highest_levels(instance: Instance) -> Plan:

@@ -84,11 +84,7 @@ class _Attractiveness:
 
     @staticmethod
     def _as_table(reach: Reach) -> Any:
-        if reach.shape[0] * reach.shape[1] <= MOST_VALUES:
-            return reach.dense()
-        from scipy.sparse import csr_array
-
-        return csr_array((reach.share, (reach.area, reach.site)), reach.shape)
+        return reach.dense() if reach.shape[0] * reach.shape[1] <= MOST_VALUES else reach.sparse()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

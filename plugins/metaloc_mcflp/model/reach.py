@@ -60,6 +60,11 @@ class Reach(NamedTuple):
         table[self.area, self.site] = self.share
         return table
 
+    def sparse(self) -> Any:
+        from scipy.sparse import csr_array
+
+        return csr_array((self.share, (self.area, self.site)), self.shape)
+
     def attracted(self, demand: Floats) -> Floats:
         """What each site attracts if it has no rival: `demand @ attractiveness`, with areas on the last axis."""
         rows = demand.reshape(-1, self.shape[0])

@@ -117,7 +117,8 @@ class Answer:
             for index, case in enumerate(self.cases):
                 if case.plan is not None and case.objective is not None:
                     case.export(case.plan, draft / self._folder(index))
-            write_csv(draft / "answer.csv", self.table)
+            stored = self.to_dict()
+            write_csv(draft / "answer.csv", stored["table"])
             for title, rows in self.tables.items():
                 write_csv(draft / f"{_plain(title)}.csv", rows)
-            write_json(draft / "answer.json", self.to_dict())
+            write_json(draft / "answer.json", stored)

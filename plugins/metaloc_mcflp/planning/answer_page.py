@@ -7,12 +7,11 @@ from typing import Any
 from metaloc import spoken_rows
 from metaloc.files import read_versioned
 from metaloc.report import Page, Section, chart
+from metaloc_mcflp.io.plan_tables import Rows
 from metaloc_mcflp.planning.answer import FORMAT, without_notes
 from metaloc_mcflp.planning.price_of_fairness import LEVEL
 from metaloc_mcflp.planning.uncertainty import FIRST_STEPS, REGRETS, VALUES
 from metaloc_mcflp.report.plan_page import map_and_schedule, read_summary
-
-Rows = list[dict[str, Any]]
 
 _TEXTS = {
     VALUES: "An empty cell means that the plan does not fit that future's budgets.",
@@ -21,14 +20,14 @@ _TEXTS = {
 }
 
 
-def _curve(rows: Rows, key: str, label: str) -> str:
+def _budget_curve(rows: Rows) -> str:
     def draw(axes: Any) -> None:
-        levels = [row[key] for row in rows]
-        axes.plot(levels, [row["served"] for row in rows], "o-", label="people")
+        budgets = [row["budget"] for row in rows]
+        axes.plot(budgets, [row["served"] for row in rows], "o-", label="people")
         if any(not math.isclose(row["objective"], row["served"]) for row in rows):
-            axes.plot(levels, [row["objective"] for row in rows], "s--", label="the objective")
-        axes.update_datalim([(levels[0], 0)])
-        axes.set(xlabel=label, ylabel="demand served", ylim=(0, None))
+            axes.plot(budgets, [row["objective"] for row in rows], "s--", label="the objective")
+        axes.update_datalim([(budgets[0], 0)])
+        axes.set(xlabel="budget over all periods", ylabel="demand served", ylim=(0, None))
 
     return chart(draw)
 
@@ -69,7 +68,7 @@ def answer_page(folder: Path) -> Page | None:
         fitting = [row for row in tables[REGRETS] if row["largest %"] is not None]
         picture, mapped = _bars(fitting, "largest %", "largest regret (%)"), mapped[:1]
     elif len({row["budget"] for row in rows}) > 1:
-        picture, mapped = _curve(rows, "budget", "budget over all periods"), []
+        picture, mapped = _budget_curve(rows), []
     else:
         picture = _bars(rows, "objective", "objective")
     table, notes = without_notes(answer)

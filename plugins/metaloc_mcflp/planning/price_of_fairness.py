@@ -14,7 +14,7 @@ from metaloc_mcflp.model.access import highest_levels, lowest_access
 from metaloc_mcflp.model.aims import EACH_AREA, Standard
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
-from metaloc_mcflp.planning.searching import conclude, need, optimise
+from metaloc_mcflp.planning.searching import TIE, conclude, need, optimise
 from metaloc_mcflp.problem import MCFLP
 
 LEVEL = "standard %"
@@ -105,7 +105,7 @@ def fairness(
         cases.append(Case(name, strict, None, impossible) if impossible else optimise(name, strict, cases, search))
     for index in reversed(range(len(cases) - 1)):  # a plan for a higher level also meets every lower one
         rival = cases[index]._replace(plan=cases[index + 1].plan, fault="")
-        if rival.objective is not None and rival.objective > (cases[index].objective or -1.0) * (1 + 1e-9):
+        if rival.objective is not None and rival.objective > (cases[index].objective or -1.0) * (1 + TIE):
             cases[index] = rival._replace(note=f"The plan of '{cases[index + 1].name}' stands in for '{rival.name}'.")
     cases = [
         _with_figures(case, varied, percent, cases[0]) for case, percent in zip(cases, [0.0, *levels], strict=True)

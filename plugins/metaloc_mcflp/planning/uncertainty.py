@@ -7,6 +7,7 @@ import numpy as np
 
 from metaloc import InputError, percent_at_most, some_of
 from metaloc_mcflp.io import plan_tables
+from metaloc_mcflp.io.plan_tables import Rows
 from metaloc_mcflp.model.arrays import Floats, Ints
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
@@ -16,8 +17,6 @@ from metaloc_mcflp.problem import MCFLP
 VALUES, REGRETS, FIRST_STEPS = "Objective by future", "Regret by future", "First steps"
 FOR_ALL, FOR_MEAN = "for all futures", "for the mean demand"
 AGREED = "all agree on"
-
-Rows = list[dict[str, Any]]
 
 
 def _on_mean_demand(instance: Instance) -> Instance:

@@ -6,9 +6,8 @@ import numpy as np
 
 from metaloc import spoken_rows
 from metaloc.report import COLOURS, Section, chart
+from metaloc_mcflp.io.plan_tables import Rows
 from metaloc_mcflp.model.aims import FEW_GROUPS
-
-Rows = list[dict[str, Any]]
 
 
 def _line(column: str, rows: Rows) -> dict[str, Any]:

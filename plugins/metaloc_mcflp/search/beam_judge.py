@@ -50,15 +50,13 @@ def _floor_matrix(floors: Floors, period: int, service: int) -> Any:
 
 class Judge:
     def __init__(self, context: Context[MCFLP], plan: Plan, outlook: Outlook) -> None:
-        from scipy.sparse import csr_array
-
         self._context, self._plan, self._outlook = context, plan, outlook
         self._valuation, instance = context.problem.valuation, context.problem.instance
         floors, weights, reach = self._valuation.floors, self._valuation.weights, instance.reach
         if _KEY not in context.shared:
             layers = np.argwhere(floors.wanted.sum(axis=(0, 3)) > 0).tolist()
             matrices = {(period, service): _floor_matrix(floors, period, service) for period, service in layers}
-            context.shared[_KEY] = csr_array((reach.share, (reach.area, reach.site)), reach.shape), matrices
+            context.shared[_KEY] = reach.sparse(), matrices
         self._reach, self._matrices = context.shared[_KEY]
         self._reach_of_free = self._reach[:, outlook.free] if self._matrices else None
         self._fine = STERNNESS * (float(floors.demand.sum(axis=(0, 1, 3)) @ instance.service_weight) or 1.0)

@@ -26,10 +26,8 @@ class AccessPrices(NamedTuple):
 class PricedAccess:
     def __init__(self, floors: Floors, reach: Reach, worth: Floats) -> None:
         """`worth` is about what serving one person adds to the objective, by service."""
-        from scipy.sparse import csr_array
-
         self._floors, self._shape = floors, floors.demand.shape[1:]
-        self._by_area = csr_array((reach.share, (reach.area, reach.site)), reach.shape)
+        self._by_area = reach.sparse()
         self._by_site = self._by_area.T.tocsr()
         self._least_scale = np.where(worth > 0, worth, worth.max() or 1.0)[:, None]
         self._per_person = np.divide(1, floors.people, out=np.zeros(floors.people.shape), where=floors.wanted > 0)

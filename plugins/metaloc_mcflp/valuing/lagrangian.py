@@ -40,8 +40,7 @@ class Lagrangian:
 
     def __init__(self, instance: Instance, valuation: Valuation) -> None:
         network, (blend, self._constant) = valuation.network, valuation.weights.blend()
-        self._stage_weight = np.repeat(blend, instance.periods)
-        self.relaxation = build_relaxation(network, self._stage_weight)
+        self.relaxation = build_relaxation(network, np.repeat(blend, instance.periods))
         worth = blend.sum() * network.weight
         self.access = PricedAccess(valuation.floors, instance.reach, worth) if valuation.floors.wanted.any() else None
         self._limits = Prices(network.demand, network.budget * (1 + ROUNDING))
@@ -49,7 +48,7 @@ class Lagrangian:
         self._per_demand = _share_of(np.ones(1), network.demand)
         self._cheapest = network.cost.min(axis=2, keepdims=True)
         everything = (network.demand * self._weight).sum(axis=(1, 2))
-        self.bound = float(everything @ self._stage_weight + self._constant) * (1 + SAFETY)
+        self.bound = float(everything @ self.relaxation.stage_weight + self._constant) * (1 + SAFETY)
         self.prices = self._first_prices(_share_of(everything, network.budget) / 3)
         #: [site, period, service]: how often the recent passes offered the service there.
         self.offered: Floats = np.zeros(self.relaxation.bonus.shape)
@@ -76,7 +75,9 @@ class Lagrangian:
     @property
     def step_prices(self) -> Floats:
         """For each period, the price of money over all futures."""
-        return np.asarray((self._stage_weight * self.prices.money).reshape(-1, self.offered.shape[1]).sum(axis=0))
+        return np.asarray(
+            (self.relaxation.stage_weight * self.prices.money).reshape(-1, self.offered.shape[1]).sum(axis=0)
+        )
 
     def _pass(self, prices: Prices, thorough: bool = False, floors: AccessPrices | None = None) -> tuple[float, Prices]:
         """The bound at these prices, and how far the sites go beyond each demand and budget."""
@@ -154,7 +155,7 @@ class Lagrangian:
 
     def _dot(self, first: Prices, second: Prices) -> float:
         by_stage = np.einsum("tsa,tsa->t", first.demand, second.demand) + first.money * second.money
-        return float(by_stage @ self._stage_weight)
+        return float(by_stage @ self.relaxation.stage_weight)
 
 
 def _minus(first: Prices, second: Prices) -> Prices:
