@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo test test-slow test-lowest lint
 
 demo: .venv/installed
 	$(BIN)/metaloc solve examples/town/scenario.yaml --certify 5 --out out/town
@@ -10,9 +10,13 @@ demo: .venv/installed
 # The tests start many processes, and each would compile the source again where Python writes no bytecode.
 test: .venv/installed-dev
 	$(BIN)/python -m compileall -q metaloc plugins tuning
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
-# The same tests with each dependency at its lower bound.
+# The long cross-checks.
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile -m slow
+
+# All the tests, with each dependency at its lower bound.
 test-lowest: .venv-lowest/installed
 	.venv-lowest/bin/pytest -n 2 --dist loadfile
 
