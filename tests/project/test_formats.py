@@ -1,10 +1,13 @@
 """Files stored by a release open in every later one. tests/formats holds them as that release wrote them."""
 
+import json
 import shutil
 
 import pytest
 
 import metaloc
+from metaloc_mcflp import MCFLP, generate
+from metaloc_mcflp.generating import records
 from support import ROOT
 
 
@@ -49,3 +52,50 @@ def test_those_of_the_papers_former_search_say_that_its_code_changed(cli, stored
     assert cli.json("solve", stored / "instance.json", "--search", stored / "study" / "best.yaml", "--iterations", 1)[
         "feasible"
     ]
+
+
+@pytest.fixture
+def third(tmp_path):
+    return shutil.copytree(ROOT / "tests" / "formats" / "3", tmp_path / "stored")
+
+
+def test_a_plan_and_an_answer_with_standards_and_futures_still_open(cli, third):
+    result = metaloc.Result.load(third / "run" / "result.json")
+    assert metaloc.evaluate(third / "scenario.yaml", result.solution).objective == pytest.approx(result.objective)
+    assert metaloc.solve(third / "scenario.yaml", result.config).objective == pytest.approx(result.objective)
+    for folder, shown in [("run", ["west", "growing"]), ("answer", ["Regret by future", "First steps"])]:
+        assert "Warning" not in cli("report", third / folder).stderr
+        page = (third / folder / "report.html").read_text(encoding="utf-8")
+        assert [text for text in shown if text not in page] == []
+
+
+def test_the_lists_of_a_folders_files_still_tell_ours_from_edited_ones(cli, third):
+    (third / "run" / "groups.csv").write_text("edited")
+    cli("solve", third / "town.json", "--iterations", 1, "--out", third / "run")
+    cli("solve", third / "town.json", "--iterations", 1, "--out", third / "answer")
+    assert [path.name for path in third.rglob("*.kept.*")] == ["groups.kept.csv"]
+    assert not [*third.rglob("earlier"), *third.rglob("answer.json"), *third.rglob("1-for-all-futures")]
+
+
+@pytest.mark.parametrize(("name", "runs"), [("experiment", 3), ("paper", 3), ("pmedian", 2)])
+def test_an_experiment_of_the_third_release_reports_and_resumes(cli, third, name, runs):
+    """`experiment` has the default search on a town, on a city, and on a scenario with standards and futures."""
+    finished = {path: path.read_bytes() for path in (third / name / "runs").iterdir()}
+    cli("report", third / name)
+    assert 'class="verdict"' in (third / name / "report.html").read_text(encoding="utf-8")
+    assert f"{runs} runs, 0 of them to do" in cli("run", third / f"{name}.yaml", "--out", third / name).stderr
+    assert {path: path.read_bytes() for path in (third / name / "runs").iterdir()} == finished
+
+
+def test_a_study_of_the_third_release_reports_and_resumes(cli, third):
+    before = json.loads((third / "study" / "study.json").read_text(encoding="utf-8"))["trials"]
+    cli("report", third / "study")
+    after = cli.json("tune", third / "study.yaml", "--trials", 3, "--out", third / "study")["trials"]
+    assert len(after) == 3 and [trial["overrides"] for trial in after[:2]] == [trial["overrides"] for trial in before]
+
+
+def test_a_stored_record_gives_its_plan_and_that_plans_value(third, monkeypatch):
+    monkeypatch.setattr(records, "FILE", third / "records.json")
+    ((name, record),) = records.records.__wrapped__().items()
+    problem = MCFLP(generate(**MCFLP.suite("hard")[name]))
+    assert problem.evaluate(records.plan_of(record)).objective == pytest.approx(record["best"])
