@@ -1,5 +1,6 @@
 """Paths and small helpers for the tests."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -40,3 +41,12 @@ def wait_for(condition, patience=120):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def python(folder, code):
+    """What this code prints in a new process, which has a compile cache of its own in the folder."""
+    environment = os.environ | {"XDG_CACHE_HOME": str(folder / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment.pop("NUMBA_CACHE_DIR", None)
+    done = subprocess.run([sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()

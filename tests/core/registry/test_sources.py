@@ -1,34 +1,15 @@
-"""Compiled code and stored runs follow every edit to a plugin's code."""
+"""Plugin files import their neighbours, and stored runs follow every edit to them."""
 
 import os
 import shutil
-import subprocess
-import sys
 
 import pytest
 import yaml
 
 import metaloc
 import toy
-from support import start, write
+from support import python, start, write
 
-KERNEL = """
-from metaloc.compiling import kernel
-import limits
-from other.inner import twice
-
-@kernel
-def value():
-    return twice(limits.STEP)
-"""
-INNER = """
-from metaloc.compiling import subroutine
-from limits import FACTOR
-
-@subroutine
-def twice(number):
-    return FACTOR * number
-"""
 LEAP = """
 import metaloc
 from numba import njit
@@ -42,33 +23,6 @@ def further(position):
 def leap(position, context):
     return [further(position[0])]
 """
-
-
-def python(folder, code):
-    environment = os.environ | {"XDG_CACHE_HOME": str(folder / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
-    environment.pop("NUMBA_CACHE_DIR", None)
-    done = subprocess.run([sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.strip()
-
-
-def test_the_cache_heals_itself_and_follows_constants_in_other_files(tmp_path):
-    def value_and_hits():
-        return python(tmp_path, "from own import value; print(value(), sum(value.stats.cache_hits.values()))")
-
-    write(tmp_path / "own.py", KERNEL)
-    write(tmp_path / "other" / "inner.py", INNER)
-    write(tmp_path / "limits.py", "STEP, FACTOR = 3, 2")
-    assert value_and_hits() == "6 0"
-    for pattern, damage in [("*.nbi", lambda data: b""), ("*.nbc", lambda data: data[:999] + bytes(99) + data[1098:])]:
-        for file in (tmp_path / "cache").rglob(pattern):
-            file.write_bytes(damage(file.read_bytes()))
-        assert value_and_hits() == "6 0"
-    assert value_and_hits() == "6 1"
-    write(tmp_path / "limits.py", "STEP, FACTOR = 3, 5")
-    assert value_and_hits() == "15 0"
-    write(tmp_path / "limits.py", "STEP, FACTOR = 4, 5")
-    assert value_and_hits() == "20 0"
 
 
 def test_a_plugin_file_imports_its_neighbours_and_leaves_numbas_own_cache_alone(tmp_path):

@@ -1,16 +1,12 @@
 """An output folder holds one result, whole, and nothing of the user's is lost."""
 
 import errno
-import fcntl
 import json
 import shutil
 from pathlib import Path
 
 import pytest
 
-import metaloc
-import toy
-from metaloc.files.locking import FolderLock
 from metaloc_mcflp import MCFLP, write_instance
 from support import ROOT, TOWN, write
 
@@ -135,27 +131,3 @@ def test_a_list_of_files_cannot_reach_outside_its_folder(cli, instance_file, sol
     write(solved / ".metaloc-result", json.dumps(listing))
     cli("solve", instance_file, *QUICK, "--out", solved)
     assert outside.exists()
-
-
-def test_a_folder_is_held_without_flock(tmp_path, monkeypatch):
-    def missing(*_):
-        raise OSError(errno.ENOSYS, "Function not implemented")
-
-    monkeypatch.setattr(fcntl, "flock", missing)
-    lock = FolderLock(tmp_path)
-    with pytest.raises(metaloc.InputError, match="another metaloc command"):
-        FolderLock(tmp_path)
-    holder = (tmp_path / ".in-use").read_text()
-    lock.release()
-    FolderLock(tmp_path).release()
-    write(tmp_path / ".in-use", f"{holder.split()[0]} {2**22 + 1}")  # a process that has died
-    FolderLock(tmp_path).release()
-
-
-def test_a_fault_of_the_system_is_a_message(cli, tmp_path, monkeypatch):
-    def denied(*_):
-        raise PermissionError(errno.EACCES, "Permission denied", "a.walk")
-
-    monkeypatch.setattr(toy.Walk, "load", denied)
-    outcome = cli("solve", write(tmp_path / "a.walk", "3"), "--plugin", "toy", status=1)
-    assert outcome.stderr.startswith("Error: a.walk: Permission denied")

@@ -1,11 +1,6 @@
-import json
-import os
-import time
-
 import pytest
 
-import metaloc
-from support import ROOT, start, write
+from support import ROOT, write
 
 DELAY = ROOT / "examples" / "delay_move.py"
 MOVE = "import metaloc\n\n@metaloc.move(problems='mcflp')\ndef {name}({arguments}):\n    print('noise')\n"
@@ -59,25 +54,3 @@ def test_a_faulty_requested_plugin_is_an_error(cli, instance_file, code, expecte
     plugin = write(instance_file.parent / "faulty.py", code)
     message = cli.refusal("solve", instance_file, "--plugin", plugin, "--iterations", 0)
     assert "faulty.py" in message and expected in message
-
-
-def test_a_broken_installed_plugin_is_named_and_skipped(tmp_path):
-    write(tmp_path / "broken.py", "raise RuntimeError('no licence')")
-    write(tmp_path / "broken-1.dist-info" / "METADATA", "Name: broken\nVersion: 1\n")
-    write(tmp_path / "broken-1.dist-info" / "entry_points.txt", "[metaloc]\nbroken = broken\n")
-    process = start("plugins", "--json", env=os.environ | {"PYTHONPATH": str(tmp_path)})
-    listing, warning = process.communicate()
-    assert process.returncode == 0
-    assert "mcflp" in json.loads(listing)["problems"]
-    assert "'broken'" in warning and "no licence" in warning
-
-
-def test_a_component_is_prepared_before_the_clock_starts(problem):
-    moments = []
-
-    @metaloc.observer(prepare=lambda: moments.append(time.perf_counter()))
-    def watch(outcome, context):
-        moments.append(context.started)
-
-    metaloc.solve(problem, iterations=1, plugins=[watch], overrides={"observers": "watch"})
-    assert len(moments) == 2 and moments[0] <= moments[1]

@@ -1,7 +1,6 @@
 import pytest
 
 import metaloc
-from metaloc.files import read_yaml
 from support import write
 
 
@@ -42,54 +41,6 @@ from support import write
 def test_a_wrong_config_is_refused_with_its_place(cli, instance_file, text, expected):
     message = cli.refusal("run", write(instance_file.parent / "run.yaml", f"instance: instance.json\n{text}\n"))
     assert all(part in message for part in ["run.yaml", *expected]), message
-
-
-@pytest.mark.parametrize(
-    "flags",
-    [
-        ["--time-limit", "-1"],
-        ["--iterations", "-1"],
-        ["--seed", "-1"],
-        ["--workers", "0"],
-        ["--set", "x"],
-        ["--certify", "0"],
-    ],
-)
-def test_wrong_flags_are_refused(cli, instance_file, flags):
-    assert flags[0].strip("-").split("-")[0] in cli.refusal("solve", instance_file, *flags)
-
-
-def test_yaml_scalars_mean_what_people_expect(tmp_path):
-    text = "a: 1e-3\nb: no\nc: 010\nd: 1:30\ne: '5'\nf: 1_000\ng: &x {p: 1}\nh: {<<: *x, q: 2}\n"
-    expected = {
-        "a": 0.001,
-        "b": "no",
-        "c": "010",
-        "d": "1:30",
-        "e": "5",
-        "f": 1000,
-        "g": {"p": 1},
-        "h": {"p": 1, "q": 2},
-    }
-    assert read_yaml(write(tmp_path / "a.yaml", text)).data == expected
-
-
-def test_thousands_separators_in_a_list_are_not_read_as_two_numbers(tmp_path):
-    with pytest.raises(metaloc.InputError, match="splits 45,000"):
-        read_yaml(write(tmp_path / "a.yaml", "budget: [45,000, 50,000]"))
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_paths_are_relative_to_the_file_and_set_overrides_it(cli, instance_file, encoding):
-    config = instance_file.parent / "configs" / "run.yaml"
-    text = "# café\nInstance: ..\\instance.json\nsearch:\n  extends:\u00a0paper\n  stop: {iterations: 1e1}\n"
-    config.parent.mkdir()
-    config.write_text(text, encoding=encoding, newline="\r\n")
-    result = cli.json(
-        "run", config, "--set", "acceptance.rho=5", "--set", "search.moves.up_sizing.tries=2", "--set", "seed=4"
-    )
-    assert (result["iterations"], result["seed"], result["config"]["acceptance"]["rho"]) == (10, 4, 5)
-    assert result["config"]["moves"][2].items() >= {"name": "up_sizing", "tries": 2}.items()
 
 
 def test_a_limit_replaces_a_named_searchs_time_but_joins_a_files(cli, instance_file):

@@ -9,6 +9,7 @@ from metaloc.search.accept.annealing import Annealing
 from metaloc.search.accept.late import LateAcceptance
 from metaloc.search.accept.record import RecordToRecord
 from metaloc.search.accept.rho import Rho
+from walking import walk
 
 
 @pytest.fixture
@@ -61,3 +62,17 @@ def test_record_to_record_measures_from_the_record(context):
 def test_late_acceptance_looks_back_by_its_length(context):
     rule = LateAcceptance(length=2)
     assert [rule(*costs, context) for costs in [(5, 10), (7, 5), (8, 7), (9, 8)]] == [True, True, True, False]
+
+
+@pytest.mark.parametrize("rule", ["always", "better", "rho", "annealing", "record_to_record", "late_acceptance"])
+@pytest.mark.parametrize("offset", [-50, -5, 0])
+def test_every_rule_works_with_zero_and_negative_objectives_in_both_senses(rule, offset):
+    search = {"acceptance": rule, "moves": ["steps"]}
+    assert walk(search, toy.Walk(offset=offset)).objective == offset
+    assert walk(search, toy.Climb(offset=offset)).objective == -offset
+
+
+@pytest.mark.parametrize("rule", ["rho", "annealing", "record_to_record", "late_acceptance"])
+def test_shifting_the_objective_changes_no_decision(rule):
+    paths = [walk({"acceptance": rule}, toy.Walk(200, offset), iterations=300).trace for offset in (-100, 1000)]
+    assert [point[1] for point in paths[0]] == [point[1] for point in paths[1]]

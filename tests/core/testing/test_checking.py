@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 
 import metaloc
+import toy
 from metaloc.testing import assert_sound, check_plugins
 from metaloc_mcflp import edit
 from support import write
+from walking import forget, forwards
 
 move, perturbation = metaloc.move(problems="mcflp"), metaloc.perturbation(problems="mcflp")
 
@@ -98,3 +100,15 @@ def test_the_shipped_components_are_sound():
 def test_the_command_fails_on_a_fault(cli, tmp_path):
     plugin = write(tmp_path / "p.py", "import metaloc\n@metaloc.move(problems='mclfp')\ndef lost(plan, context): ...")
     assert "Did you mean 'mcflp'" in cli.json("check", "--plugin", plugin, status=1)["faults"][0]
+
+
+def test_check_tries_a_destroy_operator_with_a_repair_operator():
+    @metaloc.destroy_operator(problems="walk")
+    def spoil(position, context):
+        return {"was": position.pop()}
+
+    outcome = check_plugins([toy, forget, spoil, forwards], names=["forget", "spoil"], problem="walk")
+    assert (
+        len(outcome.passed) == 1
+        and "'spoil' from spoil, with the repair operator 'forwards', changes" in outcome.faults[0]
+    )

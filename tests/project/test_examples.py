@@ -1,0 +1,41 @@
+"""The notebook and the flow shop in examples/."""
+
+import itertools
+import os
+
+import numpy as np
+import pytest
+
+import metaloc
+from support import ROOT
+
+FLOWSHOP = ROOT / "examples" / "flowshop.py"
+
+
+def test_the_notebook_runs_in_a_real_kernel():
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    notebook = nbformat.read(ROOT / "examples" / "new_operator.ipynb", as_version=4)
+    client = nbclient.NotebookClient(notebook, timeout=600, resources={"metadata": {"path": ROOT / "examples"}})
+    client.execute(env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"})
+    shown = [output["data"] for cell in notebook.cells for output in cell.get("outputs", []) if "data" in output]
+    assert "faults=[]" in shown[0]["text/plain"] and "remove_block" in shown[0]["text/plain"]
+    assert 'alt="Chart: Weights"' in shown[1]["text/html"] and "image/svg+xml" in shown[-2]
+    assert "significant" in shown[-1]["text/html"]
+
+
+def test_iterated_greedy_reaches_the_optimum_of_taillards_first_instance(cli, tmp_path):
+    def makespan(order):
+        done = np.zeros(shop.machines + 1)
+        for job, machine in itertools.product(order, range(shop.machines)):
+            done[machine + 1] = max(done[machine : machine + 2]) + shop.times[job, machine]
+        return done[-1]
+
+    shop = type(metaloc.load(FLOWSHOP.with_suffix(".txt"), problem="flowshop", plugins=[FLOWSHOP])).taillard(
+        20, 5, 873654221
+    )
+    assert (
+        metaloc.solve(shop, {"moves": []}, plugins=[FLOWSHOP], iterations=0).objective == 1286
+    )  # NEH's published value
+    result = metaloc.solve(shop, {"stop": {"target": 1278, "iterations": 5000}, "verify": True}, plugins=[FLOWSHOP])
+    assert result.objective == makespan(result.solution) == 1278
+    assert len(cli.json("check", "--plugin", FLOWSHOP)["passed"]) == 5
