@@ -18,12 +18,14 @@ from metaloc.errors import InputError
 from metaloc.experiments.config import TARGETS, Comparison, read_config
 from metaloc.experiments.design import Design
 from metaloc.experiments.gaps import new_records
+from metaloc.experiments.instances import digest
 from metaloc.experiments.layout import FIRST_COLUMNS, Layout, Row
 from metaloc.experiments.runner import Runner
-from metaloc.experiments.store import FAILED, RunStore, read_run, stored_files
+from metaloc.experiments.store import FAILED, RunStore, read_run
 from metaloc.experiments.summary import summary
 from metaloc.experiments.tasks import estimate_time
 from metaloc.files import OutputFolder, read_versioned, write_csv, write_json
+from metaloc.files.listing import checksum, stored_files
 from metaloc.registry import Registry
 from metaloc.search.running import prepare_search
 
@@ -35,9 +37,11 @@ log = logging.getLogger("metaloc")
 
 
 class _InFolder(Displayed):
-    #: A slot, so that it is no part of what is stored.
-    __slots__ = ("_folder",)
+    #: Slots, so that they are no part of what is stored.
+    __slots__ = ("_folder", "_state")
     _folder: Path
+    #: What the rows and the folder were when they last agreed.
+    _state: str | None
 
 
 @dataclass
@@ -68,11 +72,19 @@ class Experiment(_InFolder):
     def _tables(self) -> dict[str, Any]:
         return {"runs": self.rows, "summary": summary(self.rows, ["search"])}
 
+    def _present_state(self) -> str | None:
+        head = self._folder / "experiment.json"
+        return digest(self.rows, checksum(head), stored_files(self._folder)) if head.is_file() else None
+
+    def _belong_to(self, folder: Path) -> None:
+        self._folder = folder.resolve()
+        self._state = self._present_state()
+
     def page(self) -> Page:
-        folder: Path | None = getattr(self, "_folder", None)
-        if folder is not None and (folder / "experiment.json").exists() and Experiment.load(folder).rows == self.rows:
+        """The folder's whole report, or only a summary if the folder or these rows have changed since."""
+        if getattr(self, "_state", None) and self._state == self._present_state():
             for make_page in Registry().functions("metaloc_reports"):
-                if isinstance(page := make_page(folder), Page):
+                if isinstance(page := make_page(self._folder), Page):
                     return page
         return Page(self.name, self.to_resume, sections=[Section("Summary", table=self._tables()["summary"])])
 
@@ -82,10 +94,10 @@ class Experiment(_InFolder):
     def _save(self, folder: OutputFolder, layout: Layout | None) -> None:
         """An unfinished one keeps its layout, so that `load` can add the runs that ended after this."""
         unfinished = {"layout": vars(layout)} if layout and self.to_resume else {}
-        self._folder = folder.path.resolve()
         with folder.new_result() as draft:
             write_csv(draft / "results.csv", self.rows, FIRST_COLUMNS)
             write_json(draft / "experiment.json", {"format": FORMAT, **vars(self), **unfinished})
+        self._belong_to(folder.path)
 
     @classmethod
     def load(cls, folder: Path) -> "Experiment":
@@ -95,11 +107,11 @@ class Experiment(_InFolder):
             return cls(folder.name, len(rows), rows, rows[0]["sense"], [Comparison().model_dump()], [], SAME_AGAIN)
         data = read_versioned(folder / "experiment.json", FORMAT).data
         experiment = cls(**{key: data[key] for key in cls.__dataclass_fields__ if key in data})
-        experiment._folder = folder.resolve()
         if "layout" in data:
             experiment.rows = _catch_up(folder, Layout(**data["layout"]))
         is_finished = len(experiment.rows) >= experiment.planned
         experiment.to_resume = "" if is_finished else experiment.to_resume or SAME_AGAIN
+        experiment._belong_to(folder)
         return experiment
 
 

@@ -10,14 +10,11 @@ from metaloc.errors import InputError
 from metaloc.experiments.instances import digest
 from metaloc.experiments.tasks import Task
 from metaloc.files import make_folder, read_versioned, write_json
+from metaloc.files.listing import stored_files
 from metaloc.files.locking import FolderLock
 from metaloc.search.defaults import LATER_KEYS
 
 FAILED = ("error", "timeout")
-
-
-def stored_files(folder: Path) -> list[str]:
-    return sorted(f"runs/{path.name}" for path in folder.glob("runs/run-*.json"))
 
 
 def read_run(path: Path) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from metaloc.errors import InputError
 from metaloc.files import unlisted
-from metaloc.files.listing import Listing, checksum
+from metaloc.files.listing import Listing, checksum, stored_files
 from metaloc.files.text import peek
 from metaloc.files.writing import make_folder
 
@@ -80,7 +80,7 @@ class OutputFolder:
         self._inputs = {each.resolve() for each in inputs}
         self._starts = {each.resolve() for each in starts}
         held = kinds_held(self.path) & RESUMABLE if kind else set()
-        if held and kind not in held and any(self.path.glob("runs/run-*.json")):
+        if held and kind not in held and stored_files(self.path):
             raise InputError(f"{self.path}: holds the runs of another {min(held)}. Use another --out.")
         for name in filter(self._is_input, names):
             raise InputError(f"{self.path / name}: this input would be replaced by a result. Use another --out.")

@@ -17,6 +17,11 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:32]
 
 
+def stored_files(folder: Path) -> list[str]:
+    """The runs of an experiment or a study, relative to its folder. They are known by their names, not by a list."""
+    return sorted(f"runs/{path.name}" for path in folder.glob("runs/run-*.json"))
+
+
 @dataclass
 class Listing:
     """A folder has one for its result and one for its report. Names are relative to it."""

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from metaloc.files.listing import stored_files
 from metaloc.files.text import peek
 
 #: For each file that heads a result: its kind, and the files that came with it.
@@ -25,7 +26,7 @@ def kinds(folder: Path) -> set[str]:
     found = {_HEADS[name][0] for name in _heads(folder)}
     if (folder / "study.journal").exists():
         found.add("study")
-    if not found & {"experiment", "study"} and any(folder.glob("runs/run-*.json")):
+    if not found & {"experiment", "study"} and stored_files(folder):
         found |= {"experiment", "study"}
     return found
 
