@@ -57,20 +57,34 @@ def install(project, target):
     return os.environ | {"PYTHONPATH": str(target)}
 
 
-def test_the_wheel_holds_every_file_of_every_package(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
-        cwd=ROOT,
-        check=True,
-        capture_output=True,
+def wheel(kind, folder):
+    command = [sys.executable, "-m", "hatchling", "build", "-t", f"wheel:{kind}", "-d", folder]
+    subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+    return zipfile.ZipFile(next(folder.glob("*.whl")))
+
+
+@pytest.mark.parametrize("kind", ["standard", "editable"])
+def test_each_kind_of_install_writes_the_example_town_as_a_new_scenario(tmp_path, kind):
+    site = tmp_path / "site"
+    wheel(kind, tmp_path).extractall(site)
+    paths = [line for file in site.glob("*.pth") for line in file.read_text().splitlines()]
+    assert bool(paths) == (kind == "editable") != (site / "metaloc_mcflp").exists()
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(site), *paths])}
+    assert start("new-scenario", "town", cwd=tmp_path, env=environment).wait() == 0
+    written, example = (
+        {path.name: path.read_bytes() for path in folder.glob("*.*")} for folder in (tmp_path / "town", TOWN.parent)
     )
+    assert written == example
+
+
+def test_the_wheel_holds_every_file_of_every_package(tmp_path):
     sources = {
         path.relative_to(package.parent).as_posix()
         for package in PACKAGES
         for path in package.rglob("*.*")
         if path.suffix != ".pyc"
     }
-    assert sources <= set(zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist())
+    assert sources <= set(wheel("standard", tmp_path).namelist())
 
 
 def test_a_new_plugin_installs_passes_its_tests_and_runs_its_experiment(cli, tmp_path):

@@ -1,13 +1,21 @@
 """`metaloc new-scenario`."""
 
 import shlex
-from importlib import resources
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from metaloc import InputError, cli, some_of
+from metaloc import InputError, MetalocError, cli, some_of
+
+
+def _template() -> dict[str, Path]:
+    """The files of examples/town, by name. A wheel holds them inside the package, and a clone beside it."""
+    package = Path(__file__).resolve().parents[1]
+    for home in (package / "template", package.parents[1] / "examples" / "town"):
+        if (home / "scenario.yaml").is_file():
+            return {each.name: each for each in sorted(home.iterdir()) if each.suffix in (".csv", ".yaml")}
+    raise MetalocError(f"{package / 'template'}: the template is missing. Install metaloc again.")
 
 
 def new_scenario(
@@ -20,7 +28,7 @@ def new_scenario(
     """
     from metaloc.files import write_bytes
 
-    template = {each.name: each for each in resources.files("metaloc_mcflp").joinpath("template").iterdir()}
+    template = _template()
     if taken := sorted(name for name in template if (folder / name).exists()):
         raise InputError(f"{folder} already has {some_of(taken)}. Choose another folder.")
     for name, source in template.items():
