@@ -160,6 +160,18 @@ def test_the_exact_model_stages_what_the_heuristic_cannot(monkeypatch):
     assert context.problem.evaluate(staging.status_quo(context)).feasible
 
 
+def test_spreading_takes_its_share_of_a_limit_on_cpu_time(cpu_clock, monkeypatch):
+    def one_second_each(*arguments, cheapest_rows=staging._cheapest_rows):
+        cpu_clock.seconds += 1
+        return cheapest_rows(*arguments)
+
+    monkeypatch.setattr(staging, "_cheapest_rows", one_second_each)
+    context = metaloc.Context(MCFLP(packing(12, 2, slack=-1)), np.random.default_rng(0))
+    context.most_cpu_seconds = 101
+    staging._spread(context, context.problem.instance.min_level.copy(), np.arange(12))
+    assert cpu_clock.seconds == 41
+
+
 @metaloc.initialiser(problems="mcflp")
 def everything(context):
     return np.ones_like(context.problem.instance.status_quo())

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from time import perf_counter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,16 +20,21 @@ PLANNED_WHOLE = "mcflp: planned whole"
 
 
 class Pace:
-    """Yields a schedule's progress from 0 up to 1. It follows the work `done`, but hurries if time would run out."""
+    """Yields the progress of a schedule, from 0 up to 1, until its `work` is `done` or its share of the time is over.
+
+    The caller adds to `done`. Time is read from `context.remaining`, so it is CPU time under a `cpu_time` limit.
+    """
 
     def __init__(self, context: Context[MCFLP], work: float, share_of_time: float) -> None:
-        self._context, self.work = context, work
-        self._start, self._seconds = perf_counter(), share_of_time * context.remaining
-        self.done = 0.0
+        self._context, self.work, self.done = context, work, 0.0
+        self._remaining_at_start = context.remaining
+        self._seconds = share_of_time * self._remaining_at_start
 
     def __iter__(self) -> Iterator[float]:
         while self.work > 0 and self._seconds > 0 and not self._context.expired():
-            progress = max(self.done / self.work, (perf_counter() - self._start) / self._seconds)
+            progress = self.done / self.work
+            if self._seconds < math.inf:
+                progress = max(progress, (self._remaining_at_start - self._context.remaining) / self._seconds)
             if progress >= 1:
                 return
             yield progress

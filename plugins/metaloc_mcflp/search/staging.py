@@ -1,6 +1,5 @@
 """A first plan that fits the budgets, also where forced sites must be built early or in stages."""
 
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -45,10 +44,10 @@ def _spread(context: Context[MCFLP], plan: Plan, costly: Ints) -> None:
     instance, rng, periods = context.problem.instance, context.rng, np.arange(plan.shape[1])
     costs, weight = instance.step_costs(plan), np.ones(len(periods))
     spent, stalled = costs.sum(axis=0), 0
-    until = perf_counter() + SHARE_OF_TIME * context.remaining
+    reserved = (1 - SHARE_OF_TIME) * context.remaining
     for _ in range(TURNS * (len(costly) + 3)):
         over = rules.overspent(spent, instance.least_budget)
-        if not over.any() or context.interrupted or perf_counter() > until:
+        if not over.any() or context.interrupted or context.remaining < reserved:
             return
         culprits = costly[(costs[costly][:, over] > 0).any(axis=1)]
         site = rng.choice(culprits if rng.random() < CULPRIT_ODDS else costly)
