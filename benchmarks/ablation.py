@@ -1,4 +1,4 @@
-"""The default search with one part changed at a time, on generated towns and cities and on New York."""
+"""The default search with one part changed at a time, on generated towns and cities and on public data."""
 
 import statistics
 import tempfile
@@ -8,7 +8,7 @@ from common import parser, print_table
 from metaloc.experiments import grouped, run_experiment
 from metaloc_tuning import compare
 
-PARTS = ["towns", "cities", "new-york"]
+PARTS = ["towns", "paths", "cities", "new-york", "covers"]
 MEDIUM = {"areas": 50, "sites": 25, "services": 6, "periods": 12, "family": ["tiered", "crowded", "closing"]}
 LARGE = {"areas": 200, "sites": 80, "periods": 6, "cutoff": 18, "family": ["crowded", "closing"]}
 UNCAPACITATED = {"areas": 50, "sites": 20, "services": 5, "periods": 10, "zeta": "inf", "family": ["paper", "tiered"]}
@@ -33,6 +33,18 @@ TOWNS = [
     grid | {"size": size, "layout": LAYOUTS, "seed": 7}
     for size, grid in {"20 sites, no capacities": UNCAPACITATED, "25 sites": MEDIUM, "80 sites": LARGE}.items()
 ]
+#: The path moves were made for towns without capacities, where prices mislead, and for long horizons.
+LONG = {"areas": 60, "sites": 30, "services": 6, "periods": 24, "family": ["tiered", "closing"], "seed": 7}
+PATH_TOWNS = [
+    UNCAPACITATED | {"size": "20 sites, no capacities", "layout": LAYOUTS, "seed": [7, 8]},
+    UNCAPACITATED | {"size": "40 sites, no capacities", "layout": LAYOUTS, "seed": 7, "areas": 80, "sites": 40},
+    LONG | {"size": "24 periods", "layout": LAYOUTS},
+]
+PATH_VARIANTS = {name: TOWN_VARIANTS[name] for name in ("default", "no moves", "recombine only", "trajectory only")}
+#: Basin hopping was made for sites that tile a map at equal costs, and the heat bath for all other covers.
+MAPS = [f"covering/{name}.yaml" for name in ("manhattan/p60", "manhattan/p80", "manhattan/p100", "brooklyn/p70")]
+HOPPING = {"perturbations": ["anneal_cover"]}
+HEAT_BATH = {"perturbations": [{"name": "anneal_cover", "hops": 0, "baths": 3000, "cold": 0.001}]}
 CITY = {"family": "city", "periods": 4, "seed": [7, 8, 9, 10, 11]}
 COVER = {"services": 1, "periods": 1, "eta": 0, "zeta": "inf", "budget_low": 9000, "budget_high": 9000}
 CITIES = [
@@ -62,7 +74,7 @@ CITY_VARIANTS = {
 def ablate(title, sources, variants, seeds, seconds, workers):
     """`sources` are the generator's grids, or paths."""
     instances = [{"generate": each} if isinstance(each, dict) else str(each) for each in sources]
-    config = {"instances": instances, "searches": variants, "seeds": seeds, "stop": {"time": seconds}}
+    config = {"instances": instances, "searches": variants, "seeds": seeds, "stop": {"cpu_time": seconds}}
     with tempfile.TemporaryDirectory() as folder:
         rows = run_experiment(config, folder, workers=workers).rows
     table = []
@@ -75,23 +87,31 @@ def ablate(title, sources, variants, seeds, seconds, workers):
         # With few instances each seed counts as evidence, and the answer holds for those instances alone.
         block = "instance" if len(grouped(rows, ["instance"])) >= 6 else ["instance", "seed"]
         p = None if search == "default" else round(compare(pair, "search", "gap_percent", block).p, 3)
-        table.append({"search": search, **gaps, "p against default": p})
-    print_table(f"{title}: mean gap (%) to the best found in {seconds:g} s", table)
+        hits = f"{sum(row['gap_percent'] < 1e-7 for row in own)} of {len(own)}"
+        table.append({"search": search, **gaps, "runs at the best": hits, "p against default": p})
+    print_table(f"{title}: mean gap (%) to the best found in {seconds:g} s of CPU time", table)
 
 
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--seconds", type=float, default=0.6, help="for a town; a city gets ten times that")
     arguments.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
-    arguments.add_argument("data", type=Path, nargs="?", help="the folder of public data, for New York")
+    arguments.add_argument("data", type=Path, nargs="?", help="the folder of public data, for New York and covers")
     arguments = arguments.parse_args()
     if "towns" in arguments.parts:
         ablate("Towns", TOWNS, TOWN_VARIANTS, 2, arguments.seconds, arguments.workers)
+    if "paths" in arguments.parts:
+        ablate("Path moves", PATH_TOWNS, PATH_VARIANTS, 6, arguments.seconds / 2, arguments.workers)
     if "cities" in arguments.parts:
         ablate("Cities", CITIES, CITY_VARIANTS, 1, 10 * arguments.seconds, arguments.workers)
     if "new-york" in arguments.parts and arguments.data:
         scenarios = [arguments.data.resolve() / "new-york" / "*.yaml"]
         ablate("New York", scenarios, CITY_VARIANTS, 2, 10 * arguments.seconds, arguments.workers)
+    if "covers" in arguments.parts and arguments.data:
+        data, workers = arguments.data.resolve(), arguments.workers
+        maps, budgeted = [data / name for name in MAPS], [data / "budgeted-coverage" / "*" / "scenario.yaml"]
+        ablate("Covers of a map", maps, {"default": {}, "heat bath": HEAT_BATH}, 4, 10 * arguments.seconds, workers)
+        ablate("Budgeted coverage", budgeted, {"default": {}, "hopping": HOPPING}, 4, 3 * arguments.seconds, workers)
 
 
 if __name__ == "__main__":

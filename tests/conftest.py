@@ -5,8 +5,8 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from metaloc.cli.app import build_app
+from metaloc.registry import Registry
 from metaloc_mcflp import MCFLP, generate, write_instance
-from metaloc_mcflp.kernels import warm_up
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -49,11 +49,14 @@ def instance_file(tmp_path, problem):
 def _compile_in_halves(request):
     """With an empty cache, two workers would each compile everything. This way each finds half of it done."""
     halves = {
-        "gw0": [warm_up.evaluating, warm_up.rebuilding, warm_up.splicing, warm_up.scanning, warm_up.backward],
-        "gw1": [warm_up.annealing, warm_up.covering, warm_up.nearest, warm_up.judging, warm_up.exchanging],
+        "gw0": ["priced_beam", "recombine", "down_sizing", "backward"],
+        "gw1": ["anneal", "anneal_cover", "cross_exchange"],
     }
-    for compile_some in halves.get(getattr(request.config, "workerinput", {}).get("workerid"), []):
-        compile_some()
+    own = halves.get(getattr(request.config, "workerinput", {}).get("workerid"), [])
+    for kind in ("initialiser", "move", "perturbation") if own else ():
+        for component in Registry().components(kind):
+            if component.name in own and component.prepare:
+                component.prepare()
 
 
 @pytest.fixture(autouse=True)

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 from metaloc import lazy_names
 
 if TYPE_CHECKING:
+    from metaloc_mcflp.evaluation.evaluator import Assignments as Assignments
+    from metaloc_mcflp.evaluation.incremental.tracker import Tracker as Tracker
     from metaloc_mcflp.generating.generator import generate as generate
-    from metaloc_mcflp.io.instance_file import write_instance as write_instance
+    from metaloc_mcflp.io.instance.file import write_instance as write_instance
     from metaloc_mcflp.io.scenario.inspection import inspect_scenario as inspect_scenario
     from metaloc_mcflp.model.aims import Future as Future
     from metaloc_mcflp.model.aims import Standard as Standard
@@ -15,22 +17,20 @@ if TYPE_CHECKING:
     from metaloc_mcflp.model.reach import Reach as Reach
     from metaloc_mcflp.problem import MCFLP as MCFLP
     from metaloc_mcflp.search.destroy_repair import PartialPlan as PartialPlan
-    from metaloc_mcflp.valuing.evaluator import Assignments as Assignments
-    from metaloc_mcflp.valuing.tracker import Tracker as Tracker
 else:
     __all__, __getattr__ = lazy_names(
         __name__,
         {
             "model.aims": ["Future", "Standard"],
             "model.arrays": ["Plan"],
-            "valuing.evaluator": ["Assignments"],
+            "evaluation.evaluator": ["Assignments"],
             "generating.generator": ["generate"],
             "model.instance": ["Instance"],
-            "io.instance_file": ["write_instance"],
+            "io.instance.file": ["write_instance"],
             "io.scenario.inspection": ["inspect_scenario"],
             "model.reach": ["Reach"],
             "search.destroy_repair": ["PartialPlan"],
-            "valuing.tracker": ["Tracker"],
+            "evaluation.incremental.tracker": ["Tracker"],
             "problem": ["MCFLP"],
         },
     )

@@ -46,12 +46,10 @@ def bests(instance: Instance, make_problem: MakeProblem) -> list[float]:
 
 def most_access(instance: Instance, floors: Floors, row: Row, make_problem: MakeProblem) -> tuple[float, float]:
     """Within the budgets: the most that a search finds for this row, and a share that no plan exceeds."""
-    from metaloc_mcflp.kernels import warm_up
-
     problem = make_problem(for_access_alone(instance, floors, row))
     found = _search(problem, share=0.3).objective or 0.0
-    warm_up.bounding()
     lagrangian = problem.lagrangian
+    lagrangian.prepare()
     while not lagrangian.settled and lagrangian.passes < MOST_PASSES:
         lagrangian.improve()
     return found, min(1.0, max(found, lagrangian.bound))

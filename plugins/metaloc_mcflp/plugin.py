@@ -14,23 +14,31 @@ def metaloc_problems() -> list[Any]:
 
 @hookimpl
 def metaloc_initialisers() -> list[Any]:
-    from metaloc_mcflp.search import annealing, covering, paper, rebuild, staging
+    from metaloc_mcflp.search.annealing.components import PricedAnnealing
+    from metaloc_mcflp.search.beam.components import priced_beam
+    from metaloc_mcflp.search.covering.components import priced_cover
+    from metaloc_mcflp.search.forced_sites import status_quo
+    from metaloc_mcflp.search.paper.components import backward
 
-    return [annealing.PricedAnnealing, covering.priced_cover, rebuild.priced_beam, staging.status_quo, paper.backward]
+    return [PricedAnnealing, priced_cover, priced_beam, status_quo, backward]
 
 
 @hookimpl
 def metaloc_moves() -> list[Any]:
-    from metaloc_mcflp.search import paper, paths
+    from metaloc_mcflp.search.paper.components import down_sizing, service_initiation, up_sizing
+    from metaloc_mcflp.search.paths.components import Recombine, trajectory
 
-    return [paths.trajectory, paths.Recombine, paper.service_initiation, paper.down_sizing, paper.up_sizing]
+    return [trajectory, Recombine, service_initiation, down_sizing, up_sizing]
 
 
 @hookimpl
 def metaloc_perturbations() -> list[Any]:
-    from metaloc_mcflp.search import annealing, covering, paper, rebuild
+    from metaloc_mcflp.search.annealing.components import Anneal
+    from metaloc_mcflp.search.beam.components import Rebuild, Replace
+    from metaloc_mcflp.search.covering.components import AnnealCover
+    from metaloc_mcflp.search.paper.components import cross_exchange
 
-    return [annealing.Anneal, covering.AnnealCover, rebuild.Rebuild, rebuild.Replace, paper.cross_exchange]
+    return [Anneal, AnnealCover, Rebuild, Replace, cross_exchange]
 
 
 @hookimpl

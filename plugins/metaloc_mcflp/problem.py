@@ -12,29 +12,27 @@ from metaloc import Evaluation, KnownValues, Problem
 from metaloc.compiling import announce_compiling
 from metaloc.files import Document, Schema, peek
 from metaloc_mcflp import alone
+from metaloc_mcflp.bounds.lagrangian import Lagrangian
+from metaloc_mcflp.evaluation.estimator import Estimator, Method, choose_method
+from metaloc_mcflp.evaluation.evaluator import Assignments, Evaluator
+from metaloc_mcflp.evaluation.graph import around
+from metaloc_mcflp.evaluation.incremental.tracker import Tracker
+from metaloc_mcflp.evaluation.valuation import Valuation, one_forecast
 from metaloc_mcflp.generating import generator, records
 from metaloc_mcflp.generating.suites import suite
-from metaloc_mcflp.io import plan_text
-from metaloc_mcflp.io.instance_checks import check_instance
-from metaloc_mcflp.io.instance_file import check_range, read_array, read_instance
+from metaloc_mcflp.io.instance.checks import check_instance
+from metaloc_mcflp.io.instance.file import check_range, read_array, read_instance
+from metaloc_mcflp.io.plan import text
 from metaloc_mcflp.model.access import Row
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.presets import Structure, searches, structure_of
-from metaloc_mcflp.valuing.evaluator import Assignments, Evaluator
-from metaloc_mcflp.valuing.even import even_assignments, mean_assignments
-from metaloc_mcflp.valuing.lagrangian import Lagrangian
-from metaloc_mcflp.valuing.neighbours import around
-from metaloc_mcflp.valuing.tracker import Tracker
-from metaloc_mcflp.valuing.valuation import Valuation, weights_of
 
 if TYPE_CHECKING:
     from metaloc.report import Page
 
-
-_SEARCH_STATE = ("tracker", "lagrangian")
-#: With more changed sites than this, valuing a city from nothing is quicker than tracking there and back.
-FEW_CHANGES = 20
+#: These hold large arrays, which another process builds for itself.
+_NOT_PICKLED = ("valuation", "lagrangian", "_estimator")
 
 
 class EvaluationOptions(Schema):
@@ -60,37 +58,23 @@ class MCFLP(Problem[Plan]):
         "plan.geojson",
         "plan.json",
     )
-    _last_evaluated: tuple[Plan, Evaluation] | None = None
-    _last_even: tuple[Plan, Assignments] | None = None
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self._nearest = False
         self._most_by_row: dict[Row, tuple[float, float]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            key: value
-            for key, value in vars(self).items()
-            if key not in ("evaluator", "valuation", "_last_even", *_SEARCH_STATE)
-        }
-
-    @functools.cached_property
-    def evaluator(self) -> Evaluator:
-        """With futures, it is for their mean demand and their least budget, and serves only to guide a search."""
-        return Evaluator(self._one_forecast)
-
-    @property
-    def _one_forecast(self) -> Instance:
-        instance = self.instance
-        return instance.mean_future().with_changes(budget=instance.least_budget) if instance.futures else instance
+        return {key: value for key, value in vars(self).items() if key not in _NOT_PICKLED}
 
     @functools.cached_property
     def valuation(self) -> Valuation:
-        instance = self.instance
-        most = np.max([each.budget for each in instance.each_future], axis=0)
-        evaluators = [Evaluator(each, most) for each in instance.each_future] if instance.futures else [self.evaluator]
-        return Valuation(instance, evaluators, weights_of(instance, lambda: self.bests))
+        """Values plans in every future, with the standards."""
+        return Valuation(self.instance, lambda: self.bests)
+
+    @property
+    def evaluator(self) -> Evaluator:
+        """With futures, it is for their mean demand and their least budget, and serves only to guide a search."""
+        return self.valuation.evaluator
 
     @functools.cached_property
     def bests(self) -> list[float]:
@@ -99,26 +83,26 @@ class MCFLP(Problem[Plan]):
 
     @functools.cached_property
     def _structure(self) -> Structure:
-        return structure_of(self._one_forecast)
+        return structure_of(one_forecast(self.instance))
 
     @functools.cached_property
+    def _estimator(self) -> Estimator:
+        return Estimator(self.valuation, choose_method(self.instance, self._structure.is_city))
+
+    @property
     def tracker(self) -> Tracker:
         """Values changes to a plan at the cost of their neighbourhood. `estimate` may move it too."""
-        return Tracker(self.evaluator, self.valuation)
+        return self._estimator.tracker
 
     @functools.cached_property
     def lagrangian(self) -> Lagrangian:
         """The prices that the current search's components share."""
         return Lagrangian(self.instance, self.valuation)
 
-    @functools.cached_property
-    def _is_tracked(self) -> bool:
-        return self._structure.is_city or not self.instance.is_plain
-
     @property
     def steers_by_curves(self) -> bool:
-        """Whether `estimate` is the evaluator's memoised value, so that a kernel may sift neighbours by that."""
-        return type(self).estimate is MCFLP.estimate and not (self._nearest or self._is_tracked)
+        """Whether `estimate` is the cached evaluation, so that a kernel may rule out neighbours by that."""
+        return type(self).estimate is MCFLP.estimate and self._estimator.method is Method.CACHED
 
     def neighbours(self, site: int) -> Ints:
         """The other sites that attract some of this site's areas, by falling overlap."""
@@ -167,61 +151,33 @@ class MCFLP(Problem[Plan]):
         return searches(self.instance, self._structure)
 
     def prepare(self, options: dict[str, Any]) -> None:
-        from metaloc_mcflp.kernels import warm_up
-
-        self._nearest = options.get("allocation") == "nearest"
-        warm_up.evaluating()
-        (warm_up.tracker if self._is_tracked else warm_up.memoising)()
-        if self._nearest:
-            warm_up.nearest()
-        if not self.instance.is_plain:
-            warm_up.judging()
-            warm_up.bounding()
-        for evaluator in (self.evaluator, *self.valuation.evaluators):  # for regret, that first takes some searches
-            evaluator.forget()
-        self._last_evaluated = None
-        for key in _SEARCH_STATE:
-            vars(self).pop(key, None)
+        method = choose_method(self.instance, self._structure.is_city, options.get("allocation", "exact"))
+        self._estimator = Estimator(self.valuation, method)
+        self._estimator.prepare()
+        vars(self).pop("lagrangian", None)
+        if not self.instance.is_plain:  # then the beam uses the prices too
+            Lagrangian.prepare()
 
     def evaluate(self, solution: Plan) -> Evaluation:
-        with announce_compiling("the MCFLP-BC evaluator"):
-            value = self.valuation.value(solution)
-        self._last_evaluated = (self.copy(solution), value)
-        return value
+        return self.valuation.full(solution)
 
     def estimate(self, solution: Plan) -> Evaluation:
-        if self._nearest:
-            return self.valuation.value(solution, Evaluator.nearest)
-        if not self._is_tracked:
-            return self.evaluator.cached(solution)
-        self.tracker.follow(solution)
-        return self.tracker.value
+        return self._estimator.estimate(solution)
 
     def recount(self, solution: Plan) -> Evaluation:
-        """The tracker stays with its plan, since the component may go on to value other changes of that."""
-        if self._last_evaluated is not None and np.array_equal(self._last_evaluated[0], solution):
-            return self._last_evaluated[1]
-        if self._nearest or not self._is_tracked:
-            return self.estimate(solution)
-        plan = self.evaluator.as_plan(solution)
-        changed = np.flatnonzero((plan != self.tracker.plan).any(axis=1))
-        if len(changed) > FEW_CHANGES:
-            return self.evaluate(plan)
-        return self.tracker.value_with({site: plan[site] for site in changed.tolist()})
+        """Unlike `estimate`, it leaves the tracker with its plan."""
+        return self._estimator.recount(solution, self.estimate)
 
     def allocation(self, plan: Plan) -> Assignments:
         """Who goes where under some exact allocation, which is quick to find. An overspent period serves nobody.
 
         With futures, it is the mean over them.
         """
-        return mean_assignments(self.instance, [each.assignments(plan) for each in self.valuation.evaluators])
+        return self.valuation.allocation(plan)
 
     def even_allocation(self, plan: Plan) -> Assignments:
         """Like `allocation`, but the one that reports show: it raises the lowest share served, then the next."""
-        plan = self.evaluator.as_plan(plan)
-        if self._last_even is None or not np.array_equal(self._last_even[0], plan):
-            self._last_even = plan.copy(), even_assignments(self.instance, self.valuation.evaluators, plan)
-        return self._last_even[1]
+        return self.valuation.even_allocation(plan)
 
     def copy(self, solution: Plan) -> Plan:
         return np.array(solution, np.int64, order="C")
@@ -236,7 +192,7 @@ class MCFLP(Problem[Plan]):
 
     def read_solution(self, path: Path) -> Plan:
         """Also from a schedule: a table with the columns period, site and level."""
-        from metaloc_mcflp.io.schedule_reader import read_schedule
+        from metaloc_mcflp.io.plan.schedule import read_schedule
 
         return super().read_solution(path) if path.suffix.lower() == ".json" else read_schedule(self.instance, path)
 
@@ -251,11 +207,11 @@ class MCFLP(Problem[Plan]):
         return instance.with_changes(area_columns=columns or None, report_by=(), boundaries=None)
 
     def describe(self, solution: Plan) -> str:
-        return plan_text.describe(self.instance, self.valuation, solution, self.even_allocation(solution))
+        return text.describe(self.instance, self.valuation, solution, self.even_allocation(solution))
 
     def explain(self, solution: Plan) -> str:
         floors = self.valuation.floors
-        return plan_text.explain(self.instance, solution, floors, self._most_access)
+        return text.explain(self.instance, solution, floors, self._most_access)
 
     def _most_access(self, row: Row) -> tuple[float, float]:
         if row not in self._most_by_row:
@@ -280,7 +236,7 @@ class MCFLP(Problem[Plan]):
         }
 
     def export(self, solution: Plan, folder: Path) -> None:
-        from metaloc_mcflp.io.plan_files import write_plan_files
+        from metaloc_mcflp.io.plan.files import write_plan_files
 
         with announce_compiling("the MCFLP-BC evaluator"):
             write_plan_files(self.instance, self.valuation, solution, self.even_allocation(solution), folder)

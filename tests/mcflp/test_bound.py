@@ -10,8 +10,8 @@ from scipy.optimize import linprog
 import metaloc
 import oracles
 from metaloc_mcflp import MCFLP, generate
+from metaloc_mcflp.bounds.relaxation import Prices, plan_alone
 from metaloc_mcflp.exact.tight import Tight
-from metaloc_mcflp.kernels.relaxation import Prices, plan_alone
 from strategies import awkward_instance, random_plan, seeds
 
 

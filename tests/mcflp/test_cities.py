@@ -9,8 +9,8 @@ import metaloc
 import oracles
 from metaloc.experiments import run_experiment
 from metaloc_mcflp import MCFLP, generate
-from metaloc_mcflp.search import staging
-from metaloc_mcflp.valuing.neighbours import district
+from metaloc_mcflp.evaluation.graph import district
+from metaloc_mcflp.search import forced_sites
 from metaloc_tuning import tune
 from strategies import awkward_instance, seeds
 
@@ -142,7 +142,7 @@ def packing(forced, spare, slack, seed=0, periods=5):
 @pytest.mark.parametrize(("forced", "spare", "slack"), [(10, 2, 30), (40, 20, 30), (600, 900, 100)])
 def test_forced_sites_are_built_early_where_they_must(forced, spare, slack):
     context = metaloc.Context(MCFLP(packing(forced, spare, slack)), np.random.default_rng(0))
-    assert context.problem.evaluate(staging.status_quo(context)).feasible
+    assert context.problem.evaluate(forced_sites.status_quo(context)).feasible
 
 
 def test_a_forced_level_is_built_in_stages_where_it_must():
@@ -155,20 +155,20 @@ def test_a_forced_level_is_built_in_stages_where_it_must():
 
 
 def test_the_exact_model_stages_what_the_heuristic_cannot(monkeypatch):
-    monkeypatch.setattr(staging, "_spread", lambda *_: None)
+    monkeypatch.setattr(forced_sites, "_spread", lambda *_: None)
     context = metaloc.Context(MCFLP(packing(12, 200, slack=0, periods=3)), np.random.default_rng(0))
-    assert context.problem.evaluate(staging.status_quo(context)).feasible
+    assert context.problem.evaluate(forced_sites.status_quo(context)).feasible
 
 
 def test_spreading_takes_its_share_of_a_limit_on_cpu_time(cpu_clock, monkeypatch):
-    def one_second_each(*arguments, cheapest_rows=staging._cheapest_rows):
+    def one_second_each(*arguments, cheapest_rows=forced_sites._cheapest_rows):
         cpu_clock.seconds += 1
         return cheapest_rows(*arguments)
 
-    monkeypatch.setattr(staging, "_cheapest_rows", one_second_each)
+    monkeypatch.setattr(forced_sites, "_cheapest_rows", one_second_each)
     context = metaloc.Context(MCFLP(packing(12, 2, slack=-1)), np.random.default_rng(0))
     context.most_cpu_seconds = 101
-    staging._spread(context, context.problem.instance.min_level.copy(), np.arange(12))
+    forced_sites._spread(context, context.problem.instance.min_level.copy(), np.arange(12))
     assert cpu_clock.seconds == 41
 
 

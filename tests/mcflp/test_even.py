@@ -7,7 +7,7 @@ from hypothesis import given, settings
 import metaloc
 import oracles
 from metaloc_mcflp import MCFLP, edit, generate
-from metaloc_mcflp.io.plan_tables import served
+from metaloc_mcflp.io.plan.plan_tables import served
 from strategies import awkward_instance, random_plan, seeds
 from support import shared
 

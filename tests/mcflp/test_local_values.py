@@ -6,13 +6,14 @@ from hypothesis import given, settings
 
 import oracles
 from metaloc_mcflp import MCFLP, edit, generate
-from metaloc_mcflp.kernels import annealing, cover
-from metaloc_mcflp.kernels.cover_bath import bathe, build_bath
-from metaloc_mcflp.kernels.cover_hops import build_hops, hop
-from metaloc_mcflp.kernels.proposals import build_proposals
-from metaloc_mcflp.kernels.purse import value_of, value_with_credit
-from metaloc_mcflp.kernels.tracking import EVERYWHERE, copy_tracked, count_spending, tracked_value
-from metaloc_mcflp.search.cover_model import CoverModel
+from metaloc_mcflp.evaluation.incremental.load_tree import value_of, value_with_credit
+from metaloc_mcflp.evaluation.incremental.state import EVERYWHERE, copy_tracked, count_spending, tracked_value
+from metaloc_mcflp.search.annealing import metropolis as annealing
+from metaloc_mcflp.search.annealing.proposals import build_proposals
+from metaloc_mcflp.search.covering import state as cover
+from metaloc_mcflp.search.covering.basin_hopping import build_hops, hop
+from metaloc_mcflp.search.covering.heat_bath import bathe, build_bath
+from metaloc_mcflp.search.covering.model import CoverModel
 from strategies import awkward_instance, random_plan, seeds
 
 

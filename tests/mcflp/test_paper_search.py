@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import metaloc
 import oracles
 from metaloc_mcflp import MCFLP, edit, generate
-from metaloc_mcflp.search import paper
+from metaloc_mcflp.search.paper import components as paper
 from strategies import awkward_instance, random_plan, seeds
 
 READINGS = [

@@ -8,7 +8,7 @@ import pytest
 import metaloc
 import oracles
 from metaloc_mcflp import MCFLP, generate, planning
-from metaloc_mcflp.io.schedule_reader import read_schedule
+from metaloc_mcflp.io.plan.schedule import read_schedule
 from support import TOWN, write
 
 HAND_MADE = TOWN.parent / "hand-made-plan.csv"

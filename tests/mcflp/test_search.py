@@ -7,8 +7,8 @@ from hypothesis import given, settings
 import metaloc
 import oracles
 from metaloc_mcflp import MCFLP, edit, generate
-from metaloc_mcflp.search.beam_search import FROM_GUESS, guess_prices, price_sites
-from metaloc_mcflp.search.paths import trajectory
+from metaloc_mcflp.search.beam.replanning import FROM_GUESS, guess_prices, price_sites
+from metaloc_mcflp.search.paths.components import trajectory
 from strategies import awkward_instance, random_plan, seeds
 
 

@@ -34,7 +34,7 @@ def generate(
     """
     from metaloc.files import keep_foreign
     from metaloc_mcflp.generating import generator, suites
-    from metaloc_mcflp.io.instance_file import write_instance
+    from metaloc_mcflp.io.instance.file import write_instance
 
     sizes = {"areas": areas, "sites": sites, "services": services, "periods": periods}
     flags = {"family": family, **sizes, "layout": layout, "budget_shape": budget_shape, "zeta": zeta, "eta": eta}

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from metaloc import Formulation
-from metaloc_mcflp.kernels import warm_up
-from metaloc_mcflp.kernels.network import most_value
+from metaloc_mcflp.evaluation.network import most_value
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.rules import is_unaffordable
 from metaloc_mcflp.problem import MCFLP
@@ -51,7 +50,7 @@ class LevelFormulation(Formulation):
         """The Lagrangian bound."""
         if not problem.valuation.network.demand.any():  # a question of feasibility alone
             return iter(())
-        warm_up.bounding()
+        problem.lagrangian.prepare()
         return _falling_bounds(problem)
 
     @classmethod

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from metaloc_mcflp.evaluation.evaluator import Evaluator
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.reach import Reach
-from metaloc_mcflp.valuing.evaluator import Evaluator
 
 
 def routable(demand: Floats, reach: Reach, loads: Floats) -> float:

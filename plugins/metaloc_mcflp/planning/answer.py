@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from metaloc import spoken_rows
 from metaloc.files import OutputFolder, write_csv, write_json
-from metaloc_mcflp.io import plan_tables
+from metaloc_mcflp.io.plan import plan_tables
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.problem import MCFLP
 

@@ -7,7 +7,7 @@ from typing import Any
 from metaloc import spoken_rows
 from metaloc.files import read_versioned
 from metaloc.report import Page, Section, chart
-from metaloc_mcflp.io.plan_tables import Rows
+from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.planning.answer import FORMAT, without_notes
 from metaloc_mcflp.planning.price_of_fairness import LEVEL
 from metaloc_mcflp.planning.uncertainty import FIRST_STEPS, REGRETS, VALUES

@@ -7,8 +7,8 @@ import numpy as np
 
 from metaloc import InputError
 from metaloc_mcflp import edit
-from metaloc_mcflp.io import plan_tables
 from metaloc_mcflp.io.names import UNKNOWN, Names
+from metaloc_mcflp.io.plan import plan_tables
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
 from metaloc_mcflp.planning.horizon import window

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from metaloc import InputError, percent_at_most, some_of
-from metaloc_mcflp.io import plan_tables
-from metaloc_mcflp.io.plan_tables import Rows
+from metaloc_mcflp.io.plan import plan_tables
+from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.arrays import Floats, Ints
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case

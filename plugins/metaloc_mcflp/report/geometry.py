@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from metaloc_mcflp.io.plan_places import rings_of
+from metaloc_mcflp.io.plan.geography import rings_of
 from metaloc_mcflp.model.arrays import Floats
 
 #: The longest side of the region on the grid.

@@ -6,7 +6,7 @@ import numpy as np
 
 from metaloc import spoken_rows
 from metaloc.report import COLOURS, Section, chart
-from metaloc_mcflp.io.plan_tables import Rows
+from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.aims import FEW_GROUPS
 
 

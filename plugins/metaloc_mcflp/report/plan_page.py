@@ -9,8 +9,8 @@ import numpy as np
 from metaloc import percent_at_most, spoken_rows
 from metaloc.files import read_versioned
 from metaloc.report import Page, Section, chart
-from metaloc_mcflp.io.plan_files import FORMAT
-from metaloc_mcflp.io.plan_text import REGRET_NOTE
+from metaloc_mcflp.io.plan.files import FORMAT
+from metaloc_mcflp.io.plan.text import REGRET_NOTE
 from metaloc_mcflp.report.group_sections import group_sections
 from metaloc_mcflp.report.plan_map import plan_map
 

@@ -8,13 +8,12 @@ from annotated_types import Ge, Le
 import metaloc
 from metaloc import Context, Range
 from metaloc_mcflp import edit
-from metaloc_mcflp.kernels import warm_up
+from metaloc_mcflp.evaluation.incremental.tracker import Tracker
 from metaloc_mcflp.model import rules
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.beam_search import FROM_GUESS, guess_prices, price_sites, run_beam
-from metaloc_mcflp.search.rebuild import MOST_WIDTH
-from metaloc_mcflp.valuing.tracker import Tracker
+from metaloc_mcflp.search.beam.components import MOST_WIDTH
+from metaloc_mcflp.search.beam.replanning import FROM_GUESS, guess_prices, prepare, price_sites, run_beam
 
 Most = Annotated[int, Ge(1), Range(1, 20)]
 Others = Annotated[int, Ge(0), Range(2, 60)]
@@ -74,7 +73,7 @@ def _candidates(partial: PartialPlan, others: int, context: Context[MCFLP]) -> I
     return np.unique(np.concatenate([partial.freed, rng.permutation(near)[: others // 2], anywhere]))
 
 
-@metaloc.repair_operator(problems="mcflp", prepare=warm_up.rebuilding)
+@metaloc.repair_operator(problems="mcflp", prepare=prepare)
 def beam_repair(
     partial: PartialPlan,
     context: Context[MCFLP],

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaloc import Context, Scored
+from metaloc_mcflp.bounds.lagrangian import Lagrangian
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.valuing.lagrangian import Lagrangian
 
 #: The prices get this many passes before anything is built on them, in at most this share of the time.
 PASSES, PRICING_SHARE = 400, 0.25

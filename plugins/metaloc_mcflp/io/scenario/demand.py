@@ -6,7 +6,7 @@ import numpy as np
 
 from metaloc import InputError
 from metaloc.files import Table
-from metaloc_mcflp.io.instance_file import LARGEST
+from metaloc_mcflp.io.instance.file import LARGEST
 from metaloc_mcflp.io.names import Names, report_repeats
 from metaloc_mcflp.model.arrays import Floats
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from metaloc import InputError, columns, some_of
 from metaloc.files import Table
-from metaloc_mcflp.io.instance_checks import check_instance
+from metaloc_mcflp.io.instance.checks import check_instance
 from metaloc_mcflp.io.scenario.reading import ScenarioReader
 from metaloc_mcflp.io.scenario.sources import idle_columns
 from metaloc_mcflp.model.instance import Instance

@@ -11,16 +11,17 @@ import numpy as np
 from metaloc import InputError
 from metaloc.files import Table, beside, companions, fold, is_missing, read_versioned
 from metaloc_mcflp.io.names import Names, distinct, read_ids
-from metaloc_mcflp.io.scenario import attraction, site_terms, totals, travel_list
-from metaloc_mcflp.io.scenario.boundaries import joined, read_boundaries, require_all
-from metaloc_mcflp.io.scenario.coordinates import Places, read_coordinates
+from metaloc_mcflp.io.scenario import site_terms, totals
 from metaloc_mcflp.io.scenario.demand import Axes
 from metaloc_mcflp.io.scenario.forecasts import Forecasts, heads_demand
 from metaloc_mcflp.io.scenario.futures import read_budget, read_futures
 from metaloc_mcflp.io.scenario.groups import AreaColumns, read_standards
+from metaloc_mcflp.io.scenario.places.boundaries import joined, read_boundaries, require_all
+from metaloc_mcflp.io.scenario.places.coordinates import Places, read_coordinates
 from metaloc_mcflp.io.scenario.schema import FORMAT, Scenario, TravelSource
 from metaloc_mcflp.io.scenario.sources import Sources, use_index_as
-from metaloc_mcflp.io.scenario.travel_matrix import read_matrix
+from metaloc_mcflp.io.scenario.travel import attraction, pairs
+from metaloc_mcflp.io.scenario.travel.matrix import read_matrix
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.distances import Trips, sampled_trips, trips_within
 from metaloc_mcflp.model.instance import Instance, Labels, check_size
@@ -81,20 +82,20 @@ class ScenarioReader:
             source,
             self.document.at("travel"),
             ("area", "site", "time"),
-            travel_list.HEADINGS,
-            numeric=travel_list.TIME_HEADINGS,
+            pairs.HEADINGS,
+            numeric=pairs.TIME_HEADINGS,
             is_label=functools.cache(lambda text: sites.heads(text) or areas.heads(text)),
             is_id=lambda text: areas.has(text) or sites.has(text),
             least_names=2,
         ).where(source.where)
         doubted = {row[each.index("id")] for each in tables for row in each.subheads} - {""}
-        if not travel_list.is_list(table):
+        if not pairs.is_list(table):
             trips = read_matrix(table, areas, sites, source.rows, doubted)
         elif source.rows:
             raise self.document.at("travel", "rows").error("this table is a list. Name its `columns` instead.")
         else:
             shown = Names("area", _shown_names(tables[0], areas)), Names("site", _shown_names(tables[1], sites))
-            trips = travel_list.read_list(table, ids, shown, doubted)
+            trips = pairs.read_list(table, ids, shown, doubted)
         if not len(trips.length):
             table.findings.add(table.source, "no travel times, so no site reaches anyone. Fill in the table.")
         self._check_units(table, trips, len(areas))

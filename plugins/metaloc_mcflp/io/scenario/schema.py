@@ -7,7 +7,7 @@ from annotated_types import Ge, Gt, Le, MaxLen, MinLen
 from pydantic import BeforeValidator, Field, model_validator
 
 from metaloc.files import Schema, fold
-from metaloc_mcflp.io.instance_file import LARGEST
+from metaloc_mcflp.io.instance.file import LARGEST
 from metaloc_mcflp.model.aims import Aim
 
 FORMAT = "mcflp-scenario/1"

@@ -7,7 +7,7 @@ import numpy as np
 
 from metaloc import InputError, did_you_mean
 from metaloc.files import Table, fold, is_missing, whole_number
-from metaloc_mcflp.io.instance_file import LARGEST
+from metaloc_mcflp.io.instance.file import LARGEST
 from metaloc_mcflp.io.names import BLANK, UNKNOWN, Names, report_repeats
 from metaloc_mcflp.io.scenario.schema import Scenario
 from metaloc_mcflp.model.arrays import Floats, Ints

@@ -1,0 +1,131 @@
+"""The allocation that a report shows: of those that reach the objective and spend least, the most even one.
+
+Those allocations differ only in where each tier's load goes, a tier being the offers at one cost per unit of weight.
+So flows are counted in units of weight, each tier is a source of what it gave in the quick allocation, and the flows
+are then levelled.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from metaloc.compiling import announce_compiling
+from metaloc_mcflp.evaluation.evaluator import Assignments, Evaluator
+from metaloc_mcflp.evaluation.even.levelling import CRUMB, Residual, build_blocks, level
+from metaloc_mcflp.evaluation.graph import ranges
+from metaloc_mcflp.evaluation.network import Network
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.model.instance import Instance
+
+#: Costs per unit of weight that differ by less than this share are equal, as 0.3 / 1 and 9 / 30 are.
+TIE = 1e-12
+MANY_ARCS = 10_000
+
+
+class _Arcs(NamedTuple):
+    tail: Ints
+    head: Ints
+    capacity: Floats
+    flow: Floats
+
+
+def _tiers(ratios: Floats) -> Ints:
+    distinct, places = np.unique(ratios, return_inverse=True)
+    return np.asarray(np.append(0, np.cumsum(np.diff(distinct) > TIE * distinct[1:]))[places])
+
+
+def _components(arcs: _Arcs, nodes: int) -> Ints:
+    """Levelling them one by one saves time, but in a small graph less than importing SciPy costs."""
+    if len(arcs.tail) < MANY_ARCS:
+        return np.zeros(nodes, np.int64)
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(arcs.tail)), (arcs.tail, arcs.head)), (nodes, nodes))
+    return np.asarray(connected_components(graph)[1], np.int64)
+
+
+def _levelled(arcs: _Arcs, demand: Floats) -> Floats:
+    """The arcs' new flows. `demand` is by node."""
+    count, nodes = len(arcs.tail), len(demand)
+    tails, heads = np.concatenate([arcs.tail, arcs.head]), np.concatenate([arcs.head, arcs.tail])
+    order, place = np.argsort(tails, kind="stable"), np.empty(2 * count, np.int64)
+    place[order] = np.arange(2 * count)
+    net = Residual(
+        start=np.searchsorted(tails[order], np.arange(nodes + 1)),
+        head=heads[order],
+        twin=np.roll(place, count)[order],
+        room=np.concatenate([arcs.capacity - arcs.flow, arcs.flow])[order],
+        crumb=CRUMB * np.tile(arcs.capacity, 2)[order],
+        demand=demand,
+        served=np.where(demand > 0, np.bincount(arcs.head, arcs.flow, nodes), 0.0),
+    )
+    component = _components(arcs, nodes)
+    level(net, build_blocks(component), int(component.max()) + 1)
+    return np.asarray(net.room[place[count:]])
+
+
+def _one_period(network: Network, plan: Plan, period: int, sent: Floats) -> tuple[Ints, Ints, Floats]:
+    """From the quick flows by service and edge: the service, the edge and the amount of each even one."""
+    graph, weight, demand = network.graph, network.weight, network.demand[period]
+    service, site = np.nonzero((plan[:, period] > np.arange(len(weight))[:, None]) & (network.capacity[period] > 0))
+    edge, offers = ranges(graph.site_start, site), np.arange(len(site))
+    offer = np.repeat(offers, graph.site_start[site + 1] - graph.site_start[site])
+    is_wanted = demand[service[offer], graph.edge_area[edge]] > 0
+    edge, offer = edge[is_wanted], offer[is_wanted]
+    cell, scale = service[offer] * demand.shape[1] + graph.edge_area[edge], weight[service[offer]]
+    flow, tier = scale * sent[service[offer], edge], _tiers(network.cost[period, service, site] / weight[service])
+    # The nodes are each (service, area), then each offer, then each tier.
+    first_tier = demand.size + len(offers)
+    limits = (
+        scale * graph.edge_share[edge] * demand.ravel()[cell],
+        weight[service] * network.capacity[period, service, site],
+    )
+    arcs = _Arcs(
+        tail=np.concatenate([demand.size + offer, first_tier + tier]),
+        head=np.concatenate([cell, demand.size + offers]),
+        capacity=np.concatenate(limits),
+        flow=np.concatenate([flow, np.bincount(offer, flow, len(offers))]),
+    )
+    by_node = np.append(demand * weight[:, None], np.zeros(2 * len(offers)))
+    amount = _levelled(arcs, by_node)[: len(edge)] / scale if flow.any() else flow
+    kept = amount > 1e-11 * demand.ravel()[cell]
+    return service[offer[kept]], edge[kept], amount[kept]
+
+
+def _counting_what_is_free(instance: Instance) -> Instance:
+    """A service of no weight is worth no money, but it is fairer to give it where it costs nothing."""
+    is_idle = instance.service_weight == 0
+    capacity = np.where(is_idle & (instance.service_cost > 0), 0.0, instance.capacity)
+    return instance.with_changes(capacity=capacity, service_weight=np.where(is_idle, 1.0, instance.service_weight))
+
+
+def _in_one_future(instance: Instance, evaluator: Evaluator, plan: Plan) -> Assignments:
+    if not instance.service_weight.all():
+        evaluator = Evaluator(_counting_what_is_free(instance))
+    graph, parts = evaluator.network.graph, []
+    for period, sent in enumerate(evaluator.flows(plan)):
+        service, edge, amount = _one_period(evaluator.network, plan, period, sent)
+        parts.append((np.full(len(edge), period), service, graph.edge_area[edge], graph.edge_site[edge], amount))
+    return Assignments(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def even_assignments(instance: Instance, evaluators: list[Evaluator], plan: Plan) -> Assignments:
+    """With futures, each of which has an evaluator, the mean over them."""
+    with announce_compiling("the even allocation"):
+        found = [_in_one_future(*each, plan) for each in zip(instance.each_future, evaluators, strict=True)]
+    return mean_assignments(instance, found)
+
+
+def mean_assignments(instance: Instance, found: list[Assignments]) -> Assignments:
+    """From one for each future."""
+    if len(found) == 1:
+        return found[0]
+    shape = (instance.periods, instance.services, instance.sites, instance.areas)
+    keys = np.concatenate(
+        [np.ravel_multi_index((each.period, each.service, each.site, each.area), shape) for each in found]
+    )
+    amounts = np.concatenate([odds * each.amount for odds, each in zip(instance.probabilities, found, strict=True)])
+    distinct, places = np.unique(keys, return_inverse=True)
+    period, service, site, area = np.unravel_index(distinct, shape)
+    return Assignments(period, service, area, site, np.bincount(places, amounts, len(distinct)).astype(float))

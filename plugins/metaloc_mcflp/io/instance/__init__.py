@@ -1,0 +1,1 @@
+"""Instances as JSON files, and the checks that every instance gets when it is loaded."""

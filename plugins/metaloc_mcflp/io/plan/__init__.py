@@ -1,0 +1,1 @@
+"""A plan as tables, text and files, and a schedule read back as a plan."""

@@ -1,0 +1,1 @@
+"""Where the areas and the sites lie, and the outlines of the areas."""

@@ -1,0 +1,203 @@
+"""The components for cities: a start from the prices, and annealing by small changes."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from annotated_types import Ge, Gt, Le
+
+import metaloc
+from metaloc import Context, Range, Scored
+from metaloc_mcflp import edit
+from metaloc_mcflp.evaluation.graph import district
+from metaloc_mcflp.evaluation.incremental.state import Tracked, copy_tracked, count_spending
+from metaloc_mcflp.model.arrays import Ints, Plan
+from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.search.annealing.metropolis import (
+    BEST_VALUE,
+    CREDIT,
+    PRICE,
+    Climate,
+    Walk,
+    anneal,
+    build_walk,
+    prepare,
+)
+from metaloc_mcflp.search.annealing.multipliers import Steering
+from metaloc_mcflp.search.annealing.proposals import build_proposals
+from metaloc_mcflp.search.forced_sites import status_quo
+from metaloc_mcflp.search.guidance import PASSES, PLANNED_WHOLE, Guidance, Pace, cooling, followed, priced
+
+Odds = Annotated[float, Ge(0), Le(1e6), Range(0, 4)]
+Effort = Annotated[float, Ge(0), Le(1e9), Range(10, 10_000, log=True)]
+Temperature = Annotated[float, Gt(0), Le(100), Range(0.0001, 0.05, log=True)]
+
+#: Missing a budget by one typical step costs half this share of a site's value: at the start, when the last TAIL of
+#: the schedule begins, and at the end.
+STIFFNESS, TAIL = (0.01, 0.3, 30.0), 0.15
+#: Until then the price of credit moves towards the rate that was paid, by this share of the way and of itself at most.
+PRICE_RATE, MOST_PRICE_CHANGE = 0.05, 0.002
+#: The core holds the sites that have a chance of more than 1 in e to this power of passing the sieve.
+CORE_DEPTH = 5
+#: Cooling takes at least this many stages.
+STAGES = 200
+#: From call to call, `anneal` takes down to this many times fewer sites, and a start this many times cooler.
+SIZE_SPREAD, HEAT_SPREAD = 30, 8
+#: Every PATIENCE iterations without a new best add its effort once more, up to MOST_GROWTH times, and some heat.
+PATIENCE, MOST_GROWTH = 30, 20
+#: From this share below the bound, one district after another would take too long to catch up.
+FAR = 0.01
+
+
+class Schedule(NamedTuple):
+    """What may differ between the calls of one component."""
+
+    effort: float
+    hot: float
+    breadth: float
+    share_of_time: float
+
+
+def _typical_step(instance: Instance, plan: Plan) -> float:
+    """The cost of the steps that most of the plan's money goes to."""
+    for costs in (instance.step_costs(plan), instance.change):
+        if len(paid := costs[(costs > 0) & (costs <= instance.least_budget.max())]):
+            return float(np.average(paid, weights=paid))
+    return float(instance.least_budget.max()) / instance.sites or 1.0
+
+
+@dataclass
+class _Annealer:
+    effort: Effort = 60
+    hot: Temperature = 0.01
+    cold: Temperature = 0.0003
+    breadth: Annotated[float, Gt(0), Le(1e9), Range(1, 20, log=True)] = 2
+    radius: Annotated[int, Ge(1), Le(10**9), Range(2, 30, log=True)] = 8
+    opening: Odds = 1
+    closing: Odds = 0.5
+    resizing: Odds = 1
+    retiming: Odds = 2
+    relocating: Odds = 2
+    exchanging: Odds = 1
+    pairing: Odds = 2
+    _tracked: Tracked | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        if not any(self._odds()):
+            raise ValueError("some kind of change needs odds above 0")
+
+    def _odds(self) -> list[float]:
+        """In the order of the kinds in `proposals`."""
+        alone = [self.opening, self.closing, self.resizing, self.retiming]
+        return [*alone, self.relocating, self.exchanging, self.pairing]
+
+    def _anneal(self, context: Context[MCFLP], guidance: Guidance, sites: Ints, schedule: Schedule) -> Plan | None:
+        """From the tracker's plan, changing only these sites. None if it finds nothing to go on from."""
+        problem, lagrangian, steering = context.problem, context.problem.lagrangian, Steering.of(context)
+        tracked = self._tracked = copy_tracked(problem.tracker.tracked, self._tracked)
+        # The site that a missed standard needs may look hopeless at the prices.
+        depth = np.inf if tracked.access.missed[0] else CORE_DEPTH * schedule.breadth * guidance.tolerance
+        movable = sites[guidance.regret[sites] <= depth]
+        if not len(movable):
+            return None
+        proposals = build_proposals(lagrangian.relaxation, lagrangian.prices, movable, self._odds(), context.rng)
+        walk = build_walk(tracked.plan, lagrangian.prices.money, steering.futures.weight)
+        step = _typical_step(problem.instance, tracked.plan)
+        tries = schedule.effort * max(1, guidance.expected(movable))
+        pace = Pace(context, tries, schedule.share_of_time)
+        for progress in pace:
+            climate = self._climate(guidance, schedule, step, progress)
+            steering.set_floors(tracked, climate.stiffness * step**2)
+            tried = anneal(tracked, proposals, walk, climate, tries / STAGES)
+            pace.done += tried
+            context.count_evaluations(round(tried))
+            count_spending(tracked)  # a crumb in the running sum would break a budget of 0
+            guidance.value = steering.learn(tracked, walk, is_ending=progress >= 1 - TAIL)
+            if progress < 1 - TAIL:
+                _adapt_price(walk, climate, MOST_PRICE_CHANGE * float(lagrangian.prices.money.mean()))
+        if walk.tally[BEST_VALUE] > -np.inf:
+            return walk.best
+        # Until the standards are met, a plan that comes closer is progress.
+        return edit.repair(problem, tracked.plan, context.rng) if context.best is None and lagrangian.access else None
+
+    def _climate(self, guidance: Guidance, schedule: Schedule, step: float, progress: float) -> Climate:
+        stiffness = float(np.exp(np.interp(progress, [0, 1 - TAIL, 1], np.log(STIFFNESS))))
+        temperature = guidance.site_value * cooling(schedule.hot, self.cold, progress)
+        tolerance = schedule.breadth * guidance.tolerance
+        return Climate(temperature, stiffness * guidance.site_value / step**2, tolerance, self.radius)
+
+
+def _adapt_price(walk: Walk, climate: Climate, most: float) -> None:
+    """The method of multipliers: at the right price no credit is taken, on average."""
+    stiffness = climate.stiffness / (
+        len(walk.weight) * np.repeat(walk.weight, walk.stages.shape[1] // len(walk.weight))
+    )
+    change = (PRICE_RATE * stiffness * walk.stages[CREDIT]).clip(-most, most)
+    walk.stages[PRICE] = np.maximum(0, walk.stages[PRICE] + change)
+
+
+@metaloc.initialiser(problems="mcflp", prepare=prepare)
+@dataclass
+class PricedAnnealing(_Annealer):
+    """Find prices for demand and money in up to `passes` passes, round the sites' own choices, and anneal that plan.
+
+    It takes at most `share` of the time that is then left. The other parameters are those of `anneal`.
+    """
+
+    effort: Effort = 3000
+    passes: Annotated[int, Ge(1), Range(50, 2000, log=True)] = PASSES
+    share: Annotated[float, Gt(0), Le(1), Range(0.1, 0.9)] = 0.45
+
+    def __call__(self, context: Context[MCFLP]) -> Scored:
+        problem, start = context.problem, status_quo(context)
+        context.shared[PLANNED_WHOLE] = True
+        first = context.score(start, problem.evaluate(start))  # a feasible plan on record, however short the time
+        if context.expired():
+            return first
+        lagrangian = priced(context, self.passes)
+        plan = edit.legalise(problem, (lagrangian.offered > 0.5).sum(axis=2))
+        if context.expired() or not problem.tracker.follow(plan, context.expired):
+            return first
+        guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
+        schedule = Schedule(self.effort, self.hot, self.breadth, self.share)
+        best = self._anneal(context, guidance, np.arange(len(plan)), schedule)
+        if best is None:
+            return first
+        found = context.score(best, problem.evaluate(best))  # after so many changes, quicker than the tracker
+        return found if first.violation > 0 or found.cost < first.cost else first
+
+
+@metaloc.perturbation(problems="mcflp", prepare=prepare)
+@dataclass
+class Anneal(_Annealer):
+    """Anneal a district of up to `sites` open sites by small changes, each valued at the cost of its neighbourhood.
+
+    It makes `effort` tries for each open site, cooling from up to `hot` to `cold` as shares of a site's mean value.
+    Changes are drawn with the odds from `opening` to `pairing`. One that loses about `breadth` times the gap per site
+    at the prices is tried 1 time in e. Flows are repaired over `radius` sites.
+    A given start that is far below the bound first competes with a plan from `priced_annealing`.
+    """
+
+    sites: Annotated[int, Ge(1), Range(10, 1000, log=True)] = 300
+
+    def __call__(self, plan: Plan, context: Context[MCFLP]) -> Scored:
+        problem, rng, lagrangian = context.problem, context.rng, priced(context)
+        best = None
+        if not context.expired() and problem.tracker.follow(plan, context.expired):
+            is_far = problem.tracker.value.objective < (1 - FAR) * lagrangian.bound
+            if is_far and not context.shared.get(PLANNED_WHOLE):
+                return PricedAnnealing()(context)
+            guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
+            count, centres = math.ceil(self.sites * SIZE_SPREAD ** -rng.random()), int(rng.integers(1, 4))
+            # With several centres, money can move between distant parts.
+            near = district(problem.evaluator.network.graph, guidance.used, count, centres, rng)
+            near = np.arange(len(plan)) if problem.tracker.tracked.access.missed[0] else near
+            best = self._anneal(context, guidance, near, self._schedule(context))
+        return followed(problem.copy(plan) if best is None else best, context)
+
+    def _schedule(self, context: Context[MCFLP]) -> Schedule:
+        growth = min(MOST_GROWTH, 1 + (context.iteration - context.best_iteration) / PATIENCE)
+        hot = max(self.cold, self.hot * math.sqrt(growth) * HEAT_SPREAD ** -context.rng.random())
+        return Schedule(self.effort * growth, hot, self.breadth * 2 ** context.rng.uniform(-0.5, 1.5), 0.9)

@@ -1,0 +1,99 @@
+"""Standards and futures for the beam, which by itself plans for one forecast.
+
+It looks ahead with a bonus for access, and each period's states are then valued again as they really are.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from metaloc import Context
+from metaloc_mcflp.evaluation.cached import value_alternatives
+from metaloc_mcflp.model.access import NO_GROUP, Floors
+from metaloc_mcflp.model.arrays import Floats, Plan
+from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.search.beam.pricing import Outlook
+from metaloc_mcflp.search.beam.states import Beam
+from metaloc_mcflp.search.guidance import priced
+
+_KEY = "mcflp: the floors as matrices"
+#: The bonus is that of the bound's prices, times a random factor of up to this either way.
+BONUS_SPREAD = 3.0
+#: Missing a floor wholly costs this many times all the demand.
+STERNNESS = 100.0
+
+
+def add_bonus(context: Context[MCFLP], outlook: Outlook) -> None:
+    """After the gains are measured. Where the prices say that a floor costs nothing, there is none."""
+    if not context.problem.instance.standards:
+        return
+    relaxation = priced(context).relaxation
+    per_person = relaxation.stage_weight.sum() / len(outlook.price) or 1.0
+    bonus = relaxation.bonus[outlook.free].transpose(1, 0, 2) / per_person * BONUS_SPREAD ** context.rng.uniform(-1, 1)
+    paying = np.maximum(outlook.gain, outlook.price[:, None, None] * outlook.outlay)
+    outlook.gain[:] = np.where(bonus > 0, paying + bonus, outlook.gain)
+
+
+def _floor_matrix(floors: Floors, period: int, service: int) -> Any:
+    """From each area's access to the share of each floor that is met: floors × areas."""
+    from scipy.sparse import csr_array
+
+    wanted, (grouping, area) = floors.wanted[:, period, service], np.nonzero(floors.group != NO_GROUP)
+    group = floors.group[grouping, area]
+    future, member = np.nonzero(wanted[:, group] > 0)
+    at = (future, group[member])
+    shares = floors.demand[future, period, service, area[member]] / wanted[at]
+    matrix = csr_array(
+        (shares, (np.ravel_multi_index(at, wanted.shape), area[member])), (wanted.size, floors.group.shape[1])
+    )
+    return matrix[np.flatnonzero(wanted)]
+
+
+class Judge:
+    def __init__(self, context: Context[MCFLP], plan: Plan, outlook: Outlook) -> None:
+        self._context, self._plan, self._outlook = context, plan, outlook
+        self._valuation, instance = context.problem.valuation, context.problem.instance
+        floors, weights, reach = self._valuation.floors, self._valuation.weights, instance.reach
+        if _KEY not in context.shared:
+            layers = np.argwhere(floors.wanted.sum(axis=(0, 3)) > 0).tolist()
+            matrices = {(period, service): _floor_matrix(floors, period, service) for period, service in layers}
+            context.shared[_KEY] = reach.sparse(), matrices
+        self._reach, self._matrices = context.shared[_KEY]
+        self._reach_of_free = self._reach[:, outlook.free] if self._matrices else None
+        self._fine = STERNNESS * (float(floors.demand.sum(axis=(0, 1, 3)) @ instance.service_weight) or 1.0)
+        # The least regret lies at some mix of the futures, so each beam tries another.
+        mix = weights.of_future * (context.rng.exponential(size=len(weights.of_future)) if weights.is_regret else 1.0)
+        self._mix = mix / (mix.sum() or 1.0)
+        #: For each state of the latest period: its value in each future, and how much of the floors it has missed.
+        self._values, self._missed = np.zeros((1, len(mix))), np.zeros(1)
+
+    def _served(self, beam: Beam, period: int) -> Floats:
+        size, free = beam.size[period + 1], self._outlook.free
+        levels, before = beam.levels[period + 1, :size], beam.levels[period, beam.parent[period + 1, :size]]
+        steps = self._outlook.change[period, np.arange(len(free)), before, levels]
+        spent = np.insert(steps, 0, self._outlook.fixed[period], axis=1).cumsum(axis=1)[:, -1].copy()
+        served = np.zeros((len(self._mix), size))
+        for evaluator, row in zip(self._valuation.evaluators, served, strict=True):
+            done = 0
+            while done < len(row) and not self._context.expired():
+                done = value_alternatives(evaluator.curves, self._plan, period, free, levels, spent, done, row)
+        return served.T
+
+    def _misses(self, levels: Any, period: int) -> Floats:
+        missed, others = np.zeros(len(levels)), self._plan[:, period].copy()
+        others[self._outlook.free] = 0
+        for service in (service for at, service in self._matrices if at == period):
+            cover = (self._reach @ (others > service))[:, None] + self._reach_of_free @ (service < levels.T)
+            missed += np.maximum(0, 1 - self._matrices[period, service] @ np.minimum(1, cover)).sum(axis=0)
+        return missed
+
+    def revise(self, beam: Beam, period: int) -> None:
+        row, size = period + 1, beam.size[period + 1]
+        parents = beam.parent[row, :size]
+        self._values = self._values[parents] + self._served(beam, period)
+        self._missed = self._missed[parents] + self._misses(beam.levels[row, :size], period)
+        beam.value[row, :size] = self._values @ self._mix - self._fine * self._missed
+
+    def best_state(self) -> int:
+        least_missed = np.flatnonzero(self._missed == self._missed.min()).tolist()
+        return int(max(least_missed, key=lambda state: self._valuation.of_values(self._values[state])))

@@ -1,0 +1,133 @@
+"""The town search's initialiser and perturbations, all built on the priced beam."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge, Le
+
+import metaloc
+from metaloc import Context, Range
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.search.beam.pricing import Outlook
+from metaloc_mcflp.search.beam.replanning import FROM_CLOSE, FROM_GUESS, guess_prices, prepare, price_sites, run_beam
+from metaloc_mcflp.search.forced_sites import status_quo
+
+MOST_WIDTH = 20_000
+UNMEASURED = 1e6
+
+
+@metaloc.initialiser(problems="mcflp", prepare=prepare)
+def priced_beam(
+    context: Context[MCFLP], width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(1, 100, log=True)] = 10
+) -> Plan:
+    """Plan all sites at once by a beam search through the periods, guided by a price for each period's money."""
+    problem, plan = context.problem, status_quo(context)
+    context.score(plan)  # a feasible plan on record at once, however short the time
+    outlook = price_sites(
+        context, plan, np.arange(len(plan)), problem.instance.useful_change, guess_prices(problem), FROM_GUESS
+    )
+    return run_beam(context, plan, outlook, width)
+
+
+def _promise(outlook: Outlook, plan: Plan) -> Floats:
+    """For each free site, the best ratio of worth to priced cost among the steps away from its planned levels."""
+    periods, sites, levels = np.arange(plan.shape[1])[:, None], np.arange(len(outlook.free)), plan[outlook.free].T
+    with np.errstate(all="ignore"):  # levels that the site cannot have are worth -inf
+        worth = outlook.arriving[:-1] - outlook.arriving[periods, sites, levels][:, :, None]
+        ratio = worth / (outlook.price[:, None, None] * outlook.change[periods, sites, levels])
+    return np.asarray(np.where(ratio > 0, ratio, 0).max(axis=(0, 2)).clip(0.05, UNMEASURED))
+
+
+@metaloc.perturbation(problems="mcflp", prepare=prepare)
+@dataclass
+class Rebuild:
+    """Free up to `sites` sites, ban a few of their steps, and plan them again over all periods by priced beam search.
+
+    While the search finds nothing new, the beam may widen up to `width` and take fewer sites, which it then plans
+    almost exactly, whatever the prices say. `bans` is the mean number of banned steps. `greed` is how strongly the
+    choice of sites favours those that looked promising when last priced.
+    """
+
+    sites: Annotated[int, Ge(1), Range(8, 80)] = 40
+    width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(20, 3000, log=True)] = 600
+    bans: Annotated[float, Ge(0), Le(1000), Range(0, 3)] = 1.0
+    greed: Annotated[float, Ge(0), Le(20), Range(0, 8)] = 4.0
+    _guess: Floats = field(init=False)
+    _prices: Floats = field(init=False)
+    _promise: Floats | None = field(default=None, init=False)
+
+    def __call__(self, plan: Plan, context: Context[MCFLP]) -> Plan:
+        problem, steps = context.problem, FROM_CLOSE
+        plan = problem.evaluator.as_plan(plan)
+        if self._promise is None:
+            self._promise, self._guess, steps = np.full(len(plan), UNMEASURED), guess_prices(problem), FROM_GUESS
+            self._prices = self._guess.copy()
+        before = problem.instance.before(plan)
+        stale = context.iteration - context.best_iteration
+        count = min(self.sites, 1.5 * len(plan)) * min(8, 2 + stale / 5) ** -context.rng.random()
+        free = self._choose_sites(max(1, round(count)), plan != before, self._promise, context.rng)
+        change = np.take(problem.instance.useful_change, free, axis=1)
+        self._ban_steps(change, plan[free], before[free], context.rng)
+        # Where money is never short, or never enough, a price would drift without end.
+        self._prices.clip(self._guess * 1e-3, self._guess * 1e9, out=self._prices)
+        outlook = price_sites(context, plan, free, change, self._prices, steps)
+        if outlook is not None:
+            self._promise[free] = _promise(outlook, plan)
+        widest = min(self.width, 30 + 10 * stale)
+        return run_beam(context, plan, outlook, max(1, round(widest * 8 ** -context.rng.random())))
+
+    def _choose_sites(self, count: int, stepping: np.ndarray, promise: Floats, rng: np.random.Generator) -> Ints:
+        """Half from the sites that the plan spends on, which frees money, and the rest by promise."""
+        keys = rng.exponential(size=len(promise)) / promise**self.greed
+        spenders = rng.permutation(np.flatnonzero(stepping.any(axis=1)))
+        if len(spenders) > count and rng.random() < 0.5:  # among so many, rivals for one period's money seldom meet
+            spenders = spenders[np.argsort(~stepping[spenders, rng.integers(stepping.shape[1])], kind="stable")]
+        keys[spenders[: (count + 1) // 2]] = -1
+        return np.sort(np.argsort(keys)[:count])
+
+    def _ban_steps(self, change: Floats, levels: Plan, before: Plan, rng: np.random.Generator) -> None:
+        """Make sites stay put where the plan has them step, so that the beam must find another way."""
+        steps = np.argwhere(levels != before)
+        for site, period in rng.permutation(steps)[: rng.poisson(self.bans)]:
+            options, stay = change[period, site, before[site, period]], before[site, period]
+            if options[stay] < np.inf:
+                options[:stay] = options[stay + 1 :] = np.inf
+
+
+@metaloc.perturbation(problems="mcflp", prepare=prepare)
+@dataclass
+class Replace:
+    """Rule out a site that the plan spends on, and plan it again with a few big spenders and some unused sites.
+
+    Those are drawn without regard to prices, which mislead where one cheap site can absorb a budget. It frees up to
+    `spenders` and `unused` sites beside the first, for a beam of this `width`.
+    """
+
+    spenders: Annotated[int, Ge(0), Range(1, 10)] = 3
+    unused: Annotated[int, Ge(0), Range(1, 20)] = 9
+    width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(20, 1000, log=True)] = 100
+
+    def __call__(self, plan: Plan, context: Context[MCFLP]) -> Plan:
+        problem, instance, rng = context.problem, context.problem.instance, context.rng
+        plan = problem.evaluator.as_plan(plan)
+        costs = np.where(plan != instance.before(plan), instance.step_costs(plan), 0)
+        spent = costs.clip(max=instance.least_budget).sum(axis=1)
+        used, unused = np.flatnonzero(spent), np.flatnonzero(spent == 0)
+        used = used[np.argsort(rng.exponential(size=len(used)) / spent[used])][: 1 + self.spenders]
+        free = np.sort(np.concatenate([used, rng.permutation(unused)[: self.unused]]))
+        if not len(free):
+            return plan.copy()
+        change = np.take(instance.useful_change, free, axis=1)
+        for site in used[:1]:
+            _ban_every_step(change[:, np.searchsorted(free, site)], instance.initial_levels[site])
+        outlook = price_sites(context, plan, free, change, guess_prices(problem), FROM_GUESS)
+        return run_beam(context, plan, outlook, self.width)
+
+
+def _ban_every_step(change: Floats, level: int) -> None:
+    """Make one site stay at this level for as long as it may."""
+    for options in change[:, level]:
+        if options[level] < np.inf:
+            options[:level] = options[level + 1 :] = np.inf

@@ -1,1 +1,0 @@
-"""What plans are worth: exactly, change by change, and at most."""
