@@ -39,7 +39,8 @@ class StudyResult(Displayed):
 
     @classmethod
     def load(cls, folder: Path) -> "StudyResult":
-        data = read_versioned(folder / "study.json", FORMAT).data
+        """Read the result of the finished study in `folder`."""
+        data = read_versioned(Path(folder) / "study.json", FORMAT).data
         return cls(**{key: data[key] for key in cls.__dataclass_fields__ if key in data})
 
     def _tables(self) -> dict[str, Any]:

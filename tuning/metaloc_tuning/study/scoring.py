@@ -25,6 +25,21 @@ class Baseline:
         best = min(found, key=lambda value: sign_of(self._sense) * value, default=None)
         self._best = best if reference is None else reference
         self._horizon = seconds or max(record["seconds"] for record in records)
+        #: Where the default finds nothing feasible: the first cost that a trial found, which ranks the others.
+        self.anchor: float | None = None
+
+    @property
+    def needs_anchor(self) -> bool:
+        """Whether some run of the default gives no value to measure the trials against."""
+        is_by_objective = self._measure == "objective" or self._best is None
+        return is_by_objective and any(_cost(record) is None for record in self.by_seed.values())
+
+    def _against_nothing(self, cost: float) -> float:
+        """From −200 to 0, so that any feasible run beats the default's, and a cheaper one beats a dearer one."""
+        if self.anchor is None:
+            self.anchor = cost
+        excess = (cost - self.anchor) / (abs(self.anchor) or 1.0)
+        return FAILURE * (excess / (1 + abs(excess)) - 1)
 
     def worse_by(self, record: Record) -> float:
         """In percent: of the default's objective, or of the best value on average over the time."""
@@ -35,6 +50,8 @@ class Baseline:
             )
             return 100 * (own - defaults) / self._horizon
         cost, default_cost = _cost(record), _cost(default)
-        if cost is None or default_cost is None:
-            return FAILURE * ((cost is None) - (default_cost is None))
+        if cost is None:
+            return 0.0 if default_cost is None else FAILURE
+        if default_cost is None:
+            return self._against_nothing(cost)
         return 100 * (cost - default_cost) / (abs(default_cost) or abs(cost) or 1.0)

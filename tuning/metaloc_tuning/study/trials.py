@@ -21,6 +21,8 @@ from metaloc_tuning.study.scoring import Baseline
 from metaloc_tuning.study.space import Axis, Space
 
 FINISHED = (TrialState.COMPLETE, TrialState.PRUNED)
+#: The Optuna study's note of each `Baseline.anchor`, by the instance's index.
+ANCHORS = "metaloc: anchors"
 
 
 def _suggest(trial: optuna.Trial, axis: Axis) -> Any:
@@ -78,6 +80,17 @@ class Trials:
             )
         return missing
 
+    @property
+    def needs_anchors(self) -> bool:
+        """After `run_default`: whether the default found nothing feasible in some run."""
+        return any(baseline.needs_anchor for baseline in self._baselines.values())
+
+    def _store_anchors(self, study: optuna.Study) -> None:
+        """So that a resumed study scores as an unbroken one does."""
+        anchors = {str(index): each.anchor for index, each in self._baselines.items() if each.anchor is not None}
+        if self.needs_anchors and anchors != study.user_attrs.get(ANCHORS):
+            study.set_user_attr(ANCHORS, anchors)
+
     def _add_default(self, study: optuna.Study) -> None:
         axes = self.space.default_axes()
         trial = optuna.trial.create_trial(
@@ -107,12 +120,16 @@ class Trials:
                     # Told as pruned, Optuna would record the last instance's score. The partial mean says more.
                     trial.set_user_attr("pruned_after", len(scores))
                     break
+        self._store_anchors(study)
         study.tell(trial, statistics.fmean(scores))
 
     def run(
         self, study: optuna.Study, count: int, runner: Runner, store: RunStore, again: Sequence[dict[str, Any]]
     ) -> None:
         """After `run_default`, go on until `count` trials are finished, first with the parameters in `again`."""
+        for index, anchor in study.user_attrs.get(ANCHORS, {}).items():
+            self._baselines[int(index)].anchor = anchor
+        self._store_anchors(study)
         if not study.trials:
             self._add_default(study)
         for parameters in again:

@@ -18,7 +18,7 @@ from metaloc_tuning.study.importance import importance
 from metaloc_tuning.study.result import FORMAT, StudyResult
 from metaloc_tuning.study.space import Space
 from metaloc_tuning.study.storage import open_study, start_again
-from metaloc_tuning.study.trials import FINISHED, Trials
+from metaloc_tuning.study.trials import ANCHORS, FINISHED, Trials
 
 DEFAULT_TRIALS = 30
 #: The Optuna study's note of the instances and seeds on which the default failed.
@@ -81,10 +81,11 @@ def _best_search(folder: Path, planner: Planner, overrides: dict[str, Any]) -> d
 def _run_trials(
     plan: Trials, study: optuna.Study, count: int, runner: Runner, store: RunStore, retry_failed: bool
 ) -> optuna.Study:
-    """Trials that were scored with other failed runs than there are now are scored again."""
+    """Trials are scored again if other runs had failed then, or if their scores lack the anchors that they need."""
     is_retried = retry_failed and bool(store.failed())
     missing, again = plan.run_default(runner, store), []
-    if study.trials and (is_retried or missing != study.user_attrs.get(NO_BASELINE, [])):
+    is_unranked = plan.needs_anchors and ANCHORS not in study.user_attrs
+    if study.trials and (is_retried or is_unranked or missing != study.user_attrs.get(NO_BASELINE, [])):
         again = [trial.params for trial in study.get_trials(states=FINISHED)[1:]]
         study = start_again(study, store.folder, plan.keys.storage)
     if missing and not study.trials:
@@ -110,7 +111,17 @@ def tune(
     overrides: Mapping[str, Any] | None = None,
     retry_failed: bool = False,
 ) -> StudyResult:
-    """Run or resume the study in `out`, up to `trials` in all, and write best.yaml and study.json there."""
+    """Run or resume a study, and test its winner against the default.
+
+    Args:
+        config: The study's YAML file, or a mapping of its keys.
+        out: The study's folder. It gets best.yaml, results.csv and study.json.
+        trials: The number of trials in all, with those that are already done.
+        workers: How many runs go on at a time on this machine.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+        overrides: Dotted keys that replace those of `config`.
+        retry_failed: Whether to repeat the runs that failed, and score the trials again.
+    """
     document, file = read_config(config, dict(overrides or {}) | ({} if trials is None else {"trials": trials}))
     keys, folder = document.validate(StudyKeys), Path(out)
     planner = Planner(document, keys, file, {"search": document.at("search")})
