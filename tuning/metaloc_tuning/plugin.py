@@ -49,8 +49,14 @@ def compare(
     where: Annotated[
         list[str] | None, typer.Option(metavar="COL=VALUE", help="Keep only these rows. Repeatable.")
     ] = None,
+    finished: Annotated[
+        list[str] | None, typer.Option(metavar="WORD", help="A status that means a normal end. Repeatable.")
+    ] = None,
+    failed: Annotated[
+        list[str] | None, typer.Option(metavar="WORD", help="A status that means a failed run. Repeatable.")
+    ] = None,
 ) -> None:
-    """Test whether groups of results differ: ANOVA, Tukey, Scheffé and rank tests.
+    """Test whether groups of results differ: ANOVA, Tukey, Scheffé, and a t test or rank test of each pair.
 
     Example: metaloc compare out/experiment/results.csv --factor search --response gap_percent --block instance
     """
@@ -62,13 +68,23 @@ def compare(
         if not equals or not column or column in wanted:
             raise InputError(f"--where {condition}: expected COLUMN=VALUE, once for each column.")
         wanted[column] = value
-    result = comparison.compare(file, factor, response, block, better=better, decimal=decimal, wide=wide, where=wanted)
-    parts = [
-        result.verdict,
-        cli.columns(tables.group_rows(result)),
-        cli.columns(tables.pair_rows(result)),
-        tables.method(result),
-    ]
+    result = comparison.compare(
+        file,
+        factor,
+        response,
+        block,
+        better=better,
+        decimal=decimal,
+        wide=wide,
+        where=wanted,
+        finished=finished or (),
+        failed=failed or (),
+    )
+    pairs = cli.columns(tables.pair_rows(result))
+    if not result.is_pooled:
+        own = cli.columns(tables.own_rows(result))
+        pairs = f"Each pair by itself:\n{own}\n\n{tables.why_not_pooled(result)}\n{pairs}"
+    parts = [result.verdict, cli.columns(tables.group_rows(result)), pairs, tables.method(result)]
     cli.emit(as_json, result.to_dict(), "\n\n".join(parts))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from metaloc import InputError
-from metaloc.experiments import Experiment, grouped, summary
+from metaloc.experiments import FAILED, Experiment, grouped, summary
 from metaloc.files import kinds_held
 from metaloc.report import Page, Section
 from metaloc_tuning.reports import courses
@@ -49,7 +49,9 @@ def _compare(experiment: Experiment, asked: dict[str, Any]) -> Comparison:
     rows = [{"sense": experiment.sense} | row for row in experiment.rows if row.items() >= asked["where"].items()]
     # On a single instance the seeds are the evidence, and the verdict holds for that instance alone.
     blocks = asked["block"] if len(grouped(rows, asked["block"])) > 1 else []
-    return compare(rows, asked["factor"], asked["response"], blocks)
+    # Any other status is the name of the stopping rule that ended the run, which may be a plugin's.
+    finished = {row["status"] for row in rows} - {*FAILED, "interrupted", "infeasible"}
+    return compare(rows, asked["factor"], asked["response"], blocks, finished=sorted(finished))
 
 
 def experiment_page(folder: Path) -> Page | None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from metaloc import sign_of
+from metaloc import sign_of, some_of
 from metaloc.report import COLOURS, Section, chart
 from metaloc_tuning.reports.courses import Run, step_curves, target_text
 from metaloc_tuning.stats.sections import shortened
@@ -111,12 +111,15 @@ class Standings:
         if not self._has_rivals:
             return []
         test = critical_difference(self.names, self.mean_costs)
-        finding = f"p = {test.friedman_p:.2g}" + ("" if test.friedman_p < ALPHA else ", so no two searches differ")
+        finding = f"p = {test.friedman_p:.2g}" + ("" if test.friedman_p < ALPHA else ", so it tells no two apart")
         text = (
             f"Mean ranks over {len(self.cells)} instances, 1 being the best (Friedman's test: {finding}). A bar joins "
             f"searches that Nemenyi's test at 5% cannot tell apart; its critical difference is {test.distance:.3g}. "
             "It sees only ranks, so the test below may find more."
         )
+        if test.hidden:
+            wins = some_of([f"{winner} beats {loser}" for winner, loser in test.hidden])
+            text += f" A bar hides a difference here: by sign tests of each pair, with Holm's correction, {wins}."
         table = [{"search": name, "mean rank": rank} for name, rank in test.mean_ranks.items()]
         return [Section("Critical difference", text, [_diagram(test)], table)]
 

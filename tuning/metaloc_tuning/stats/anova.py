@@ -82,7 +82,7 @@ class Anova:
         shape = (len(self.names), self.df_within)
         return self._pairs(
             range_quantile(alpha, *shape) / math.sqrt(2),
-            lambda t: stats.studentized_range.sf(t * math.sqrt(2), *shape),
+            lambda t: range_tail(t * math.sqrt(2), *shape),
         )
 
     def scheffe(self, alpha: float) -> list[Pair]:
@@ -91,6 +91,12 @@ class Anova:
         return self._pairs(critical, lambda t: stats.f.sf(t * t / self.df_between, *shape))
 
 
+def range_tail(value: float, groups: int, df: float) -> float:
+    """The probability that the studentized range of so many groups exceeds `value`."""
+    return float(stats.studentized_range.sf(value, groups, df))
+
+
 @functools.cache
 def range_quantile(alpha: float, groups: int, df: float) -> float:
+    """The value that the studentized range of so many groups exceeds with the probability `alpha`."""
     return float(stats.studentized_range.isf(alpha, groups, df))

@@ -11,27 +11,30 @@ from metaloc.files import fold
 from metaloc.report import Displayed, Page
 from metaloc_tuning.stats import tables
 from metaloc_tuning.stats.anova import Anova
+from metaloc_tuning.stats.assumptions import check_assumptions
 from metaloc_tuning.stats.letters import letter_groups
-from metaloc_tuning.stats.ranks import check_assumptions, rank_test
+from metaloc_tuning.stats.own_pairs import own_pairs
+from metaloc_tuning.stats.ranks import rank_test
 from metaloc_tuning.stats.rows import Row, lengthen, read_rows, without_summaries
-from metaloc_tuning.stats.samples import collect
+from metaloc_tuning.stats.samples import Samples, collect
 from metaloc_tuning.stats.sections import comparison_sections
-from metaloc_tuning.stats.ties import dense_ranks
+from metaloc_tuning.stats.statuses import Statuses
+from metaloc_tuning.stats.ties import Floats, dense_ranks
 from metaloc_tuning.stats.verdict import ALPHA, AnovaTable, Better, Group, TestResults
 
 LOWER_IS_BETTER = ("gap_percent", "seconds", "cpu_seconds", "seconds_to_best", "primal_integral")
 
 
 class Comparison(TestResults, Displayed):
-    """`groups` are in order of their means, the best first."""
+    """What `compare` found. `verdict` says it in words, and `groups` are in order of their means, the best first."""
 
     def _tables(self) -> dict[str, Any]:
-        return {"groups": tables.group_rows(self), "pairs": tables.pair_rows(self)}
+        return {"groups": tables.group_rows(self), "pairs": tables.pair_rows(self), "own_pairs": tables.own_rows(self)}
 
     def page(self) -> Page:
-        groups, pairs = comparison_sections(self, "Test")
+        groups, *pairs = comparison_sections(self, "Test")
         groups.text = tables.method(self)
-        return Page(f"{self.response} by {self.factor}", self.verdict, sections=[groups, pairs])
+        return Page(f"{self.response} by {self.factor}", self.verdict, sections=[groups, *pairs])
 
 
 def _good_end(rows: Sequence[Row], response: str) -> Better | None:
@@ -44,6 +47,10 @@ def _good_end(rows: Sequence[Row], response: str) -> Better | None:
     return "lower" if senses == {"min"} else "higher"
 
 
+def _as_list(words: str | Sequence[str] | None) -> list[str]:
+    return [words] if isinstance(words, str) else list(words or [])
+
+
 def compare(
     results: str | Path | Sequence[Row] | Any,
     factor: str | None = None,
@@ -54,13 +61,24 @@ def compare(
     decimal: Literal[".", ","] | None = None,
     wide: bool = False,
     where: Mapping[str, Any] | None = None,
+    finished: str | Sequence[str] = (),
+    failed: str | Sequence[str] = (),
 ) -> Comparison:
-    """Test whether `response` depends on `factor`, in a table file, a data frame or rows, at the 5% level.
+    """Test whether `response` depends on `factor`, at the 5% level.
 
-    `block` names the column or columns that pair the rows, such as the instance. `where` keeps the rows with these
-    values. A `wide` table has a column for each method, and `factor` and `response` are then only words.
+    Args:
+        results: One row a run, as a table file, a pandas or Polars data frame, or a list of mappings.
+        factor: The column that names the groups, such as the search.
+        response: The column of results.
+        block: The column or columns that pair the rows, such as the instance.
+        better: `lower` or `higher`, whichever results are the good ones. It is known for an experiment's columns.
+        decimal: The file's decimal mark, if the table leaves it open.
+        wide: Whether the table has a column for each method. `factor` and `response` are then only words.
+        where: Keep only the rows that have these values in these columns.
+        finished: Statuses that mean a normal end, beside the known ones.
+        failed: Statuses that mean a failed run, beside the known ones.
     """
-    blocks, where = [block] if isinstance(block, str) else list(block or []), dict(where or {})
+    blocks, where = _as_list(block), dict(where or {})
     if not wide and (factor is None or response is None):
         raise InputError("Name the columns with --factor and --response, or say --wide for a column for each method.")
     if better not in (None, "lower", "higher"):
@@ -74,13 +92,24 @@ def compare(
     if wide:
         rows, chosen = lengthen(rows, [*blocks, *where], factor, response)
         notes += chosen
-    better = better or _good_end(rows, response)
+    statuses = Statuses(_as_list(finished), _as_list(failed))
     try:
-        samples, failures, sampling_notes = collect(rows, factor, response, blocks)
+        samples = collect(rows, factor, response, blocks, statuses)
     except InputError as error:
         raise InputError(f"{results if isinstance(results, str | Path) else 'Cannot compare'}: {error}") from None
-    notes += sampling_notes
-    anova = Anova(samples, bool(blocks))
+    samples.notes[:0] = notes
+    return _run_tests(samples, factor, response, blocks, better or _good_end(rows, response))
+
+
+def _in_whole_blocks(groups: dict[str, Floats]) -> dict[str, Floats]:
+    is_whole = np.isfinite(list(groups.values())).all(axis=0)
+    return {name: values[is_whole] for name, values in groups.items()}
+
+
+def _run_tests(samples: Samples, factor: str, response: str, blocks: list[str], better: Better | None) -> Comparison:
+    blocked, notes = bool(blocks), samples.notes
+    balanced = _in_whole_blocks(samples.groups) if blocked else samples.groups
+    anova = Anova(balanced, blocked)
     if not anova.ss_within:
         notes.append(
             "Nothing varies but the groups, so the intervals have no width."
@@ -89,20 +118,26 @@ def compare(
         )
     tukey = anova.tukey(ALPHA)
     places = dense_ranks(anova.means if better == "lower" else -anova.means, anova.noise)
-    ordered = [anova.names[index] for index in np.argsort(places, kind="stable")]
-    letters = letter_groups(ordered, [(pair.a, pair.b) for pair in tukey if pair.p < ALPHA])
+    ordered = {anova.names[index]: balanced[anova.names[index]] for index in np.argsort(places, kind="stable")}
+    letters = letter_groups(list(ordered), [(pair.a, pair.b) for pair in tukey if pair.p < ALPHA])
     groups = [
-        Group(
-            name,
-            len(values),
-            float(values.mean()),
-            float(values.std(ddof=1)) if len(values) > 1 else None,
-            letters[name],
-        )
-        for name, values in ((name, samples[name]) for name in ordered)
+        Group(name, len(own), float(own.mean()), float(own.std(ddof=1)) if len(own) > 1 else None, letters[name])
+        for name, own in ordered.items()
     ]
-    table = AnovaTable(anova.f, anova.p, anova.df_between, anova.df_within, anova.eta_squared)
-    checks, ranks = check_assumptions(anova), rank_test(samples, bool(blocks), anova.noise)
     return Comparison(
-        factor, response, blocks, better, table, groups, tukey, anova.scheffe(ALPHA), checks, ranks, notes, failures
+        factor,
+        response,
+        blocks,
+        better,
+        AnovaTable(anova.f, anova.p, anova.df_between, anova.df_within, anova.eta_squared),
+        groups,
+        tukey,
+        anova.scheffe(ALPHA),
+        check_assumptions(anova, blocked),
+        rank_test(balanced, blocked, anova.noise),
+        notes,
+        samples.failures,
+        own_pairs(samples.groups, blocked, ALPHA),
+        samples.failed_statuses,
+        samples.doubtful_statuses,
     )

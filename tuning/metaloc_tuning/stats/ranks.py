@@ -1,30 +1,17 @@
-"""Checks of ANOVA's assumptions, and the rank tests that stand in where they fail."""
+"""Rank tests, which assume no distribution, and Holm's correction for the number of pairs."""
 
 import itertools
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
-from metaloc_tuning.stats.anova import Anova
 from metaloc_tuning.stats.ties import Floats, dense_ranks
 
-#: Low, since ANOVA bears mild departures and the rank tests have less power.
-DOUBT_BELOW = 0.01
 #: Samples up to these sizes get an exact test. The approximation flatters small ones.
 MOST_ARRANGEMENTS, MOST_EXACT_PAIRS = 5000, 50
-
-
-@dataclass(frozen=True)
-class Assumptions:
-    """p-values of Shapiro-Wilk on the residuals and of Brown-Forsythe. None where there is too little to test."""
-
-    normality_p: float | None
-    equal_spread_p: float | None
-    hold: bool
 
 
 @dataclass(frozen=True)
@@ -47,21 +34,6 @@ class RankTest:
     pairs: list[RankPair]
 
 
-def check_assumptions(anova: Anova) -> Assumptions:
-    """Where groups differ and nothing else varies, ANOVA has no error to measure them against."""
-    flat = np.concatenate(anova.residuals)
-    if not anova.ss_within or len(flat) < 3:
-        return Assumptions(None, None, bool(anova.ss_within or not anova.ss_between))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about large samples
-        normality = float(stats.shapiro(flat / np.abs(flat).max()).pvalue)
-    spread = None
-    if anova.sizes.min() > 2:
-        deviations = [np.abs(each - np.median(each)) for each in anova.residuals]
-        spread = Anova(dict(zip(anova.names, deviations, strict=True)), False, anova.noise).p
-    return Assumptions(normality, spread, normality >= DOUBT_BELOW and (spread is None or spread >= DOUBT_BELOW))
-
-
 def least_rank_p(sizes: Sequence[int], blocked: bool) -> float:
     """The smallest p-value that a pair of groups of these sizes could get, after Holm's adjustment."""
     second, first = sorted(sizes)[-2:]
@@ -69,7 +41,8 @@ def least_rank_p(sizes: Sequence[int], blocked: bool) -> float:
     return 2 * math.comb(len(sizes), 2) / arrangements
 
 
-def _holm(p_values: Sequence[float]) -> list[float]:
+def holm(p_values: Sequence[float]) -> list[float]:
+    """The i-th smallest of m p-values is multiplied by m − i + 1, and their order is kept."""
     order = np.argsort(p_values)
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1)).clip(max=1)
@@ -87,7 +60,8 @@ def _exact_signed_rank_p(signed: Floats) -> float:
     return min(1.0, 2 * float(chances[: smaller_side + 1].sum()))
 
 
-def _signed_rank(a: Floats, b: Floats, noise: float) -> tuple[float, float]:
+def signed_rank(a: Floats, b: Floats, noise: float) -> tuple[float, float]:
+    """Wilcoxon's test for paired values: its p-value and its effect. Differences within `noise` are ties."""
     differences = (a - b)[np.abs(a - b) > noise]
     signed = np.sign(differences) * stats.rankdata(dense_ranks(np.abs(differences), noise))
     if len(signed) < 2:
@@ -96,7 +70,8 @@ def _signed_rank(a: Floats, b: Floats, noise: float) -> tuple[float, float]:
     return p, float(signed.sum() / np.abs(signed).sum())
 
 
-def _mann_whitney(a: Floats, b: Floats, noise: float) -> tuple[float, float]:
+def mann_whitney(a: Floats, b: Floats, noise: float) -> tuple[float, float]:
+    """The test for independent values: its p-value and its effect. Values within `noise` are ties."""
     ranks = dense_ranks(np.concatenate([a, b]), noise)
     if not ranks.any():
         return 1.0, 0.0
@@ -109,6 +84,7 @@ def _mann_whitney(a: Floats, b: Floats, noise: float) -> tuple[float, float]:
 
 
 def rank_test(groups: dict[str, Floats], blocked: bool, noise: float) -> RankTest:
+    """Where `blocked`, position i of each group belongs to block i. Values within `noise` are ties."""
     columns = list(groups.values())
     sizes = np.array([len(column) for column in columns])
     if blocked:
@@ -120,12 +96,12 @@ def rank_test(groups: dict[str, Floats], blocked: bool, noise: float) -> RankTes
     variance = ((flat - flat.mean()) ** 2).sum() / (len(flat) - (sizes[0] if blocked else 1))
     statistic = float(sizes @ (means - flat.mean()) ** 2 / variance) if variance else 0.0
     names = [(a, b) for b, a in itertools.combinations(groups, 2)]
-    test = _signed_rank if blocked else _mann_whitney
+    test = signed_rank if blocked else mann_whitney
     p_values, effects = zip(*(test(groups[a], groups[b], noise) for a, b in names), strict=True)
     return RankTest(
         "Friedman" if blocked else "Kruskal-Wallis",
         statistic,
         float(stats.chi2.sf(statistic, len(groups) - 1)),
         dict(zip(groups, means.tolist(), strict=True)),
-        [RankPair(*pair, p, effect) for pair, p, effect in zip(names, _holm(p_values), effects, strict=True)],
+        [RankPair(*pair, p, effect) for pair, p, effect in zip(names, holm(p_values), effects, strict=True)],
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 from metaloc import InputError, did_you_mean
 from metaloc.files import Table, fold, read_json, read_table
+from metaloc_tuning.stats.statuses import is_status_heading
 
 Row = Mapping[str, Any]
 
@@ -27,6 +28,8 @@ def as_number(value: Any) -> float | None:
 
 def _is_method(table: Table, column: str) -> bool:
     """A column of text is a label. One with any number in it must hold nothing else."""
+    if is_status_heading(column):
+        return False
     return any(character.isdigit() for text in table.peek(column) for character in text.lstrip("+-.,")[:1])
 
 
@@ -88,19 +91,31 @@ def without_summaries(rows: list[Row], blocks: Sequence[str]) -> tuple[list[Row]
     return kept, [f"The rows called {', '.join(found)} were left out, as summaries."] if found else []
 
 
+def _owner(column: str, methods: Sequence[str]) -> str | None:
+    """The method that a column such as `new_status` is about."""
+    return max((each for each in methods if f"_{fold(each)}_" in f"_{fold(column)}_"), key=len, default=None)
+
+
 def lengthen(rows: list[Row], labels: Sequence[str], factor: str, response: str) -> tuple[list[Row], list[str]]:
-    """A wide table's rows with one result each, and a note on the columns that were taken for methods."""
+    """A wide table's rows with one result each, and a note on the columns that were taken for methods.
+
+    A result keeps its row's other cells, which may hold its status, except for those about another method.
+    """
     others = [key for key in dict.fromkeys(key for row in rows for key in row) if key not in labels]
     methods = [
         key
         for key in others
-        if fold(key) not in RUN_COLUMNS and all(row.get(key) is None or not isinstance(row[key], str) for row in rows)
+        if fold(key) not in RUN_COLUMNS
+        and not is_status_heading(key)
+        and not any(isinstance(row.get(key), str) for row in rows)
     ]
     note = f"The methods are the columns {', '.join(methods)}."
-    if ignored := [key for key in others if key not in methods]:
-        note += f" Left out: {', '.join(ignored)}."
+    owners = {key: _owner(key, methods) for key in others if key not in methods}
+    if owners:
+        note += f" Left out: {', '.join(owners)}."
     long: list[Row] = [
-        {label: row.get(label) for label in labels} | {factor: method, response: row.get(method)}
+        {key: row.get(key) for key in (*labels, *owners) if owners.get(key) in (None, method)}
+        | {factor: method, response: row.get(method)}
         for row in rows
         for method in methods
     ]

@@ -6,9 +6,14 @@ from typing import Any
 from metaloc.experiments import grouped
 from metaloc.report import COLOURS, Section, chart
 from metaloc_tuning.stats import tables
+from metaloc_tuning.stats.anova import Pair
+from metaloc_tuning.stats.own_pairs import OwnPair
 from metaloc_tuning.stats.verdict import TestResults
 
 Rows = list[dict[str, Any]]
+
+#: With more pairs than this, a chart shows only those of the leading group.
+MOST_PAIRS_DRAWN = 15
 
 
 def shortened(label: str, most: int = 40) -> str:
@@ -49,29 +54,38 @@ def gap_boxes(rows: Rows, keys: Sequence[str]) -> list[str]:
     return [chart(draw, 0.9 + 0.26 * len(groups))] if 0 < len(groups) <= 100 else []
 
 
-def comparison_sections(comparison: TestResults, title: str) -> list[Section]:
+def _intervals(comparison: TestResults, every: Sequence[Pair | OwnPair]) -> tuple[str, str]:
+    """A chart of the pairs' differences, and how to read it."""
     best = comparison.groups[0].name
-    pairs = (
-        comparison.tukey
-        if len(comparison.tukey) <= 15
-        else [pair for pair in comparison.tukey if best in (pair.a, pair.b)]
-    )
+    pairs = [pair for pair in every if len(every) <= MOST_PAIRS_DRAWN or best in (pair.a, pair.b)]
 
     def draw(axes: Any) -> None:
         for row, pair in enumerate(pairs):
             colour = COLOURS[5] if comparison.differ(pair.a, pair.b) else COLOURS[6]
-            axes.errorbar(pair.diff, row, xerr=pair.high - pair.diff, fmt="o", color=colour, capsize=3)
+            half = None if pair.high is None else pair.high - pair.diff
+            axes.errorbar(pair.diff, row, xerr=half, fmt="o", color=colour, capsize=3)
         axes.axvline(0, color="black", linewidth=0.8)
         _label_rows(axes, [f"{pair.a} − {pair.b}" for pair in pairs])
         axes.set_xlabel(f"difference in {comparison.response}")
 
-    reading = "Tukey's simultaneous 95% intervals. A pair that differs significantly is drawn in orange."
-    reading += "" if pairs is comparison.tukey else " The chart shows the pairs with the leading group."
-    if comparison.too_small:
-        reading += " This sample is too small for any of them to count."
-    elif not comparison.assumptions.hold:
-        reading += " ANOVA's assumptions fail here, so trust the column 'rank p'."
-    return [
-        Section(title, f"{comparison.verdict} {tables.method(comparison)}", table=tables.group_rows(comparison)),
-        Section(f"{title}: pairs", reading, [chart(draw, 0.9 + 0.26 * len(pairs))], tables.pair_rows(comparison)),
-    ]
+    reading = "A pair that differs significantly is drawn in orange."
+    reading += "" if len(pairs) == len(every) else " The chart shows the pairs with the leading group."
+    reading += " This sample is too small for any of them to count." if comparison.too_small else ""
+    return chart(draw, 0.9 + 0.26 * len(pairs)), reading
+
+
+def comparison_sections(comparison: TestResults, title: str) -> list[Section]:
+    """The groups, the tests of pairs that decide, and Tukey's table. `title` begins each section's title."""
+    groups = Section(title, f"{comparison.verdict} {tables.method(comparison)}", table=tables.group_rows(comparison))
+    tukey = Section(f"{title}: pairs", table=tables.pair_rows(comparison))
+    if comparison.is_pooled:
+        picture, reading = _intervals(comparison, comparison.tukey)
+        tukey.text, tukey.charts = f"Tukey's simultaneous 95% intervals. {reading}", [picture]
+        return [groups, tukey]
+    tukey.text = tables.why_not_pooled(comparison)
+    picture, reading = _intervals(comparison, comparison.own_pairs)
+    text = (
+        "The verdict rests on these tests, each of which sees only its own pair. The p-values have Holm's correction "
+        f"for the number of pairs, and the 95% intervals Bonferroni's. A rank test has no interval. {reading}"
+    )
+    return [groups, Section(f"{title}: each pair by itself", text, [picture], tables.own_rows(comparison)), tukey]

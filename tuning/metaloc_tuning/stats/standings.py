@@ -1,5 +1,6 @@
 """Searches over many instances: Dolan and Moré's performance profiles, and Demšar's critical difference."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from metaloc_tuning.stats.anova import range_quantile
-from metaloc_tuning.stats.ranks import rank_test
+from metaloc_tuning.stats.ranks import holm, rank_test
 from metaloc_tuning.stats.ties import Floats, dense_ranks
 from metaloc_tuning.stats.verdict import ALPHA
 
@@ -44,12 +45,22 @@ class CriticalDifference(NamedTuple):
     distance: float
     #: The longest stretches of searches that do not differ.
     cliques: list[list[str]]
+    #: Winner and loser of each pair in a clique that its own sign test tells apart, after Holm's correction.
+    hidden: list[tuple[str, str]]
 
 
 def _sign_test_p(first: Floats, second: Floats) -> float:
     """Friedman's test for two searches, but exact. The approximation would make a claim from four instances."""
     decided = int((first != second).sum())
     return float(stats.binomtest(int((first < second).sum()), decided).pvalue) if decided else 1.0
+
+
+def _apart_by_signs(place: dict[str, Floats]) -> list[tuple[str, str]]:
+    """Nemenyi's distance grows with each search that is added. A pair's own wins and losses stay as they are."""
+    pairs = list(itertools.combinations(place, 2))
+    p_values = holm([_sign_test_p(place[a], place[b]) for a, b in pairs])
+    different = [pair for pair, p in zip(pairs, p_values, strict=True) if p < ALPHA]
+    return [(a, b) if np.sign(place[a] - place[b]).sum() < 0 else (b, a) for a, b in different]
 
 
 def critical_difference(names: list[str], costs: Floats) -> CriticalDifference:
@@ -65,4 +76,6 @@ def critical_difference(names: list[str], costs: Floats) -> CriticalDifference:
         clique = [name for name, other in ranks.items() if 0 <= other - rank < reach]
         if len(clique) > 1 and not (cliques and set(clique) <= set(cliques[-1])):
             cliques.append(clique)
-    return CriticalDifference(ranks, p, distance, cliques)
+    apart = _apart_by_signs(dict(zip(names, places(costs).T, strict=True)))
+    hidden = [pair for pair in apart if any(set(pair) <= set(clique) for clique in cliques)]
+    return CriticalDifference(ranks, p, distance, cliques, hidden)

@@ -1,5 +1,6 @@
 """The finalists against the default. The best of many trials looks better than it is, so this is the real test."""
 
+import dataclasses
 import json
 from collections import Counter
 from typing import Any
@@ -16,6 +17,7 @@ from metaloc.experiments import (
     course_of,
 )
 from metaloc_tuning.stats.comparison import Comparison, compare
+from metaloc_tuning.stats.own_pairs import with_control
 from metaloc_tuning.stats.samples import failures_text
 from metaloc_tuning.study.config import FAILURE, Measure
 
@@ -50,8 +52,18 @@ def confirm(
     ]
     add_gaps(rows, {each.name: each.problem.sense for each in instances}, planner.references, known)
     add_primal_integrals(rows, [course_of(record) for _, record in runs])
+    return _with_failures_last(rows)
+
+
+def _with_failures_last(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A run without a result gets a gap of 100%, or twice the worst gap on its instance if that is more."""
+    gaps = [None if row["status"] in FAILED else row.get("gap_percent") for row in rows]
+    worst = dict.fromkeys((row["instance"] for row in rows), FAILURE)
+    for row, gap in zip(rows, gaps, strict=True):
+        worst[row["instance"]] = max(worst[row["instance"]], 2 * (gap or 0.0))
     return [
-        row | {"gap_percent": FAILURE if row["status"] in FAILED else row.get("gap_percent", FAILURE)} for row in rows
+        row | {"gap_percent": worst[row["instance"]] if gap is None else gap}
+        for row, gap in zip(rows, gaps, strict=True)
     ]
 
 
@@ -69,11 +81,17 @@ def _failures(rows: list[dict[str, Any]]) -> dict[str, tuple[int, int]]:
 
 
 def compare_finalists(rows: list[dict[str, Any]], measure: Measure = "objective") -> Comparison:
-    """With one instance, the seeds are the only evidence there is. A run without a result counts, as a gap of 100%."""
+    """With one instance, the seeds are the only evidence there is. A run without a result counts, as the worst."""
     response = "gap_percent" if measure == "objective" else measure
     scored = [{key: row[key] for key in ("instance", "search", response)} for row in _with_a_baseline(rows)]
     block = "instance" if len({row["instance"] for row in scored}) > 1 else None
-    return compare(scored, "search", response, block, better="lower")
+    comparison = compare(scored, "search", response, block, better="lower")
+    comparison = dataclasses.replace(comparison, own_pairs=with_control(comparison.own_pairs, DEFAULT))
+    if not comparison.is_pooled and len(comparison.groups) > 2:
+        comparison.notes.append(
+            "The study asks who beats the default, so its pairs are corrected for their number alone."
+        )
+    return comparison
 
 
 def settings_text(overrides: dict[str, Any]) -> str:
