@@ -1,28 +1,17 @@
+"""ANOVA, Tukey's and Scheffé's tests, against R, NIST, SciPy and the textbook."""
+
 import csv
-import itertools
 import re
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 
-from metaloc import InputError
 from metaloc_tuning import compare
-from metaloc_tuning.stats.anova import Anova
-from metaloc_tuning.stats.letters import letter_groups
 from strategies import seeds
 from support import shared, write
-
-
-def as_rows(groups):
-    """A value's position is its block."""
-    return [
-        {"g": f"g{name}", "b": block, "y": float(y)}
-        for name, values in enumerate(groups)
-        for block, y in enumerate(values)
-    ]
+from tuning_support import as_rows
 
 
 def test_the_blocked_design_matches_r(cli):
@@ -69,30 +58,6 @@ def test_scheffe_follows_the_textbook():
     assert (pair.diff, pair.high - pair.diff) == pytest.approx((2, (2 * 5.1433 * 2 / 3) ** 0.5), abs=1e-4)
 
 
-def test_seeds_on_one_instance_are_not_extra_evidence():
-    rows = as_rows(np.random.default_rng(1).normal(size=(2, 5)))
-    assert compare(rows * 10, "g", "y", "b").anova == compare(rows, "g", "y", "b").anova
-
-
-@pytest.mark.parametrize("noise", ["normal", "exponential"])
-def test_identical_configs_are_called_different_about_one_time_in_twenty(noise, monkeypatch):
-    monkeypatch.setattr(Anova, "tukey", Anova.scheffe)  # quicker, and the overall verdict uses neither
-    rng, alarms = np.random.default_rng(0), 0
-    for _ in range(500):
-        # Instances differ, and each suits each config differently, which more seeds cannot average away.
-        cells = 10 * rng.normal(size=16) + getattr(rng, noise)(size=(3, 16))
-        rows = [row for _ in range(3) for row in as_rows(cells + 0.3 * rng.normal(size=cells.shape))]
-        alarms += compare(rows, "g", "y", "b").p < 0.05
-    assert stats.binom.ppf(0.005, 500, 0.05) <= alarms <= stats.binom.ppf(0.975, 500, 0.05)
-
-
-def test_an_outlier_hands_the_verdict_to_a_rank_test():
-    base = np.arange(14.0)
-    result = compare(as_rows([base, [*(base[:-1] + 1 + base[:-1] / 50), 900]]), "g", "y", "b", better="lower")
-    assert result.anova.p > 0.05
-    assert result.verdict.startswith("g0 is best in y, significantly ahead of g1 (signed-rank")
-
-
 def test_results_without_variation_have_an_answer(cli, tmp_path):
     def answer(second):
         table = write(tmp_path / "t.csv", "g;y\n" + "a;0,1\n" * 3 + f"b;{second}\n" * 7)
@@ -101,26 +66,3 @@ def test_results_without_variation_have_an_answer(cli, tmp_path):
     assert answer("0,1")["anova"].items() >= {"f": 0, "p": 1}.items()
     assert answer("0,1")["verdict"].startswith("No significant difference")
     assert answer("0,2")["anova"].items() >= {"f": None, "p": 0}.items()
-
-
-def test_missing_runs_are_left_out_with_a_note():
-    rows = as_rows([[1, 2, 4, 9], [2, 4, 5, np.nan]])
-    result = compare(rows, "g", "y", "b")
-    assert result.anova == compare(as_rows([[1, 2, 4], [2, 4, 5]]), "g", "y", "b").anova
-    assert "1 of 4 blocks" in " ".join(result.notes)
-
-
-@pytest.mark.parametrize(
-    ("groups", "block", "expected"),
-    [([[1, 2]], None, "only one group"), ([[1], [2]], None, "one value"), ([[1], [2]], "b", "two or more")],
-)
-def test_too_little_data_gets_a_clear_message(groups, block, expected):
-    with pytest.raises(InputError, match=expected):
-        compare(as_rows(groups), "g", "y", block)
-
-
-@given(st.sets(st.sampled_from(list(itertools.combinations("abcdef", 2)))))
-def test_groups_share_a_letter_exactly_when_they_do_not_differ(different):
-    letters = letter_groups(list("abcdef"), sorted(different))
-    for a, b in itertools.combinations("abcdef", 2):
-        assert bool(set(letters[a]) & set(letters[b])) == ((a, b) not in different)
