@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow test-lowest lint
+.PHONY: demo docs test test-slow test-lowest lint
 
 demo: .venv/installed
 	$(BIN)/metaloc solve examples/town/scenario.yaml --certify 5 --out out/town
@@ -26,6 +26,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# Any warning, such as a broken link, fails the build.
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build
+	@echo "Open out/manual/index.html. To use its search, serve it with: $(BIN)/mkdocs serve"
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -35,6 +40,10 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@ .venv/installed
 
 .venv-lowest/installed: pyproject.toml
