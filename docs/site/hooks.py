@@ -33,7 +33,7 @@ CODE = r"^```.*?^```$|`[^`\n]+`"
 #: Matches code too, so that what looks like a link inside it is passed over.
 LINK = re.compile(rf'{CODE}|(?:(?<=\]\()|(?<=src="))(?P<path>[^)"#:\s]+)(?=[)"#])', re.MULTILINE | re.DOTALL)
 MATH_BLOCK = re.compile(r"^```math\n(.*?)\n```$", re.MULTILINE | re.DOTALL)
-MATH_SPAN = re.compile(r"\$`([^`]+)`\$")
+MATH_SPAN = re.compile(r"(?<!`)\$`([^`]+)`\$")
 FORMULA = re.compile(r'(<(span|div) class="arithmatex">)\\[(\[](.*?)\\[)\]](</\2>)', re.DOTALL)
 
 log = logging.getLogger("mkdocs.hooks")
