@@ -31,7 +31,7 @@ def did_you_mean(word: object, choices: Iterable[str]) -> str:
 
 
 def some_of(items: Sequence[object]) -> str:
-    """The first few, as a list in a sentence."""
+    """The first five items and the number of the others, as text for a message."""
     more = f" and {len(items) - MOST_SHOWN:,} more" if len(items) > MOST_SHOWN else ""
     return ", ".join(f"{item!s:.60}" for item in items[:MOST_SHOWN]) + more
 
@@ -43,11 +43,13 @@ class Findings:
         self.messages: list[str] = []
 
     def add(self, place: str, message: str) -> None:
+        """Note a fault at a place, such as a file and a row. Once there are too many, this raises them."""
         self.messages.append(f"{place}: {message}")
         if len(self.messages) > MOST_FINDINGS_SHOWN:
             self.messages[-1] = "There are more faults. Fix these and run again."
             self.raise_any()
 
     def raise_any(self) -> None:
+        """Raise one InputError that lists all the faults, if there are any."""
         if self.messages:
             raise InputError("\n".join(self.messages))

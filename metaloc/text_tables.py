@@ -39,18 +39,18 @@ def columns(rows: Sequence[Mapping[str, object]]) -> str:
 
 
 def percent_at_most(share: float) -> str:
-    """Two digits, rounded up, so that a guarantee stays true."""
+    """A share as a percentage with two digits. It is rounded up, so that a guarantee stays true."""
     return f"{decimal.Context(2, decimal.ROUND_CEILING).create_decimal(100 * share):f}%"
 
 
 def spoken(value: float, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
-    """As one would say it: a whole number from 1,000 on, and four digits below that."""
+    """A number as one would say it: a whole number from 1,000 on, and four digits below that."""
     digits = max(4, decimal.Decimal(value).adjusted() + 1)
     return f"{decimal.Context(digits, rounding).create_decimal(repr(float(value))).normalize():z,f}"
 
 
 def spoken_rows(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """For reading: whole numbers in a column that reaches 100, and one decimal in a column with % in its name."""
+    """Rows rounded for reading: whole numbers in a column that reaches 100, and one or two decimals for a %."""
     largest: dict[str, float] = {}
     for key, value in (cell for row in rows for cell in row.items() if isinstance(cell[1], float)):
         largest[key] = max(largest.get(key, 0.0), abs(value))

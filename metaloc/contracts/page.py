@@ -10,7 +10,7 @@ from metaloc.text_tables import text_table
 
 @dataclass
 class Section:
-    """All text is escaped, except `html`."""
+    """A part of a page, under its own heading. All text is escaped, except `html`."""
 
     title: str
     text: str = ""
@@ -25,12 +25,15 @@ class Section:
 
 @dataclass
 class Page:
+    """A report: its title, its verdict in a sentence or two, headline figures by their labels, and sections."""
+
     title: str
     verdict: str = ""
     figures: dict[str, str] = field(default_factory=dict)
     sections: list[Section] = field(default_factory=list)
 
     def html(self) -> str:
+        """The whole page as one HTML document, which needs no other file."""
         return self._render("page.html")
 
     def fragment(self) -> str:

@@ -31,6 +31,7 @@ class Evaluation(NamedTuple):
 
     @property
     def feasible(self) -> bool:
+        """Whether the solution breaks no constraint."""
         return self.violation <= 0
 
 
@@ -42,9 +43,15 @@ class KnownValues(NamedTuple):
 
 
 class Problem(ABC, Generic[Solution]):
-    """One instance of a problem. Subclasses give a `name`, a `sense` and the abstract methods."""
+    """One instance of a problem, with the rules for valuing its solutions.
 
+    A subclass sets `name` and `sense`, and writes `load`, `evaluate`, `decode` and `searches`. The other members are
+    optional. A solution may be any object, since the core never looks inside it.
+    """
+
+    #: The name by which users and components refer to the problem.
     name: ClassVar[str]
+    #: Whether the objective is minimised or maximised.
     sense: ClassVar[Literal["min", "max"]]
     #: The keys that a search may give under `evaluation`.
     evaluation_options: ClassVar[type[Schema] | None] = None
@@ -120,6 +127,7 @@ class Problem(ABC, Generic[Solution]):
         return self.estimate(solution)
 
     def copy(self, solution: Solution) -> Solution:
+        """A copy that later edits of the solution cannot reach. Override it if `deepcopy` is too slow."""
         return copy.deepcopy(solution)
 
     def encode(self, solution: Solution) -> Any:

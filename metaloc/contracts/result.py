@@ -30,7 +30,11 @@ def versions() -> dict[str, str]:
 
 @dataclass
 class Result(Displayed):
-    """`solution` is JSON data, and like `objective` it is None where no feasible solution was found."""
+    """What one search or one exact solve found.
+
+    `solution` is JSON data, which the problem's `decode` turns back into a solution. It and `objective` are None if no
+    feasible solution was found.
+    """
 
     problem: str
     sense: str
@@ -72,6 +76,7 @@ class Result(Displayed):
         return distance / abs(self.bound) if self.bound and self.bound * self.objective >= 0 else None
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as JSON data, with its format and its gap."""
         return {"format": FORMAT, **vars(self), "gap": self.gap}
 
     def _tables(self) -> dict[str, Any]:
@@ -79,6 +84,7 @@ class Result(Displayed):
         return {"trace": trace, "components": self.components, "weights": self.weights}
 
     def page(self) -> Page:
+        """The part of a run's report that needs no problem: the figures, the convergence and the components."""
         page = Page(f"{self.problem}: {Path(self.instance).name}" if self.instance else self.problem, self.message)
         if self.objective is None:
             return page
@@ -102,10 +108,12 @@ class Result(Displayed):
         return page
 
     def save(self, path: str | Path) -> None:
+        """Write the result as JSON. A reader never sees a part of the file."""
         write_json(Path(path), self.to_dict())
 
     @classmethod
     def load(cls, path: str | Path) -> Result:
+        """Read a result that this release or an earlier one saved."""
         document = read_versioned(Path(path), FORMAT)
         try:
             return cls.from_dict(document.data)
@@ -114,6 +122,7 @@ class Result(Displayed):
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Result:
+        """The inverse of `to_dict`. Keys that a result does not have are ignored."""
         return cls(**{each.name: data[each.name] for each in dataclasses.fields(cls) if each.name in data})
 
 

@@ -13,7 +13,7 @@ Course = Sequence[tuple[float, float]]
 
 
 def course_of(record: dict[str, Any]) -> Course:
-    """From a stored run. A run that failed or found nothing has none."""
+    """The seconds and the objective of each new best in a stored run. A run that failed or found nothing has none."""
     if not record["feasible"] or record["status"] in FAILED:
         return []
     points = [(seconds, objective) for seconds, _, objective in record["trace"]]
@@ -53,7 +53,7 @@ def best_value(rows: Sequence[dict[str, Any]], sense: str) -> float | None:
 
 
 def add_primal_integrals(rows: list[dict[str, Any]], courses: Sequence[Course]) -> None:
-    """After `add_gaps`. An instance's runs share a horizon: the end of the longest."""
+    """Give each row its `primal_integral`, after `add_gaps`. An instance's runs all count until the longest ends."""
     course_by_row = {id(row): course for row, course in zip(rows, courses, strict=True)}
     for own in grouped(rows, ["instance"]).values():
         sense, horizon = own[0]["sense"], max(row["seconds"] for row in own)

@@ -36,6 +36,7 @@ class SharedKeys(Schema):
     reference: ReferenceTable | None = None
 
     def seed_list(self) -> list[int]:
+        """The seeds, whether `seeds` is a count or a list."""
         return list(range(self.seeds) if isinstance(self.seeds, int) else dict.fromkeys(self.seeds))
 
 

@@ -67,6 +67,7 @@ class Experiment(_InFolder):
 
     @property
     def failed(self) -> list[dict[str, Any]]:
+        """The rows of the runs that raised an exception, died or hung."""
         return [row for row in self.rows if row["status"] in FAILED]
 
     def _tables(self) -> dict[str, Any]:
@@ -89,6 +90,7 @@ class Experiment(_InFolder):
         return Page(self.name, self.to_resume, sections=[Section("Summary", table=self._tables()["summary"])])
 
     def save(self, folder: Path) -> None:
+        """Write results.csv and experiment.json into the folder."""
         self._save(OutputFolder(folder, "experiment"), None)
 
     def _save(self, folder: OutputFolder, layout: Layout | None) -> None:
@@ -101,7 +103,7 @@ class Experiment(_InFolder):
 
     @classmethod
     def load(cls, folder: Path) -> "Experiment":
-        """With every run that is stored, also after a kill."""
+        """Read an experiment's folder. The rows include every stored run, even if the experiment was killed."""
         if not (folder / "experiment.json").exists() and (files := stored_files(folder)):
             rows = _catch_up(folder, Layout(files))  # release 0.1 wrote nothing else in its first 30 s
             return cls(folder.name, len(rows), rows, rows[0]["sense"], [Comparison().model_dump()], [], SAME_AGAIN)
@@ -146,7 +148,17 @@ def run_experiment(
     retry_failed: bool = False,
     dry_run: bool = False,
 ) -> Experiment:
-    """Run what `out` does not hold yet, and write results.csv there. `dry_run` checks and estimates only."""
+    """Do the runs that the folder does not hold yet, and write results.csv there.
+
+    Args:
+        config: A YAML file, or a mapping with the same keys.
+        out: The experiment's folder. The same config and folder resume an experiment that was stopped.
+        workers: The number of local processes.
+        scheduler: The address of a Dask scheduler, to run on a cluster instead.
+        overrides: Keys that are laid over the config. They may be dotted.
+        retry_failed: Repeat the stored runs that failed.
+        dry_run: Only check the config and log an estimate of its time.
+    """
     design, folder = Design(*read_config(config, overrides)), Path(out)
     if dry_run:
         log.info("%s runs. %s", f"{len(design.tasks):,}", estimate_time(design.tasks, max(workers, 1)))

@@ -46,7 +46,11 @@ def add_gaps(
     given: dict[str, float],
     known: Mapping[str, KnownValues] | None = None,
 ) -> None:
-    """Against the first that there is of: the table, a proven optimum, the best known, a bound, the best found."""
+    """Give each row its `reference`, `reference_kind` and `gap_percent`.
+
+    An instance's reference is the first of these that exists: its value in `given`, a proven optimum, its `known` best,
+    the best bound, and the best value found. `senses`, `given` and `known` are keyed by the instances' names.
+    """
     for (name,), own in grouped(rows, ["instance"]).items():
         sign, record = sign_of(senses[name]), (known or {}).get(name)
         reference, kind = (given[name], "table") if name in given else _reference(own, sign, record)

@@ -31,6 +31,8 @@ def digest(*parts: Any) -> str:
 
 @dataclass(frozen=True)
 class NamedInstance:
+    """One of an experiment's instances, which is loaded or generated only when it is needed."""
+
     name: str
     problem: type[Problem[Any]]
     #: A file, the generator's options, or the instance itself.
@@ -38,6 +40,7 @@ class NamedInstance:
     fingerprint: str
 
     def load(self) -> Problem[Any]:
+        """A new `Problem`, whose `source` is this instance's name."""
         if isinstance(self.source, Problem):
             problem = copy.copy(self.source)
         elif isinstance(self.source, Path):

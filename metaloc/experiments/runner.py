@@ -16,7 +16,10 @@ MOST_PACKED_BYTES = 2**28
 
 
 class Runner:
-    """A context manager. Leaving it kills what still runs, and those runs are not recorded."""
+    """Carries out tasks in `workers` local processes, or on the Dask cluster at the address `scheduler`.
+
+    It is a context manager. Leaving it kills what still runs, and those runs are not recorded.
+    """
 
     def __init__(self, workers: int = 1, scheduler: str | None = None) -> None:
         self._client: Any = None

@@ -14,6 +14,7 @@ from metaloc.files.listing import stored_files
 from metaloc.files.locking import FolderLock
 from metaloc.search.defaults import LATER_KEYS
 
+#: The statuses of a run that failed.
 FAILED = ("error", "timeout")
 
 
@@ -31,7 +32,7 @@ def short_message(record: dict[str, Any]) -> str:
 
 
 class RunStore:
-    """A context manager that holds the folder for one command at a time."""
+    """The finished runs in a folder. As a context manager, it holds the folder for one command at a time."""
 
     def __init__(self, folder: Path, retry_failed: bool = False) -> None:
         self.folder = make_folder(folder)
@@ -52,6 +53,7 @@ class RunStore:
         return f"runs/run-{readable}-{task.seed}-{digest(task.instance.name, task.search)[:10]}.json"
 
     def get(self, task: Task) -> dict[str, Any] | None:
+        """The task's stored run, or None if it is still to do. A run of other settings raises InputError."""
         path = self.folder / self.file(task)
         if not path.exists():
             return None
@@ -80,6 +82,7 @@ class RunStore:
         ]
 
     def put(self, task: Task, outcome: dict[str, Any]) -> dict[str, Any]:
+        """Store what came of a task, and return the whole record."""
         problem = task.instance.problem
         blank = Result(
             problem.name,

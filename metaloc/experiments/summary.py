@@ -16,7 +16,7 @@ def _places(values: Sequence[Any]) -> dict[Any, int]:
 
 
 def grouped(rows: Rows, keys: Sequence[str]) -> dict[tuple[Any, ...], Rows]:
-    """In each key, numbers come in their order, and then other values as they first appear."""
+    """The rows by their values of the keys. Numbers come in their order, and other values as they first appear."""
     groups = defaultdict(list)
     for row in rows:
         groups[tuple(row.get(key) for key in keys)].append(row)

@@ -39,6 +39,8 @@ Modules = tuple[tuple[str, str, bytes], ...]
 
 @dataclass(frozen=True)
 class Task:
+    """One run: an instance, a resolved search and a seed, with the plugins that it needs."""
+
     instance: NamedInstance
     #: The search's label.
     search: str
@@ -58,6 +60,7 @@ class Task:
 
     @property
     def time_limit(self) -> float | None:
+        """The shortest of the run's time limits in seconds, or None if it has none."""
         if "exact" in self.config:
             return float(self.config["exact"]["time_limit"])
         return min((rule["seconds"] for name, rule in self.config["stop"].items() if name in TIME_RULES), default=None)
@@ -176,6 +179,7 @@ class Planner:
         return settings.model_dump() | {"formulation": name, "time_limit": settings.time_limit * self.keys.time_scale}
 
     def task(self, instance: NamedInstance, label: str, config: dict[str, Any], seed: int) -> Task:
+        """The run of a config from `resolve` on one instance with one seed."""
         rules = set(config.get("stop", ()))
         has_own_rule = any(
             self.registry.component("stopping_rule", name, instance.problem.name).origin != "metaloc" for name in rules

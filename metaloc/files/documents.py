@@ -74,12 +74,14 @@ class Document:
 
     @property
     def place(self) -> str:
+        """The file, the line and the dotted key of this value, as text."""
         path = tuple(fold(key) for key in self.keys)
         line = next((self.lines[path[:end]] for end in range(len(path), 0, -1) if path[:end] in self.lines), None)
         dotted = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.keys).removeprefix(".")
         return ", ".join(filter(None, [self.source, f"line {line}" if line else "", dotted]))
 
     def error(self, message: str) -> InputError:
+        """An error to raise, whose message begins with the place of this value."""
         return InputError(f"{self.place}: {message}")
 
     def validate(self, model: type[Model]) -> Model:
@@ -127,6 +129,7 @@ def _truths_read_as_numbers(raw: Any, value: Any, keys: Keys = ()) -> Iterator[K
 
 
 def read_yaml(path: Path) -> Document:
+    """Read a YAML file. The document knows the line of each key, for error messages."""
     data, lines = parse_yaml(read_text(path, MOST_YAML_BYTES), str(path))
     if data is None:
         raise InputError(f"{path}: the file is empty. It needs lines of the form `key: value`.")
@@ -134,6 +137,8 @@ def read_yaml(path: Path) -> Document:
 
 
 def read_json(path: Path) -> Document:
+    """Read a JSON file. Broken JSON, or a key that is given twice, raises InputError."""
+
     def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
         for key, value in pairs:

@@ -93,6 +93,7 @@ class OutputFolder:
         return self._drafting("result")
 
     def new_report(self) -> contextlib.AbstractContextManager[Path]:
+        """Like `new_result`, but the new files replace only the former report."""
         if result := Listing.load(self.path, "result"):
             self._inputs |= {(self.path / name).resolve() for name in result.inputs}
         return self._drafting("report")

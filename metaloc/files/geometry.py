@@ -71,6 +71,7 @@ def centres(table: Table, column: str) -> NDArray[np.float64]:
 
 
 def to_lon_lat(points: NDArray[np.float64], crs: str, place: str) -> NDArray[np.float64]:
+    """Points of shape (n, 2) in the system `crs`, as longitude and latitude. `place` begins any error message."""
     if _LON_LAT.fullmatch(crs):
         return points
     try:

@@ -29,6 +29,7 @@ def make_folder(folder: Path) -> Path:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
+    """Write a file atomically, and make its folder if need be. A failure raises InputError."""
     draft = make_folder(path.parent) / f".{secrets.token_hex(6)}.part"
     try:
         with draft.open("wb") as stream:
@@ -43,14 +44,17 @@ def write_bytes(path: Path, content: bytes) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write text as UTF-8, atomically."""
     write_bytes(path, text.encode("utf-8", "backslashreplace"))
 
 
 def write_json(path: Path, data: Any) -> None:
+    """Write JSON data on one line, atomically. An infinite number or NaN raises ValueError."""
     write_text(path, json.dumps(data, allow_nan=False, separators=(",", ":")) + "\n")
 
 
 def write_yaml(path: Path, data: Any, comment: str = "") -> None:
+    """Write JSON data as YAML, atomically, with the comment at the top."""
     heading = "".join(f"# {line}\n" for line in textwrap.wrap(" ".join(comment.split()), 118))
     write_text(path, heading + yaml.safe_dump(json.loads(json.dumps(data)), sort_keys=False, allow_unicode=True))
 

@@ -64,11 +64,12 @@ class Change(NamedTuple):
     violation: float | None = None
 
     def value_from(self, base: Scored) -> Evaluation:
+        """The neighbour's value, given the solution that the change applies to."""
         return Evaluation(base.objective + self.delta, base.violation if self.violation is None else self.violation)
 
 
 class Context(Generic[AnyProblem]):
-    """The problem, the one random generator, the clock and the best feasible solution so far."""
+    """What every component sees of the search: the problem, the one random generator, the clock and the best so far."""
 
     def __init__(self, problem: AnyProblem, rng: np.random.Generator, penalty: float = 1.0) -> None:
         self.problem = problem
@@ -103,6 +104,7 @@ class Context(Generic[AnyProblem]):
 
     @property
     def elapsed(self) -> float:
+        """The wall-clock seconds since the search began."""
         return perf_counter() - self.started
 
     @property
@@ -138,6 +140,7 @@ class Context(Generic[AnyProblem]):
         self.measures[name] = None if isinstance(value, float) and not math.isfinite(value) else value
 
     def cost_of(self, objective: float, violation: float) -> float:
+        """What the search minimises: the objective, negated for a maximisation, plus the penalty for the violation."""
         return self.sign * objective + (self.penalty * violation if violation > 0 else 0.0)
 
     def set_penalty(self, penalty: float) -> None:

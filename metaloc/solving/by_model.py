@@ -71,11 +71,22 @@ def solve_exact(
     out: str | Path | None = None,
     _worker: Worker | None = None,
 ) -> Result:
-    """Solve a mixed-integer model, starting from `start` or, with `warm_start`, from a short search's solution.
+    """Solve a mixed-integer model, and return the best solution and the best bound known, however the solve ends.
 
-    The status is `optimal` (proven to 1e-6), `infeasible`, `time`, `interrupted`, `error` (the solver failed) or
-    `unproven` (it finished with a gap, since the numbers span too wide a range or the model was too large to build).
-    The best solution and bound known are returned in every case.
+    The result's status is `optimal` (proven to 1e-6), `infeasible`, `time`, `interrupted`, `error` (the solver failed)
+    or `unproven` (it finished with a gap, since the numbers span too wide a range or the model was too large to build).
+
+    Args:
+        instance: A file, or a `Problem`.
+        solver: `highs`, `cbc` or `gurobi`.
+        formulation: The name of one of the problem's formulations. The default is its first.
+        time_limit: The solver is killed after this many seconds.
+        warm_start: Start from the solution of a short search, unless `start` is given.
+        start: A solution to start from.
+        seed: The seed of the short search.
+        plugins: As for `solve`.
+        problem: The problem's name, for a file that no problem recognises.
+        out: A folder for the run's files.
     """
     given = {"solver": solver, "formulation": formulation, "time_limit": time_limit, "warm_start": warm_start}
     settings = Document(given, "exact").validate(ExactSettings)
@@ -172,7 +183,7 @@ def export_model(
     plugins: Iterable[Any] = (),
     problem: str | None = None,
 ) -> None:
-    """Write the whole model as .lp or .mps."""
+    """Write the whole mixed-integer model to `path`, whose ending chooses the format: .lp or .mps."""
     path, plugins = Path(path), list(plugins)
     if path.suffix not in COMMENT_SIGNS:
         raise InputError(f"{path}: a model is exported as .lp or .mps. Change the ending.")

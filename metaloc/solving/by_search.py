@@ -55,12 +55,26 @@ def solve(
     out: str | Path | None = None,
     progress: bool = False,
 ) -> Result:
-    """Search one instance, given as a file or a Problem.
+    """Search one instance, and return the best feasible solution found. Ctrl-C ends the search and returns it too.
 
-    `search` is a name, a YAML file or a mapping of search keys, and `overrides` holds dotted keys such as
-    `acceptance.rho`. A component may stand there in place of its name. `start` is a solution to begin from, as JSON
-    data or a file. `workers` runs that many seeds, from `seed` up, and keeps the best. `certify` gives the exact solver
-    that many seconds afterwards, for a bound. Ctrl-C returns the best so far. `out` is a folder for the run's files.
+    Args:
+        instance: A file, or a `Problem`.
+        search: A search's name, a YAML file, or a mapping of search keys. A component may stand for its name.
+        time_limit: Stop after this many seconds.
+        iterations: Stop after this many iterations. Without a time limit, the same seed then gives the same result.
+        seed: The seed of the run's random generator.
+        overrides: Search keys that are laid over `search`. They may be dotted, as in `acceptance.rho`.
+        plugins: .py files, modules, decorated components or `Problem` classes.
+        problem: The problem's name, for a file that no problem recognises.
+        start: A solution to begin from, as JSON data or as a file.
+        workers: Run this many seeds, from `seed` up, each in its own process, and keep the best result.
+        certify: After the search, give the exact solver this many seconds to find a bound.
+        out: A folder for the run's files.
+        progress: Show a progress bar, if standard error is a terminal.
+
+    Raises:
+        InputError: The instance or a setting is wrong.
+        ComponentError: A component raised an exception. The error's `result` is the best solution found before that.
     """
     plugins = list(plugins)
     search, overrides = (with_names(each, plugins) for each in (search, overrides))

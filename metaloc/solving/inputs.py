@@ -54,7 +54,7 @@ def save_run(result: Result, problem: Problem[Any], folder: OutputFolder | None)
 
 
 def read_solution(problem: Problem[Solution], path: Path) -> Solution:
-    """The solution in a file, such as a result."""
+    """Read a solution of this problem from a file: a result, a bare solution in JSON, or a format of its own."""
     return problem.read_solution(path)
 
 

@@ -63,9 +63,11 @@ class Table:
         return [index for index, name in enumerate(self.header) if _fold(name) == wanted]
 
     def has(self, column: str) -> bool:
+        """Whether the table has this column."""
         return bool(self._matches(column))
 
     def index(self, column: Column) -> int:
+        """The column's position. A missing or ambiguous column raises InputError."""
         if isinstance(column, int):
             return column
         matches, name = self._matches(column), self.aliases.get(column, column)
@@ -77,9 +79,11 @@ class Table:
         return (exact or matches)[0]
 
     def heading(self, column: Column) -> str:
+        """The column's name as the file writes it."""
         return self.header[self.index(column)] or f"unnamed {self.index(column) + 1}"
 
     def rows_text(self, numbers: Sequence[int]) -> str:
+        """These row numbers as words for a message, such as `rows 2, 5`."""
         word = "row" if self.header_row else "feature"
         return f"{word} {numbers[0]}" if len(numbers) == 1 else f"{word}s {some_of(numbers)}"
 
@@ -136,6 +140,7 @@ class Table:
         return self.rows.column(index) if isinstance(self.rows, PackedRows) else [row[index] for row in self.rows]
 
     def texts(self, column: Column) -> list[str]:
+        """The column's cells as text. The column then counts as used."""
         index, texts = self.index(column), self.peek(column)
         self.used.setdefault(index, column if isinstance(column, str) else self.header[index])
         if not isinstance(self.rows, PackedRows):
