@@ -21,6 +21,7 @@ OUTER_PAGES = {"index.md": "README.md", "contributing.md": "CONTRIBUTING.md"}
 PUBLIC_MODULES = [
     "metaloc",
     *(f"metaloc.{name}" for name in ("experiments", "alns", "testing", "report", "files", "cli", "compiling")),
+    "metaloc.compiling.random",
     "metaloc_tuning",
     "metaloc_mcflp",
     "metaloc_mcflp.edit",

@@ -15,6 +15,12 @@ from support import ROOT, write
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: The paper's study has a test of its own, and a cluster needs an address.
 NOT_RUN = ("configs/paper/", "out/paper/", "HOST")
+#: These pages run whole experiments and studies, which start many processes.
+SLOW_PAGES = ("tutorial-move.md", "tuning.md", "experiments.md")
+
+
+def cases(paths, slow):
+    return [pytest.param(path, id=path.name, marks=[pytest.mark.slow] * (path.name in slow)) for path in paths]
 
 
 def shortened(words):
@@ -29,10 +35,12 @@ def shortened(words):
         return [*words, "--set", "instances.every=20", "--set", "time_scale=0.01", "--set", "seeds=1"]
     if words[0] in ("fairness", "futures", "versus", "replan", "look-ahead", "what-if", "consistency"):
         return [*words, "--iterations", 3]
+    if words[0] == "exact" and "cbc" in words:  # it would use all of its time
+        return [*words, "--time-limit", 1]
     return [*words, "--certify", 1] if "--certify" in words else words
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", cases(PAGES, SLOW_PAGES))
 def test_a_pages_code_runs(cli, page, tmp_path, monkeypatch):
     for folder in ("examples", "configs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
@@ -68,7 +76,7 @@ def test_every_commands_help_has_an_example(cli):
         assert f"Example: metaloc {command.name}" in " ".join(cli(command.name, "--help").stdout.split())
 
 
-@pytest.mark.parametrize("config", sorted((ROOT / "configs" / "paper").glob("*.yaml")), ids=lambda path: path.name)
+@pytest.mark.parametrize("config", cases(sorted((ROOT / "configs" / "paper").glob("*.yaml")), ["tune-rho.yaml"]))
 def test_the_papers_configs_are_valid(cli, config, tmp_path):
     text = config.read_text(encoding="utf-8")
     thinned = ["--set", "instances.every=50"] if "suite:" in text else []
@@ -79,6 +87,7 @@ def test_the_papers_configs_are_valid(cli, config, tmp_path):
         assert cli.json("run", config, "--dry-run", *thinned)["planned"] > 0
 
 
+@pytest.mark.slow
 def test_the_study_of_the_default_search_runs(cli, tmp_path):
     small = "{generate: {areas: 5, sites: 4, seed: [1, 2, 3]}}"
     settings = ["--set", f"instances={small}", "--set", "held_out=null", "--set", "stop={iterations: 2}"]

@@ -12,6 +12,7 @@ from support import ROOT
 FLOWSHOP = ROOT / "examples" / "flowshop.py"
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_in_a_real_kernel():
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(ROOT / "examples" / "new_operator.ipynb", as_version=4)

@@ -3,7 +3,6 @@ import graphlib
 import importlib
 import itertools
 import json
-import os
 import subprocess
 import sys
 import zipfile
@@ -13,10 +12,17 @@ import numpy as np
 import pytest
 
 from metaloc.registry.discovery import import_plugin
-from support import ROOT, TOWN, start
+from support import ROOT, TOWN, importing_from, start
 
 PACKAGES = [ROOT / "metaloc", *ROOT.glob("plugins/metaloc_*"), *ROOT.glob("tuning/metaloc_*")]
-PUBLIC = ["metaloc", *(f"metaloc.{name}" for name in ("cli", "compiling", "experiments", "files", "report", "testing"))]
+PUBLIC_MODULES = ("cli", "compiling", "compiling.random", "experiments", "files", "report", "testing")
+PUBLIC = ["metaloc", *(f"metaloc.{name}" for name in PUBLIC_MODULES)]
+    "metaloc",
+    *(
+        f"metaloc.{name}"
+        for name in ("cli", "compiling", "compiling.random", "experiments", "files", "report", "testing")
+    ),
+]
 QAP = ROOT / "examples" / "metaloc-qap"
 
 
@@ -54,7 +60,7 @@ def install(project, target):
     """Build and install with no network. Returns an environment in which it comes first."""
     flags = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", str(target)]
     subprocess.run([sys.executable, "-m", "pip", "install", *flags, str(project)], check=True, capture_output=True)
-    return os.environ | {"PYTHONPATH": str(target)}
+    return importing_from(target)
 
 
 def wheel(kind, folder):
@@ -69,7 +75,7 @@ def test_each_kind_of_install_writes_the_example_town_as_a_new_scenario(tmp_path
     wheel(kind, tmp_path).extractall(site)
     paths = [line for file in site.glob("*.pth") for line in file.read_text().splitlines()]
     assert bool(paths) == (kind == "editable") != (site / "metaloc_mcflp").exists()
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(site), *paths])}
+    environment = importing_from(site, *paths)
     assert start("new-scenario", "town", cwd=tmp_path, env=environment).wait() == 0
     written, example = (
         {path.name: path.read_bytes() for path in folder.glob("*.*")} for folder in (tmp_path / "town", TOWN.parent)
@@ -87,6 +93,7 @@ def test_the_wheel_holds_every_file_of_every_package(tmp_path):
     assert sources <= set(wheel("standard", tmp_path).namelist())
 
 
+@pytest.mark.slow
 def test_a_new_plugin_installs_passes_its_tests_and_runs_its_experiment(cli, tmp_path):
     folder = tmp_path / "my-moves"
     cli("new-plugin", folder)
@@ -96,7 +103,7 @@ def test_a_new_plugin_installs_passes_its_tests_and_runs_its_experiment(cli, tmp
         [sys.executable, "-m", "pytest", "-q"], cwd=folder, env=environment, capture_output=True, text=True
     )
     assert "2 passed" in tested.stdout
-    quick = ["--set", "stop={iterations: 2}", "--set", "seeds=1", "--workers", 2, "--json"]
+    quick = ["--set", "stop={iterations: 2}", "--set", "seeds=1", "--json"]
     assert (
         json.loads(start("run", "experiment.yaml", *quick, cwd=folder, env=environment).communicate()[0]).items()
         >= {"runs": 16, "failed": 0}.items()

@@ -16,6 +16,7 @@ def test_results_do_not_depend_on_the_number_of_workers(cli, tmp_path):
     assert results(tmp_path / "1", ["search", "perturbations.jump.reach"])[2] == ("jump reach=5", "5")
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_killed_worker_and_needs_no_shared_disk(tmp_path):
     distributed = pytest.importorskip("distributed")
     log, local = tmp_path / "log", tmp_path / "client"

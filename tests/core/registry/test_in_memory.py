@@ -47,6 +47,7 @@ print(json.dumps(found))
 """
 
 
+@pytest.mark.slow
 def test_what_a_script_defines_reaches_workers_and_resumes_until_it_changes(tmp_path):
     pytest.importorskip("distributed")
     script = write(tmp_path / "script.py", SCRIPT)

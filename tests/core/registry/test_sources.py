@@ -1,6 +1,5 @@
 """Plugin files import their neighbours, and stored runs follow every edit to them."""
 
-import os
 import shutil
 
 import pytest
@@ -8,7 +7,7 @@ import yaml
 
 import metaloc
 import toy
-from support import python, start, write
+from support import importing_from, python, start, write
 
 LEAP = """
 import metaloc
@@ -50,9 +49,7 @@ def test_an_edit_to_a_plugins_other_module_is_seen_on_resuming(tmp_path, install
     config = write(tmp_path / "e.yaml", yaml.safe_dump(keys | {"searches": {"leap": {"perturbations": "leap"}}}))
 
     def run():
-        process = start(
-            "run", config, "--out", tmp_path / "out", env=os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-        )
+        process = start("run", config, "--out", tmp_path / "out", env=importing_from(tmp_path / "site"))
         return process.communicate()[1], process.returncode
 
     assert run()[1] == 0
