@@ -17,12 +17,6 @@ from support import ROOT, TOWN, importing_from, start
 PACKAGES = [ROOT / "metaloc", *ROOT.glob("plugins/metaloc_*"), *ROOT.glob("tuning/metaloc_*")]
 PUBLIC_MODULES = ("cli", "compiling", "compiling.random", "experiments", "files", "report", "testing")
 PUBLIC = ["metaloc", *(f"metaloc.{name}" for name in PUBLIC_MODULES)]
-    "metaloc",
-    *(
-        f"metaloc.{name}"
-        for name in ("cli", "compiling", "compiling.random", "experiments", "files", "report", "testing")
-    ),
-]
 QAP = ROOT / "examples" / "metaloc-qap"
 
 
