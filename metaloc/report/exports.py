@@ -1,51 +1,25 @@
 """A page's tables as CSV, Markdown and LaTeX, and its charts as SVG and PDF."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from metaloc.charts import Chart, pdf
 from metaloc.contracts.page import Section
 from metaloc.files import write_bytes, write_csv, write_text
+from metaloc.report.latex import Bold, latex
 from metaloc.text_tables import TextTable, text_table
-
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "ρ": r"$\rho$",
-}
-
-
-Bold = Collection[tuple[int, str]]
-
-
-def _cells(table: TextTable, escape: Callable[[str], str], bold: Bold, boldly: str) -> Iterator[list[str]]:
-    """The header, then each row."""
-    yield list(map(escape, table.header))
-    for line, row in enumerate(table.rows):
-        cells = zip(table.header, map(escape, row), strict=True)
-        yield [boldly % cell if (line, key) in bold else cell for key, cell in cells]
 
 
 def markdown(table: TextTable, bold: Bold = ()) -> str:
-    header, *rows = _cells(table, lambda cell: re.sub(r"([\\`*_\[\]<>|&])", r"\\\1", cell), bold, "**%s**")
+    def line(cells: list[str], row: int | None = None) -> str:
+        escaped = (re.sub(r"([\\`*_\[\]<>|&])", r"\\\1", cell) for cell in cells)
+        marked = (
+            f"**{cell}**" if (row, key) in bold else cell for key, cell in zip(table.header, escaped, strict=True)
+        )
+        return f"| {' | '.join(marked)} |\n"
+
     rule = ["---:" if numeric else "---" for numeric in table.numeric]
-    return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
-
-
-def latex(table: TextTable, bold: Bold = ()) -> str:
-    escapes = str.maketrans(_LATEX)
-    cells = _cells(table, lambda cell: cell.translate(escapes), bold, r"\textbf{%s}")
-    header, *rows = [" & ".join(row) + r" \\" for row in cells]
-    alignment = "".join("r" if numeric else "l" for numeric in table.numeric)
-    return "\n".join(
-        [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}", ""]
-    )
+    return "".join([line(table.header), line(rule), *(line(cells, row) for row, cells in enumerate(table.rows))])
 
 
 def _file_name(title: str, fallback: str, taken: set[str]) -> str:
