@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM. Both ask the work to end with what it has."""
+"""Ctrl-C, SIGTERM, and the SIGHUP of a terminal that closes. Each asks the work to end with what it has."""
 
 import _thread
 import contextlib
@@ -10,6 +10,10 @@ from types import FrameType
 
 #: Seconds, so that the finaliser has ended.
 REPEAT_AFTER = 0.05
+#: On Windows, Ctrl-C does not interrupt a wait. So nothing waits for longer than these seconds at a time.
+LONGEST_WAIT = 0.25
+#: The signals that end a process unless it handles them. Windows has no SIGHUP.
+ENDING_SIGNALS = [signal.Signals[name] for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 class Relay:
@@ -32,9 +36,21 @@ def _is_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
 
 
-def as_ctrl_c(_: int, frame: FrameType | None) -> None:
-    """A handler for SIGTERM. It also works where Ctrl-C is ignored, as in a shell's background job."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # `timeout` sends it twice, and means it once
+def handle_ending_signals(handler: Callable[[int, FrameType | None], None]) -> list[signal.Signals]:
+    """Handle those that would end the process, and return them. One that is ignored, as under nohup, stays so."""
+    unhandled = [number for number in ENDING_SIGNALS if signal.getsignal(number) is signal.SIG_DFL]
+    for number in unhandled:
+        signal.signal(number, handler)
+    return unhandled
+
+
+def as_ctrl_c(received: int, frame: FrameType | None) -> None:
+    """A handler for the ending signals. It also works where Ctrl-C is ignored, as in a shell's background job."""
+    # `timeout` sends SIGTERM twice, and a logout may send both signals. They mean it once.
+    own = signal.getsignal(received)
+    for number in ENDING_SIGNALS:
+        if signal.getsignal(number) is own:
+            signal.signal(number, signal.SIG_IGN)
     handler = signal.getsignal(signal.SIGINT)
     (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
 
@@ -52,23 +68,21 @@ def repeat_lost_interrupts(lost: "sys.UnraisableHookArgs") -> None:
 
 @contextlib.contextmanager
 def saving_on_sigterm() -> Iterator[None]:
-    """Where SIGTERM would end the process at once, it acts as Ctrl-C in this block, and ends the process after it."""
-    if not _is_main_thread() or signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL:
-        yield
-        return
+    """A SIGTERM or SIGHUP that would end the process at once acts as Ctrl-C in this block, and ends it afterwards."""
     received = []
 
     def handle(number: int, frame: FrameType | None) -> None:
         received.append(number)
         as_ctrl_c(number, frame)
 
-    signal.signal(signal.SIGTERM, handle)
+    handled = handle_ending_signals(handle) if _is_main_thread() else []
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for number in handled:
+            signal.signal(number, signal.SIG_DFL)
         if received:
-            signal.raise_signal(signal.SIGTERM)
+            signal.raise_signal(received[0])
 
 
 @contextlib.contextmanager

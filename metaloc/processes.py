@@ -4,6 +4,7 @@ multiprocessing will not do: Dask's workers may not use it, and it runs the user
 """
 
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -17,7 +18,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any, Self
 
 from metaloc.errors import InputError, MetalocError, describe_os_error
-from metaloc.interrupts import relay
+from metaloc.interrupts import ENDING_SIGNALS, LONGEST_WAIT, relay
 
 #: As a request, this passes Ctrl-C on. A signal would kill a child that is still starting, and Windows has none.
 _INTERRUPT = b""
@@ -66,13 +67,16 @@ class Worker:
 
     def _start(self) -> subprocess.Popen[bytes]:
         one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+        paths = [entry for entry in sys.path if isinstance(entry, str)]  # imports pass over any other, such as a Path
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", "from metaloc.processes import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if self._silent else None,
-            env=one_thread | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # Ctrl-C goes to the parent alone, which decides
+            env=one_thread | os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+            # Ctrl-C goes to the parent alone, which decides. The second line says the same on Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._inbox = queue.SimpleQueue()
         threading.Thread(target=_forward, args=(process.stdout, self._inbox), daemon=True).start()
@@ -86,7 +90,7 @@ class Worker:
         on_message: Callable[[Any], None] = lambda message: None,
     ) -> Any:
         """Run `function(*arguments)` in the child. What it passes to `notify` reaches `on_message`."""
-        deadline = None if timeout is None else time.monotonic() + timeout
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
         request = pack((function, arguments))
         if self._process is None or self._process.poll() is not None:
             self.close()
@@ -100,8 +104,10 @@ class Worker:
             _write(process.stdin, _INTERRUPT)
         while True:
             try:
-                kind, value = self._inbox.get(timeout=None if deadline is None else max(0, deadline - time.monotonic()))
+                kind, value = self._inbox.get(timeout=min(LONGEST_WAIT, max(0, deadline - time.monotonic())))
             except queue.Empty:
+                if time.monotonic() < deadline:
+                    continue
                 self.close()
                 raise WorkerTimeoutError(f"No answer after {timeout:g} s, so the process was killed.") from None
             if kind == "message":
@@ -201,7 +207,7 @@ def serve() -> None:
     channel = os.fdopen(os.dup(0), "rb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # A batch scheduler signals every process of a job. The parent decides, and we end with it.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, *ENDING_SIGNALS):
         signal.signal(number, signal.SIG_IGN)
     relay.is_in_use = True
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()

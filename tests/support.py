@@ -24,8 +24,8 @@ def shared(*parts):
 def start(*arguments, **options):
     """The real program, in a process of its own."""
     command = [sys.executable, "-m", "metaloc", *map(str, arguments)]
-    # A shell starts background jobs with Ctrl-C ignored, and children would inherit that.
-    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # A shell starts background jobs with Ctrl-C ignored, nohup ignores SIGHUP, and children would inherit that.
+    options["preexec_fn"] = lambda: [signal.signal(each, signal.SIG_DFL) for each in (signal.SIGINT, signal.SIGHUP)]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
 
 

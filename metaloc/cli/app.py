@@ -1,10 +1,10 @@
 """The `metaloc` program: gathers the commands, and turns errors into messages and exit statuses."""
 
+import contextlib
 import functools
 import io
 import logging
 import os
-import signal
 import sys
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -13,7 +13,7 @@ import typer
 
 from metaloc.cli.output import answering
 from metaloc.errors import InputError, MetalocError, describe_os_error
-from metaloc.interrupts import as_ctrl_c, repeat_lost_interrupts
+from metaloc.interrupts import as_ctrl_c, handle_ending_signals, repeat_lost_interrupts
 from metaloc.registry import Registry
 
 
@@ -28,7 +28,8 @@ class _ToStandardError(logging.Handler):
         line = ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
         if line not in self._said:
             self._said.add(line)
-            print(line, file=sys.stderr)
+            with contextlib.suppress(OSError):  # the terminal may have closed, and the work must still be saved
+                print(line, file=sys.stderr)
 
 
 _EXPECTED = (MetalocError, MemoryError, KeyboardInterrupt, OSError)
@@ -90,7 +91,7 @@ def build_app() -> typer.Typer:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # names and symbols on a terminal that lacks them
-    signal.signal(signal.SIGTERM, as_ctrl_c)
+    handle_ending_signals(as_ctrl_c)
     sys.unraisablehook = repeat_lost_interrupts
     try:
         build_app()(prog_name="metaloc")

@@ -8,6 +8,7 @@ from metaloc.errors import InputError, MetalocError
 from metaloc.experiments.execution import Parcel, execute
 from metaloc.experiments.store import RunStore
 from metaloc.experiments.tasks import Task
+from metaloc.interrupts import LONGEST_WAIT
 from metaloc.processes import WorkerPool, pack
 from metaloc.solving.inputs import MOST_WORKERS, check_count
 
@@ -96,7 +97,7 @@ class Runner:
                 else:
                     ready[item[0]] = (item[1], record)
             elif running:
-                for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
+                for future in wait(running, timeout=LONGEST_WAIT, return_when=FIRST_COMPLETED).done:
                     index, task = running.pop(future)
                     ready[index] = (task, store.put(task, _outcome(future)))
             else:

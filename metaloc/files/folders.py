@@ -4,7 +4,8 @@ import contextlib
 import itertools
 import logging
 import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -100,15 +101,17 @@ class OutputFolder:
 
     @contextlib.contextmanager
     def _drafting(self, part: str) -> Iterator[Path]:
-        scratch = ""
+        # Not tempfile's kind of folder, which only its owner may read. On Windows, its files would stay that way.
+        scratch = self.path / f".writing-{secrets.token_hex(6)}"
         try:
-            with tempfile.TemporaryDirectory(prefix=".writing-", dir=self.path, ignore_cleanup_errors=True) as scratch:
-                yield make_folder(Path(scratch, "new"))
-                self._swap_in(part, Path(scratch))
+            yield make_folder(scratch / "new")
+            self._swap_in(part, scratch)
         except InputError as error:
-            raise InputError(str(error).replace(str(Path(scratch, "new")), str(self.path))) from None
+            raise InputError(str(error).replace(str(scratch / "new"), str(self.path))) from None
         except OSError as error:
             raise InputError(f"{self.path}: cannot be written: {error.strerror}. It is left as it was.") from None
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
 
     def _swap_in(self, part: str, scratch: Path) -> None:
         drafts = sorted(path for path in (scratch / "new").rglob("*") if path.is_file())

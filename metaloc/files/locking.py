@@ -1,5 +1,7 @@
 """Holding a folder for one command at a time. The hold ends with the process, however that ends."""
 
+import contextlib
+import importlib
 import logging
 import os
 import socket
@@ -8,6 +10,8 @@ from pathlib import Path
 from typing import TextIO
 
 from metaloc.errors import InputError
+
+_IS_WINDOWS = sys.platform == "win32"
 
 
 def _is_running(pid: int) -> bool:
@@ -36,7 +40,21 @@ def _take_by_name(stream: TextIO) -> bool:
     return True
 
 
+def _lock_on_windows(stream: TextIO, is_taking: bool) -> None:
+    """Windows locks a range of bytes, which may lie beyond the end of the file."""
+    msvcrt = importlib.import_module("msvcrt")
+    stream.seek(0)
+    msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK if is_taking else msvcrt.LK_UNLCK, 1)
+
+
 def _take(stream: TextIO) -> bool:
+    if _IS_WINDOWS:
+        try:
+            _lock_on_windows(stream, is_taking=True)
+        except OSError as error:
+            # Any other error means a drive without locks. A name will not do here: asking after a process ends it.
+            return not isinstance(error, PermissionError)
+        return True
     try:
         import fcntl
 
@@ -44,7 +62,7 @@ def _take(stream: TextIO) -> bool:
     except BlockingIOError:
         return False
     except (ImportError, OSError):
-        return sys.platform == "win32" or _take_by_name(stream)  # on Windows, asking after a process ends it
+        return _take_by_name(stream)
     return True
 
 
@@ -61,3 +79,6 @@ class FolderLock:
     def release(self) -> None:
         with self._stream:
             self._stream.truncate(0)
+            if _IS_WINDOWS:  # closing the file frees it too, but perhaps not at once
+                with contextlib.suppress(OSError):
+                    _lock_on_windows(self._stream, is_taking=False)

@@ -2,12 +2,12 @@
 
 import contextlib
 import pickle
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from metaloc.contracts.problem import Problem, sign_of
 from metaloc.contracts.result import ComponentError, Result
-from metaloc.interrupts import on_ctrl_c
+from metaloc.interrupts import LONGEST_WAIT, on_ctrl_c
 from metaloc.processes import Worker, pack
 from metaloc.registry import Registry
 from metaloc.registry.in_memory import portable
@@ -35,6 +35,8 @@ def best_of_seeds(problem: Problem[Any], config: dict[str, Any], plugins: list[A
                 threads.submit(worker.call, _search, plugins, packed, config, seed, bar and seed == seeds[0])
                 for worker, seed in zip(workers, seeds, strict=True)
             ]
+            while wait(futures, timeout=LONGEST_WAIT).not_done:
+                pass
             errors = [error for future in futures if (error := future.exception())]
     results = [future.result() for future in futures if not future.exception()]
     results += [error.result for error in errors if isinstance(error, ComponentError) and error.result]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from metaloc.files import OutputFolder
 from metaloc_mcflp import MCFLP, write_instance
 from support import ROOT, TOWN, write
 
@@ -131,3 +132,11 @@ def test_a_list_of_files_cannot_reach_outside_its_folder(cli, instance_file, sol
     write(solved / ".metaloc-result", json.dumps(listing))
     cli("solve", instance_file, *QUICK, "--out", solved)
     assert outside.exists()
+
+
+def test_drafts_are_written_with_the_folders_usual_rights(tmp_path):
+    """On Windows, a file keeps the rights of the folder that it was made in."""
+    (tmp_path / "usual").mkdir()
+    with OutputFolder(tmp_path / "out", "run").new_result() as draft:
+        assert {each.stat().st_mode for each in (draft, draft.parent)} == {(tmp_path / "usual").stat().st_mode}
+    assert not draft.parent.exists()
