@@ -1,55 +1,62 @@
-"""One future or one standard, solved by itself. The searches count iterations, so that their results always repeat."""
+"""One future or one standard, solved by itself. Without a time limit the searches count iterations, and so repeat."""
 
-import logging
+import math
+import time
 from collections.abc import Callable
 from typing import Any
 
 import metaloc
 from metaloc_mcflp.model.access import Floors, Row, for_access_alone
+from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.model.instance import Instance
 
-#: `MCFLP` itself, which imports this module.
-MakeProblem = Callable[[Instance], Any]
+#: An `MCFLP`. That class imports this module, so it cannot be named here.
+AnyMCFLP = Any
+MakeProblem = Callable[[Instance], AnyMCFLP]
 
 #: A town gets an iteration for each level to choose, within these limits.
 LEAST_ITERATIONS, MOST_ITERATIONS = 60, 400
 #: A city's first plan gets this many tries for each open site, and then so many districts are planned again.
 CITY_EFFORT, CITY_ITERATIONS = 500, 30
-#: A bound on access need not be as good as one on a plan.
+#: These bounds need not be as good as one that certifies a plan.
 MOST_PASSES = 600
+#: A search whose time is already spent still values its first plan.
+LEAST_SECONDS = 1e-3
 
 
-def _search(problem: Any, share: float = 1.0) -> metaloc.Result:
+def search(
+    problem: AnyMCFLP, share: float = 1.0, seconds: float = math.inf, start: Plan | None = None
+) -> metaloc.Result:
+    """A search with this `share` of the usual effort, from the plan `start` if given, for these `seconds` at most."""
+    options: dict[str, Any] = {
+        "start": start,
+        "time_limit": None if math.isinf(seconds) else max(seconds, LEAST_SECONDS),
+    }
     searches, instance = problem.searches(), problem.instance
     if searches["default"] is searches["town"]:
         iterations = min(MOST_ITERATIONS, max(LEAST_ITERATIONS, instance.sites * instance.periods))
-        result = metaloc.solve(problem, iterations=round(share * iterations))
+        result = metaloc.solve(problem, iterations=round(share * iterations), **options)
     else:
-        start = {"name": "priced_annealing", "effort": share * CITY_EFFORT}
-        search = {"initialiser": start, "perturbations": ["anneal"]}
-        result = metaloc.solve(problem, search, iterations=round(share * CITY_ITERATIONS))
+        first = {"name": "priced_annealing", "effort": share * CITY_EFFORT}
+        keys = {"initialiser": first, "perturbations": ["anneal"]}
+        result = metaloc.solve(problem, keys, iterations=round(share * CITY_ITERATIONS), **options)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return result
 
 
-def bests(instance: Instance, make_problem: MakeProblem) -> list[float]:
-    found = []
-    for future, alone in zip(instance.futures, instance.each_future, strict=True):
-        best = future.best
-        if best is None:
-            logging.getLogger("metaloc").info("Searching for the best plan for the future '%s' alone.", future.name)
-            best = _search(make_problem(alone)).objective or 0.0
-        found.append(best)
-    return found
+def upper_bound(problem: AnyMCFLP, seconds: float = math.inf) -> float:
+    """The Lagrangian bound, after these `seconds` at most. It is negative only if no plan is feasible."""
+    lagrangian = problem.lagrangian
+    lagrangian.prepare()
+    deadline = time.perf_counter() + seconds
+    while not lagrangian.settled and lagrangian.passes < MOST_PASSES and time.perf_counter() < deadline:
+        lagrangian.improve()
+    return float(lagrangian.bound)
 
 
 def most_access(instance: Instance, floors: Floors, row: Row, make_problem: MakeProblem) -> tuple[float, float]:
     """Within the budgets: the most that a search finds for this row, and a share that no plan exceeds."""
     problem = make_problem(for_access_alone(instance, floors, row))
-    found = _search(problem, share=0.3).objective or 0.0
-    lagrangian = problem.lagrangian
-    lagrangian.prepare()
-    while not lagrangian.settled and lagrangian.passes < MOST_PASSES:
-        lagrangian.improve()
-    return found, min(1.0, max(found, lagrangian.bound))
+    found = search(problem, share=0.3).objective or 0.0
+    return found, min(1.0, max(found, upper_bound(problem)))

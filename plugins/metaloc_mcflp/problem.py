@@ -27,6 +27,7 @@ from metaloc_mcflp.model.access import Row
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.presets import Structure, searches, structure_of
+from metaloc_mcflp.regret import Bests
 
 if TYPE_CHECKING:
     from metaloc.report import Page
@@ -77,9 +78,35 @@ class MCFLP(Problem[Plan]):
         return self.valuation.evaluator
 
     @functools.cached_property
+    def ideal_point(self) -> Bests:
+        """What is known so far about `bests`, with the plans that reach them and the notes on them."""
+        return Bests(self.instance)
+
+    @property
     def bests(self) -> list[float]:
         """For each future, the objective of the best plan known for it alone. Regret is measured from these."""
-        return alone.bests(self.instance, MCFLP)
+        return list(self.ideal_point.complete(Auxiliary).tolist())
+
+    def find_ideal_point(self, seconds: float, start: Plan | None) -> float:
+        """For regret, search for the bests that the scenario does not give, or gives too low."""
+        if self.instance.aim != "regret":
+            return 0.0
+        self._forget_bests()
+        return self.ideal_point.find(Auxiliary, seconds, start)
+
+    def update_ideal_point(self, solution: Plan) -> list[str]:
+        """For regret, raise each best that this plan beats."""
+        if self.instance.aim != "regret":
+            return []
+        self.ideal_point.complete(Auxiliary)
+        if self.ideal_point.raise_to(self.valuation.by_future(solution)):
+            self._forget_bests()
+        return list(self.ideal_point.notes)
+
+    def _forget_bests(self) -> None:
+        """Drop all that was built from them."""
+        for key in _NOT_PICKLED:
+            vars(self).pop(key, None)
 
     @functools.cached_property
     def _structure(self) -> Structure:
@@ -215,7 +242,7 @@ class MCFLP(Problem[Plan]):
 
     def _most_access(self, row: Row) -> tuple[float, float]:
         if row not in self._most_by_row:
-            self._most_by_row[row] = alone.most_access(self.instance, self.valuation.floors, row, MCFLP)
+            self._most_by_row[row] = alone.most_access(self.instance, self.valuation.floors, row, Auxiliary)
         return self._most_by_row[row]
 
     def factors(self) -> dict[str, Any]:
@@ -246,3 +273,11 @@ class MCFLP(Problem[Plan]):
         from metaloc_mcflp.report.plan_page import add_plan
 
         add_plan(folder, page)
+
+
+class Auxiliary(MCFLP):
+    """A problem that is solved on the way to another's answer."""
+
+    def explain(self, solution: Plan) -> str:
+        """Nothing, since nobody reads it, and to explain a missed standard takes further searches."""
+        return ""

@@ -110,17 +110,20 @@ def what_if(
 @_question
 def fairness(
     levels: Annotated[
-        str | None, typer.Option(metavar="P,P,...", help="Percentages of access. By default five.")
+        str | None, typer.Option(metavar="P,P,...", help="Percentages of access. By default five that can be reached.")
     ] = None,
     by: Annotated[str | None, typer.Option(metavar="COLUMN", help="Of the areas, or id for each area.")] = None,
     service: Annotated[str | None, typer.Option(metavar="NAME", help="By default every service.")] = None,
     first: Annotated[str | None, typer.Option("--from", metavar="PERIOD", help="By default the last.")] = None,
+    certify: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Give the exact solver this long on each level.")
+    ] = None,
 ) -> list[Any]:
     """The price of fairness: demand served against the level of a standard, by default the scenario's first.
 
     Example: metaloc fairness examples/town/scenario.yaml --by district --service "day care" --out out/fairness
     """
-    return [_percentages("--levels", levels, "40,50,60") if levels else [], by, service, first]
+    return [_percentages("--levels", levels, "40,50,60") if levels else [], by, service, first, certify]
 
 
 @_question

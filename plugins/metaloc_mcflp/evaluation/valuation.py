@@ -74,6 +74,12 @@ class Valuation:
         lack = self.floors.lack(np.asarray(plan)).clip(min=0).sum() if self.instance.standards else 0.0
         return Evaluation(self.of_values(values), float(overspends.sum() + lack))
 
+    def by_future(self, plan: Plan) -> Floats:
+        """The plan's objective in each future alone, and NaN where it misses that future's budgets or standards."""
+        values, overspends = np.transpose([each.exact(plan) for each in self.evaluators])
+        meets_standards = (self.floors.lack(np.asarray(plan)) <= 0).all(axis=(1, 2, 3))
+        return np.where((overspends <= 0) & meets_standards, values, np.nan)
+
     def full(self, plan: Plan) -> Evaluation:
         """The value from nothing. It is remembered until the next call."""
         with announce_compiling("the MCFLP-BC evaluator"):

@@ -1,7 +1,7 @@
 """A planner's questions. Further keyword arguments go to `metaloc.solve`, once for each search.
 
-Where one plan is also valid for a wider question, such as a larger budget, it competes with the search's plan.
-So more money, more foresight or more freedom never shows as a loss.
+Every plan that is known is tried on every row that a search fills, and stands in where it is better. So more money,
+more foresight or more freedom never shows as a loss. With `aim: regret`, all rows measure from the same bests.
 """
 
 from metaloc_mcflp.planning.answer import Answer

@@ -1,22 +1,26 @@
 """The answer to a planner's question: plans side by side, and what they show."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
-from metaloc import spoken_rows
+from metaloc import Evaluation, spoken_rows
 from metaloc.files import OutputFolder, write_csv, write_json
+from metaloc_mcflp.evaluation.futures import NO_REGRET
 from metaloc_mcflp.io.plan import plan_tables
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.problem import MCFLP
 
 FORMAT = "mcflp-answer/1"
+#: The column that a table gets if some plan misses a standard, and its words.
+STANDARDS, MET, MISSED = "standards", "met", "missed"
 
 
 def answer_folder(path: Path, inputs: Sequence[Path]) -> OutputFolder:
+    """The folder at `path`, in which no file among `inputs` may be replaced."""
     return OutputFolder(path, "answer", inputs, ["answer.csv", "answer.json"])
 
 
@@ -31,7 +35,10 @@ def without_notes(answer: dict[str, Any]) -> tuple[list[dict[str, Any]], list[st
     return spoken_rows(table), notes
 
 
-class Case(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One row of an answer: a plan, and the problem in which it is valued."""
+
     name: str
     problem: MCFLP
     #: None where no plan was found, and then `fault` says why.
@@ -42,36 +49,56 @@ class Case(NamedTuple):
     #: Rows of the schedule for periods before the problem's first.
     past: Sequence[dict[str, Any]] = ()
     #: Further columns for its row.
-    figures: Mapping[str, Any] = MappingProxyType({})
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    #: Whether the row stands for the best plan of its problem, and not for one that is given.
+    is_searched: bool = False
+
+    @functools.cached_property
+    def value(self) -> Evaluation | None:
+        """The plan's evaluation, whether it is feasible or not."""
+        return None if self.plan is None else self.problem.evaluate(self.plan)
 
     @property
     def objective(self) -> float | None:
         """None without a feasible plan."""
-        value = None if self.plan is None else self.problem.evaluate(self.plan)
-        return value.objective if value is not None and value.feasible else None
+        return self.value.objective if self.value is not None and self.value.feasible else None
+
+    @functools.cached_property
+    def can_be_built(self) -> bool:
+        """Whether the plan fits the budgets and the rules. It then has figures, even if it misses a standard."""
+        if self.plan is None or self.objective is not None:
+            return self.plan is not None
+        return all(each.exact(self.plan).feasible for each in self.problem.valuation.evaluators)
 
     def row(self) -> dict[str, Any]:
+        """The plan's figures."""
+        return dict(self._row)
+
+    @functools.cached_property
+    def _row(self) -> dict[str, Any]:
         instance = self.problem.instance.mean_future()
-        row: dict[str, Any] = {"plan": self.name, "budget": float(instance.budget.sum()), "objective": self.objective}
-        row |= self.figures
-        if self.plan is None or self.objective is None:
-            return row | {
-                "note": self.fault
-                or self.problem.explain(self.plan if self.plan is not None else instance.status_quo())
-            }
-        served, actions = (
-            float(self.problem.even_allocation(self.plan).amount.sum()),
-            [step["action"] for step in plan_tables.schedule(instance, self.plan)],
-        )
-        counts = {
+        row = {"plan": self.name, "budget": float(instance.budget.sum()), "objective": None, **self.figures}
+        if self.plan is None or self.value is None:
+            return row | {"note": self.fault}
+        why = "" if self.value.feasible else self.problem.explain(self.plan)
+        if not self.can_be_built:
+            return row | {"note": why}
+        served = float(self.problem.even_allocation(self.plan).amount.sum())
+        actions = [step["action"] for step in plan_tables.schedule(instance, self.plan)]
+        row["objective"] = self.value.objective
+        if self.problem.instance.aim == "regret":
+            row["largest regret %"] = round(NO_REGRET - self.value.objective, 7) + 0.0
+        row |= {
+            "served": served,
+            "% of demand": 100 * served / (float(instance.demand.sum()) or 1.0),
             "openings": actions.count("open"),
             "upgrades": actions.count("upgrade"),
             "closings": actions.count("close"),
         }
-        row |= {"served": served, "% of demand": 100 * served / (float(instance.demand.sum()) or 1.0)} | counts
-        return row | {"note": self.note} if self.note else row
+        return row | {"note": why or self.note} if why or self.note else row
 
     def export(self, plan: Plan, folder: Path) -> None:
+        """Write the files of `plan`, which is this case's, into `folder`."""
         self.problem.export(plan, folder)
         if self.past:  # with the past in it, the schedule can be handed to the next question
             steps = [*self.past, *plan_tables.schedule(self.problem.instance, plan)]
@@ -80,6 +107,8 @@ class Case(NamedTuple):
 
 @dataclass
 class Answer:
+    """The answer to a question: a `verdict` in words, and `cases`, whose figures are the rows of `table`."""
+
     question: str
     verdict: str
     cases: list[Case]
@@ -90,16 +119,22 @@ class Answer:
 
     @property
     def table(self) -> list[dict[str, Any]]:
-        return [case.row() for case in self.cases]
+        """One row a plan. If a plan misses a standard, it keeps its figures, and a column says so."""
+        rows = [case.row() for case in self.cases]
+        words = [(MET if case.objective is not None else MISSED) if case.can_be_built else None for case in self.cases]
+        if MISSED not in words:
+            return rows
+        return [{"plan": row["plan"], STANDARDS: word} | row for row, word in zip(rows, words, strict=True)]
 
     def _folder(self, index: int) -> str:
         """Numbered and reduced to plain characters, since a name may be the user's."""
         return f"{index + 1}-{_plain(self.cases[index].name)}"
 
     def to_dict(self) -> dict[str, Any]:
+        """What answer.json holds."""
         plans = [
             {"name": case.name, "solution": None if case.plan is None else case.plan.tolist()}
-            | {"folder": None if case.objective is None else self._folder(index)}
+            | {"folder": self._folder(index) if case.can_be_built else None}
             for index, case in enumerate(self.cases)
         ]
         return {
@@ -112,10 +147,11 @@ class Answer:
         }
 
     def save(self, folder: Path) -> None:
-        """answer.json, answer.csv, and each feasible plan's files in a folder of its own."""
+        """Write answer.json and answer.csv into `folder`, and a folder for each plan that can be built."""
         with answer_folder(folder, self.inputs).new_result() as draft:
             for index, case in enumerate(self.cases):
-                if case.plan is not None and case.objective is not None:
+                if case.plan is not None and case.can_be_built:
+                    case.row()  # now, while the problem remembers the even allocation that the export needs too
                     case.export(case.plan, draft / self._folder(index))
             stored = self.to_dict()
             write_csv(draft / "answer.csv", stored["table"])

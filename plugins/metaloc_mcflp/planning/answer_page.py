@@ -8,7 +8,7 @@ from metaloc import spoken_rows
 from metaloc.files import read_versioned
 from metaloc.report import Page, Section, chart
 from metaloc_mcflp.io.plan.plan_tables import Rows
-from metaloc_mcflp.planning.answer import FORMAT, without_notes
+from metaloc_mcflp.planning.answer import FORMAT, MISSED, STANDARDS, without_notes
 from metaloc_mcflp.planning.price_of_fairness import LEVEL
 from metaloc_mcflp.planning.uncertainty import FIRST_STEPS, REGRETS, VALUES
 from metaloc_mcflp.report.plan_page import map_and_schedule, read_summary
@@ -44,10 +44,14 @@ def _price_of_fairness(rows: Rows) -> str:
     return chart(draw)
 
 
+def _label(row: dict[str, Any]) -> str:
+    return str(row["plan"][:50]) + ("\n(misses a standard)" if row.get(STANDARDS) == MISSED else "")
+
+
 def _bars(rows: Rows, key: str, label: str) -> str:
     def draw(axes: Any) -> None:
         values = [row[key] for row in rows]
-        drawn = axes.barh(range(len(rows)), values, 0.6, tick_label=[row["plan"][:50] for row in rows])
+        drawn = axes.barh(range(len(rows)), values, 0.6, tick_label=list(map(_label, rows)))
         axes.bar_label(drawn, fmt="{:,.0f}" if max(values, default=0) >= 100 else "{:.3g}", padding=3)
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)
@@ -57,6 +61,7 @@ def _bars(rows: Rows, key: str, label: str) -> str:
 
 
 def answer_page(folder: Path) -> Page | None:
+    """The page for `folder`, or None if it holds no answer."""
     if not (folder / "answer.json").exists():
         return None
     answer = read_versioned(folder / "answer.json", FORMAT).data
@@ -65,7 +70,8 @@ def answer_page(folder: Path) -> Page | None:
     if LEVEL in rows[0]:
         picture, mapped = _price_of_fairness(rows), mapped[-1:]
     elif REGRETS in tables:
-        fitting = [row for row in tables[REGRETS] if row["largest %"] is not None]
+        both = zip(answer["table"], tables[REGRETS], strict=True)
+        fitting = [row | regrets for row, regrets in both if regrets["largest %"] is not None]
         picture, mapped = _bars(fitting, "largest %", "largest regret (%)"), mapped[:1]
     elif len({row["budget"] for row in rows}) > 1:
         picture, mapped = _budget_curve(rows), []

@@ -1,6 +1,7 @@
 """The questions about plans, time and money, each answered by one or more searches."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,24 +12,46 @@ from metaloc_mcflp.io.names import UNKNOWN, Names
 from metaloc_mcflp.io.plan import plan_tables
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
-from metaloc_mcflp.planning.horizon import window
-from metaloc_mcflp.planning.searching import GivenPlan, against, as_plan, conclude, given_cases, need, optimise
+from metaloc_mcflp.planning.horizon import RollingHorizon, window
+from metaloc_mcflp.planning.searching import (
+    GivenPlan,
+    as_plan,
+    given_cases,
+    measured_as,
+    need,
+    search_for,
+    settle,
+    with_bests,
+)
+from metaloc_mcflp.planning.wording import against, conclude, shared_bests
 from metaloc_mcflp.problem import MCFLP
 
 
 def versus(problem: MCFLP, plans: Sequence[GivenPlan] = (), **search: Any) -> Answer:
-    """The status quo (with any forced openings) and the given plans against the optimised one."""
+    """The status quo (with any forced openings) and the given plans against the optimised one.
+
+    Args:
+        problem: The scenario, from `metaloc.load`.
+        plans: Your own plans, each a schedule's or a result's file, or an array of levels by site and period.
+        **search: Options of `metaloc.solve`, such as `time_limit`.
+    """
     cases = [Case("status quo", problem, edit.legalise(problem, problem.instance.status_quo()))]
     cases += given_cases(problem, plans)
-    best = need(optimise("optimised", problem, cases, search))
-    findings = [against(best, case) for case in cases]
-    return conclude("Plans against the optimised one", findings, [*cases, best], problem, plans)
+    *cases, best = settle([*cases, search_for("optimised", problem, search)], problem, search)
+    findings = [against(need(best), case) for case in cases]
+    return conclude("Plans against the optimised one", [*findings, shared_bests(best)], [*cases, best], problem, plans)
 
 
 def replan(problem: MCFLP, done: GivenPlan, through: str | int, **search: Any) -> Answer:
-    """Plan the periods after the one named `through`, from the network that `done` has built by then.
+    """Keep the periods that have been carried out, and plan the rest.
 
-    The answer covers those periods alone, so past budgets and demand do not matter. Its schedules begin with the past.
+    The answer covers the rest alone, so past budgets and demand do not matter. Its schedules begin with the past.
+
+    Args:
+        problem: The scenario with its updated figures, and with the past periods still in it.
+        done: The plan that was followed, as a file or an array of levels by site and period.
+        through: The name of the last period that has been carried out.
+        **search: Options of `metaloc.solve`, such as `time_limit`.
     """
     instance, periods = problem.instance, Names("period", problem.instance.labels.periods)
     first = periods.find(str(through)) + 1
@@ -38,40 +61,46 @@ def replan(problem: MCFLP, done: GivenPlan, through: str | int, **search: Any) -
         )
     old = as_plan(problem, done)
     rest = MCFLP(window(instance, old, first, instance.periods))
-    kept = Case("old plan", rest, old[:, first:])
-    best = need(optimise("new plan", rest, [kept], search))
+    kept, best = settle([Case("old plan", rest, old[:, first:]), search_for("new plan", rest, search)], rest, search)
     past = [step for step in plan_tables.schedule(instance, old) if step["period"] in periods.ids[:first]]
-    finding = against(best, kept)
+    finding = against(need(best), kept)
     return conclude(
         f"Planning again from {periods.ids[first]}",
-        [f"From {periods.ids[first]} on, {finding}"] if finding else [],
-        [kept._replace(past=past), best._replace(past=past)],
+        [finding and f"From {periods.ids[first]} on, {finding}", shared_bests(best)],
+        [replace(kept, past=past), replace(best, past=past)],
         problem,
         [done],
     )
 
 
-def _roll(problem: MCFLP, width: int, search: dict[str, Any]) -> Case:
-    instance, name = problem.instance, f"{width} period{'s' * (width > 1)} ahead"
-    plan = instance.status_quo()
-    for first in range(max(1, instance.periods - width + 1)):  # the last window already sees the end
-        seen = optimise(name, MCFLP(window(instance, plan, first, first + width)), [], search)
-        if seen.plan is None:
-            return Case(name, problem, None, f"It is stuck in period {instance.labels.periods[first]}. {seen.fault}")
-        plan[:, first : first + width] = seen.plan
-    return Case(name, problem, plan)
-
-
 def look_ahead(problem: MCFLP, windows: Sequence[int], **search: Any) -> Answer:
-    """For each width: plan that many periods, carry out the first, and move on. Against planning all at once."""
+    """For each width: plan that many periods, carry out the first, and move on. Against planning all at once.
+
+    Args:
+        problem: The scenario, from `metaloc.load`.
+        windows: The widths, each a number of periods that are seen at a time.
+        **search: Options of `metaloc.solve`, such as `time_limit`, for each search.
+    """
     if not windows or min(windows) < 1:
         raise InputError("--window: must be 1 or more periods.")
-    cases = [_roll(problem, width, search) for width in sorted(set(windows))]
-    best = need(optimise("full foresight", problem, cases, search))
-    return conclude("Looking ahead", [against(best, case) for case in cases], [*cases, best], problem)
+    names = {width: f"{width} period{'s' * (width > 1)} ahead" for width in sorted(set(windows))}
+    horizons = [
+        RollingHorizon(name, problem, width, search)
+        for width, name in names.items()
+        if width < problem.instance.periods
+    ]
+    foresight = search_for("full foresight", problem, search)
+    first_round = [each.roll([foresight]) for each in horizons]
+    cases = [each.roll([foresight, *first_round]) for each in horizons]
+    *cases, best = settle([*cases, foresight], problem, search, first_round)
+    cases += [Case(name, problem, best.plan) for name in list(names.values())[len(cases) :]]  # these see all periods
+    findings = [against(need(best), case) for case in cases]
+    return conclude("Looking ahead", [*findings, shared_bests(best)], [*cases, best], problem)
 
 
 def _with_budgets(instance: Instance, percent: float) -> Instance:
+    if percent == 100:
+        return instance
     futures = [
         each._replace(budget=None if each.budget is None else each.budget * percent / 100, best=None)
         for each in instance.futures
@@ -80,31 +109,44 @@ def _with_budgets(instance: Instance, percent: float) -> Instance:
 
 
 def what_if(problem: MCFLP, percents: Sequence[float] = (50, 75, 100, 125, 150), **search: Any) -> Answer:
-    """The best plan with every period's budget at each of these percentages."""
+    """The best plan for each of several budgets. Regret is measured from the bests of the largest.
+
+    Args:
+        problem: The scenario, from `metaloc.load`.
+        percents: The budgets, each a percentage of the scenario's in every period.
+        **search: Options of `metaloc.solve`, such as `time_limit`, for each search.
+    """
     if not percents or not all(0 <= percent <= 1e6 for percent in percents):
         raise InputError("--budgets: each percentage must be from 0 to 1,000,000.")
-    cases: list[Case] = []
-    for percent in sorted(set(percents)):
-        scaled = MCFLP(_with_budgets(problem.instance, percent))
-        cases.append(optimise(f"{percent:g}% of budget", scaled, cases[::-1], search))
-    need(cases[-1])
-    low, high = next(case.row() for case in cases if case.objective is not None), cases[-1].row()
-    ends = [
-        f"{row['plan']} serves {row['% of demand']:.1f}% of demand" for row in ([low, high] if low != high else [low])
+    *lower, (name, most) = [
+        (f"{percent:g}% of budget", _with_budgets(problem.instance, percent)) for percent in sorted(set(percents))
     ]
-    return conclude("Demand served against money", [f"{', and '.join(ends)}."], cases, problem)
+    richest = search_for(name, MCFLP(most), search)
+    cases = [search_for(name, measured_as(richest.problem, instance), search) for name, instance in lower]
+    cases = settle([*cases, richest], richest.problem, search)
+    ends = dict.fromkeys([next((case for case in cases if case.objective is not None), cases[-1]), need(cases[-1])])
+    served = ", and ".join(f"{case.name} serves {case.row()['% of demand']:.1f}% of demand" for case in ends)
+    return conclude("Demand served against money", [f"{served}.", shared_bests(cases[-1])], cases, problem)
 
 
 def consistency(problem: MCFLP, closing_share: float = 0.5, **search: Any) -> Answer:
     """Sites that stay open (MCFLP-BC) against sites that may close (MIFLP-BC).
 
-    Without closing costs in the instance, closing costs `closing_share` of opening at level 1.
+    Regret is measured from the bests of the sites that may close.
+
+    Args:
+        problem: The scenario, from `metaloc.load`.
+        closing_share: If the scenario has no closing costs, closing costs this share of opening at level 1.
+        **search: Options of `metaloc.solve`, such as `time_limit`, for each search.
     """
     if not 0 <= closing_share < np.inf:
         raise InputError("--closing-share: must be 0 or more.")
     instance = problem.instance
-    closing = instance.opening_cost[:, :, 0] * closing_share if instance.closing_cost is None else instance.closing_cost
-    steady = optimise("consistent", MCFLP(instance.with_changes(closing_cost=None)), [], search)
-    free = need(optimise("inconsistent", MCFLP(instance.with_changes(closing_cost=closing)), [steady], search))
+    if instance.closing_cost is None:
+        instance = with_bests(instance, None).with_changes(closing_cost=instance.opening_cost[:, :, 0] * closing_share)
+    free = search_for("inconsistent", MCFLP(instance), search)
+    steady = search_for("consistent", measured_as(free.problem, instance.with_changes(closing_cost=None)), search)
+    steady, free = settle([steady, free], free.problem, search)
     why = "Without running costs, closing a site saves no money." if instance.running_cost is None else ""
-    return conclude("Consistent against inconsistent service", [against(free, steady), why], [steady, free], problem)
+    findings = [against(need(free), steady), why, shared_bests(free)]
+    return conclude("Consistent against inconsistent service", findings, [steady, free], problem)

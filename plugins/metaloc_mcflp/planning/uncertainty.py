@@ -1,6 +1,7 @@
 """Plans tried against the futures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,20 @@ from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.arrays import Floats, Ints
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
-from metaloc_mcflp.planning.searching import TIE, GivenPlan, conclude, given_cases, need, optimise
+from metaloc_mcflp.planning.searching import (
+    TIE,
+    GivenPlan,
+    Options,
+    best_known,
+    given_cases,
+    need,
+    search_again,
+    search_for,
+    with_bests,
+)
+from metaloc_mcflp.planning.wording import conclude
 from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.regret import Bests
 
 VALUES, REGRETS, FIRST_STEPS = "Objective by future", "Regret by future", "First steps"
 FOR_ALL, FOR_MEAN = "for all futures", "for the mean demand"
@@ -36,14 +49,14 @@ class _Trial:
     def __init__(self, whole: MCFLP, cases: list[Case]) -> None:
         self._instance, self._cases = whole.instance, cases
         self._values = np.full((len(cases), len(whole.instance.futures)), np.nan)
-        bests = np.array([future.best for future in whole.instance.futures], float)
+        bests = np.array(whole.bests)
         for row, plan in ((row, case.plan) for row, case in zip(self._values, cases, strict=True)):
             if plan is not None:
                 values = [each.exact(plan) for each in whole.valuation.evaluators]
                 row[:] = [value.objective if value.feasible else np.nan for value in values]
-                meets_standards = (whole.valuation.floors.lack(plan) <= 0).all(axis=(1, 2, 3))
-                bests = np.fmax(bests, np.where(meets_standards, row, np.nan))
-        self._regrets = 100 * (bests - self._values) / np.where(bests > 0, bests, 1)
+        self._regrets = (100 * (bests - self._values) / np.where(bests > 0, bests, 1)).round(
+            7
+        ) + 0.0  # without rounding noise
         self._means, self._worst = self._values @ whole.instance.probabilities, self._regrets.max(axis=1)
 
     def tables(self) -> dict[str, Rows]:
@@ -63,8 +76,10 @@ class _Trial:
 
     def findings(self) -> list[str]:
         own, for_mean = self._means[:2]
-        if self._cases[1].objective is None:
-            loss = "The plan for the mean demand is missing, or misses a standard in some future."
+        if not self._cases[1].can_be_built:
+            loss = ""  # the answer reports the failed search
+        elif self._cases[1].objective is None:
+            loss = "The plan for the mean demand misses a standard in some future."
         elif self._instance.aim == "regret":
             loss = f"Planning for the mean demand would make that {percent_at_most(self._worst[1] / 100)}."
         elif own <= for_mean * (1 + TIE):
@@ -107,27 +122,50 @@ def _agreement_text(steps: Rows, period: str) -> str:
     return f"{text} {len(agreed)}: {some_of(agreed)}." if agreed else f"{text} none."
 
 
+def _measured(instance: Instance, own: list[Case]) -> tuple[MCFLP, list[str]]:
+    """The problem whose bests are those of each future's `own` plan, and the notes on given ones that these beat."""
+    bests, found = Bests(instance), np.array([case.objective for case in own], float)
+    bests.raise_to(found)
+    values = [None if np.isnan(best) else float(best) for best in np.fmax(bests.values, found)]
+    return MCFLP(with_bests(instance, values)), bests.notes
+
+
+def _search(instance: Instance, given: list[Case], options: Options) -> list[Case]:
+    """The searches' own plans: for all futures, for their mean demand, and for each alone."""
+    alone = zip(instance.futures, instance.each_future, strict=True)
+    parts = [search_for(FOR_MEAN, MCFLP(_on_mean_demand(instance)), options)]
+    parts += [search_for(f"for '{future.name}' alone", MCFLP(each), options) for future, each in alone]
+    parts = [search_again(case, [*given, *parts], options) for case in parts]
+    whole, _ = _measured(instance, [best_known(case, [], [*given, *parts]) for case in parts[1:]])
+    cases = [search_for(FOR_ALL, whole, options), *parts]
+    return [search_again(case, [*given, *cases], options) for case in cases]
+
+
 def futures(problem: MCFLP, plans: Sequence[GivenPlan] = (), **search: Any) -> Answer:
     """The plan for all futures, that for their mean demand, each future's own and the given ones, in each future.
 
     A regret is the shortfall from the best of these plans in that future, or from its `best` if that is higher.
+
+    Args:
+        problem: A scenario with futures, from `metaloc.load`.
+        plans: Your own plans, each a schedule's or a result's file, or an array of levels by site and period.
+        **search: Options of `metaloc.solve`, such as `time_limit`, for each search.
     """
     instance = problem.instance
     if not instance.futures:
         raise InputError("The scenario has no `futures`. Add some, as in robust.yaml from `metaloc new-scenario`.")
-    given = given_cases(MCFLP(instance.with_changes(aim="expected")), plans)  # regret would search for its bests
-    mean = optimise(FOR_MEAN, MCFLP(_on_mean_demand(instance)), given, search)
-    own: list[Case] = []
-    measured = []
-    for future, alone in zip(instance.futures, instance.each_future, strict=True):
-        own.append(need(optimise(f"for '{future.name}' alone", MCFLP(alone), [mean, *own, *given], search)))
-        measured.append(future._replace(best=max(own[-1].objective or 0.0, future.best or 0.0)))
-    whole = MCFLP(instance.with_changes(futures=tuple(measured)))
-    for_all = need(optimise(FOR_ALL, whole, [mean, *own, *given], search))
-
-    cases = [case._replace(problem=whole) for case in (for_all, mean, *own, *given)]
-    trial, steps = _Trial(whole, cases), _first_steps(instance, [*own, for_all])
-    findings = [*trial.findings(), _agreement_text(steps, instance.labels.periods[0])]
+    given = given_cases(problem, plans)
+    for_all, *parts = _search(instance, given, search)
+    known = [for_all, *parts, *given]
+    whole, notes = _measured(instance, [need(best_known(case, [], known)) for case in parts[1:]])
+    # The plan for all futures wins every tie, so that no loss or disagreement is an accident of the searches.
+    cases = [need(best_known(replace(for_all, problem=whole), given, known))]
+    for case in parts:
+        cases.append(best_known(case, cases, known))
+    steps = _first_steps(instance, [*cases[2:], cases[0]])
+    cases = [replace(case, problem=whole) for case in (*cases, *given)]
+    trial = _Trial(whole, cases)
+    findings = [*notes, *trial.findings(), _agreement_text(steps, instance.labels.periods[0])]
     answer = conclude("Plans against the futures", findings, cases, problem, plans)
     answer.tables = trial.tables() | ({FIRST_STEPS: steps} if steps else {})
     return answer

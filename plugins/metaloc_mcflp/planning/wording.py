@@ -1,0 +1,54 @@
+"""The words of an answer's verdict."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from metaloc import some_of, spoken
+from metaloc_mcflp.evaluation.futures import NO_REGRET
+from metaloc_mcflp.planning.answer import Answer, Case
+from metaloc_mcflp.planning.searching import TIE, GivenPlan
+from metaloc_mcflp.problem import MCFLP
+
+
+def _regret(objective: float) -> str:
+    return f"{spoken(round(NO_REGRET - objective, 6))}%"
+
+
+def against(best: Case, other: Case) -> str:
+    """What the plan of `best` gains over that of `other`."""
+    if other.value is None or best.objective is None:
+        return ""  # the answer reports the failed search
+    if not other.can_be_built:
+        return f"'{other.name}' does not fit the budgets or the rules."
+    own, theirs = best.objective, other.value.objective
+    missed = "" if other.value.feasible else ", which misses a standard"
+    if abs(own - theirs) <= TIE * theirs:
+        # A search that failed to match the plan does not show that nothing beats it.
+        is_unsure = best.note and not missed
+        return "" if is_unsure else f"'{best.name}' gains nothing over '{other.name}'{missed}."
+    if best.problem.instance.aim == "regret":
+        regrets = f"{_regret(own)}, against {_regret(theirs)}"
+        return f"'{best.name}' has a largest regret of {regrets} for '{other.name}'{missed}."
+    amount = spoken(abs(own - theirs)) + (f" ({abs(own / theirs - 1):.2%})" if theirs else "")
+    change = f"gains {amount} over" if own > theirs else f"gives up {amount} against"
+    return f"'{best.name}' {change} '{other.name}'{missed}."
+
+
+def shared_bests(widest: Case) -> str:
+    """Under `aim: regret`, what all rows measure from. `widest` is the row whose bests they are."""
+    problem = widest.problem
+    if problem.instance.aim != "regret":
+        return ""
+    bests = zip(problem.instance.futures, problem.bests, strict=True)
+    values = some_of([f"{spoken(best)} in '{future.name}'" for future, best in bests])
+    source = f"All rows measure it from the bests of '{widest.name}': {values}."
+    return " ".join(["The objective is 100 less the largest regret.", source, *problem.ideal_point.notes])
+
+
+def conclude(
+    question: str, findings: Iterable[str], cases: list[Case], problem: MCFLP, given: Sequence[GivenPlan] = ()
+) -> Answer:
+    """The verdict is the rows' caveats, then `findings`. The files of `problem` and `given` are the inputs."""
+    caveats = [f"The search for '{case.name}' found no feasible plan." if case.fault else case.note for case in cases]
+    inputs = [*problem.input_files(), *(Path(each) for each in given if isinstance(each, str | Path))]
+    return Answer(question, " ".join(filter(None, [*caveats, *findings])), cases, inputs)
