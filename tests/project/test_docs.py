@@ -10,7 +10,8 @@ import metaloc
 from metaloc.cli.app import build_app
 from metaloc.registry import HOOKS
 from metaloc.search.config import KEYS
-from support import ROOT, write
+from metaloc.testing import check_plugins
+from support import ROOT, TOWN, write
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: The paper's study has a test of its own, and a cluster needs an address.
@@ -40,12 +41,17 @@ def shortened(words):
     return [*words, "--certify", 1] if "--certify" in words else words
 
 
+def blocks(page):
+    """The language and the code of each fenced block."""
+    return re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
 @pytest.mark.parametrize("page", cases(PAGES, SLOW_PAGES))
 def test_a_pages_code_runs(cli, page, tmp_path, monkeypatch):
     for folder in ("examples", "configs"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+    for language, code in blocks(page):
         if named := re.match(r"# ([\w-]+\.(?:py|yaml))\n", code):
             write(tmp_path / named[1], code)
         elif language == "python":
@@ -54,6 +60,25 @@ def test_a_pages_code_runs(cli, page, tmp_path, monkeypatch):
             for line in code.splitlines():
                 if line.startswith("metaloc ") and not any(part in line for part in NOT_RUN):
                     assert cli(*shortened(shlex.split(line, comments=True)[1:])).stdout
+
+
+def moves_for_plans():
+    """The code in the manual, the examples and the plugin template that defines a move or an operator for MCFLP-BC."""
+    files = [*sorted((ROOT / "examples").glob("*.py")), ROOT / "metaloc" / "scaffold" / "template" / "package.txt"]
+    sources = [(page.name, code) for page in PAGES for language, code in blocks(page) if language == "python"]
+    sources += [(file.name, file.read_text(encoding="utf-8").replace("$package", "mine")) for file in files]
+    return [pytest.param(code, id=name) for name, code in sources if re.search(r'@metaloc.*problems="mcflp"', code)]
+
+
+@pytest.mark.parametrize("code", moves_for_plans())
+def test_the_manuals_moves_are_sound_on_the_demo_town(code, tmp_path):
+    """Unlike the generated samples, the town has an existing network, and a site that is ruled out."""
+    plugin = write(tmp_path / "shown.py", code)
+    checked = check_plugins([plugin], instances=[TOWN])
+    assert checked.passed and checked.faults == []
+    for name in re.findall(r"^move '(\w+)'", "\n".join(checked.passed), re.MULTILINE):
+        search = {"moves": name, "improvement": "best", "verify": True}
+        assert metaloc.solve(TOWN, search, plugins=[plugin], iterations=2).feasible
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
