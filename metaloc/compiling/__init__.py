@@ -10,8 +10,22 @@ import numba
 from numba.core import event
 
 from metaloc.compiling.cache import KernelCache, caching_in
+from metaloc.compiling.failures import CompileError
+from metaloc.compiling.objects import record
+from metaloc.compiling.primitives import present
+from metaloc.compiling.specialising import specialise
 
-__all__ = ["announce_compiling", "direct", "kernel", "routine", "subroutine"]
+__all__ = [
+    "CompileError",
+    "announce_compiling",
+    "direct",
+    "kernel",
+    "present",
+    "record",
+    "routine",
+    "specialise",
+    "subroutine",
+]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Returned = TypeVar("Returned")

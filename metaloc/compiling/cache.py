@@ -89,3 +89,10 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(Exception):  # a full disk, say, costs only time
             super().save_overload(signature, compiled)
+
+
+class SpecialisedCache(KernelCache):
+    """For a function whose name, and so whose file, has a fingerprint of all its code and its arguments' types."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return codegen.magic_tuple()
