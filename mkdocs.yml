@@ -22,6 +22,7 @@ nav:
   - For researchers:
       - tutorial-move.md
       - tutorial-problem.md
+      - neighbourhoods.md
       - adaptive.md
       - notebooks.md
       - experiments.md

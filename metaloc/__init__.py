@@ -17,11 +17,16 @@ if TYPE_CHECKING:
     from metaloc.errors import MetalocError as MetalocError
     from metaloc.errors import did_you_mean as did_you_mean
     from metaloc.errors import some_of as some_of
+    from metaloc.neighbourhoods.problems import ArrayProblem as ArrayProblem
+    from metaloc.neighbourhoods.shapes import Assignment as Assignment
+    from metaloc.neighbourhoods.shapes import Permutation as Permutation
+    from metaloc.neighbourhoods.shapes import Subset as Subset
     from metaloc.registry.components import Range as Range
     from metaloc.registry.components import acceptance_rule as acceptance_rule
     from metaloc.registry.components import destroy_operator as destroy_operator
     from metaloc.registry.components import initialiser as initialiser
     from metaloc.registry.components import move as move
+    from metaloc.registry.components import neighbourhood as neighbourhood
     from metaloc.registry.components import observer as observer
     from metaloc.registry.components import perturbation as perturbation
     from metaloc.registry.components import repair_operator as repair_operator
@@ -52,12 +57,15 @@ else:
             "contracts.result": ["ComponentError", "Result"],
             "errors": ["Findings", "InputError", "MetalocError", "did_you_mean", "some_of"],
             "lazy": ["lazy_names"],
+            "neighbourhoods.problems": ["ArrayProblem"],
+            "neighbourhoods.shapes": ["Assignment", "Permutation", "Subset"],
             "registry.components": [
                 "Range",
                 "acceptance_rule",
                 "destroy_operator",
                 "initialiser",
                 "move",
+                "neighbourhood",
                 "observer",
                 "perturbation",
                 "repair_operator",

@@ -4,6 +4,36 @@ from metaloc.registry.hookspecs import Callables, hookimpl
 
 
 @hookimpl
+def metaloc_neighbourhoods() -> Callables:
+    from metaloc.neighbourhoods.ready_made import Exchange, Flip, Insert, Reassign, Reverse, Swap, SwapBlocks
+
+    return [Swap, Insert, Reverse, SwapBlocks, Flip, Exchange, Reassign]
+
+
+@hookimpl
+def metaloc_initialisers() -> Callables:
+    from metaloc.neighbourhoods.ready_made import random_solution
+
+    return [random_solution]
+
+
+@hookimpl
+def metaloc_moves() -> Callables:
+    from metaloc.neighbourhoods.descent import Descent
+
+    return [Descent]
+
+
+@hookimpl
+def metaloc_perturbations() -> Callables:
+    from metaloc.neighbourhoods.annealing import SimulatedAnnealing
+    from metaloc.neighbourhoods.iterated import IteratedDescent, Kick
+    from metaloc.neighbourhoods.tabu import TabuSearch
+
+    return [Kick, IteratedDescent, SimulatedAnnealing, TabuSearch]
+
+
+@hookimpl
 def metaloc_acceptance_rules() -> Callables:
     from metaloc.search.accept.annealing import Annealing
     from metaloc.search.accept.late import LateAcceptance

@@ -18,6 +18,8 @@ from metaloc.search.config import KEYS
 CORE = [
     "metaloc",
     *(f"metaloc.{name}" for name in ("alns", "cli", "compiling", "experiments", "files", "report", "testing")),
+    "metaloc.compiling.random",
+    "metaloc.tours",
 ]
 MODULES = [*CORE, "metaloc_tuning", "metaloc_pmedian", "metaloc_mcflp", "metaloc_mcflp.edit", "metaloc_mcflp.planning"]
 

@@ -22,6 +22,7 @@ PUBLIC_MODULES = [
     "metaloc",
     *(f"metaloc.{name}" for name in ("experiments", "alns", "testing", "report", "files", "cli", "compiling")),
     "metaloc.compiling.random",
+    "metaloc.tours",
     "metaloc_tuning",
     "metaloc_mcflp",
     "metaloc_mcflp.edit",

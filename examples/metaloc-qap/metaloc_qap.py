@@ -1,7 +1,6 @@
 """The quadratic assignment problem: place n facilities on n locations so that flow times distance is least."""
 
-from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,79 +8,68 @@ import metaloc
 from metaloc.files import peek, read_text
 
 
-class QAP(metaloc.Problem[np.ndarray]):
+class Matrices(NamedTuple):
+    flow: np.ndarray
+    distance: np.ndarray
+
+
+class QAP(metaloc.Permutation):
     """Quadratic assignment, from QAPLIB files. A solution gives each facility's location, from 0."""
 
-    name = "qap"
-    sense = "min"
-
-    def __init__(self, flow: np.ndarray, distance: np.ndarray) -> None:
-        self.flow, self.distance, self.size = flow, distance, len(flow)
+    name, sense = "qap", "min"
+    neighbourhoods, kicks = ("exchange_locations",), ()
+    default_search = {"extends": "ils", "perturbations.iterated_descent.strength": 10}
 
     @classmethod
-    def recognises(cls, path: Path) -> bool:
+    def recognises(cls, path):
         return path.suffix == ".dat" and peek(path).strip().partition("\n")[0].strip().isdigit()
 
     @classmethod
-    def load(cls, path: Path) -> Self:
+    def load(cls, path):
         try:
             size, *numbers = read_text(path).split()
-            return cls(*np.asarray_chkfinite(numbers, dtype=float).reshape(2, max(int(size), 1), int(size)))
+            matrices = np.asarray_chkfinite(numbers, dtype=float).reshape(2, max(int(size), 1), int(size))
         except ValueError as error:
             raise metaloc.InputError(f"{path}: expected n, then two n × n matrices of numbers: {error}") from None
+        return cls(int(size), Matrices(*matrices))
 
     @classmethod
-    def samples(cls) -> list[Self]:
-        return [cls(*np.random.default_rng(0).integers(10, size=(2, 8, 8)).astype(float))]
+    def samples(cls):
+        return [cls(8, Matrices(*np.random.default_rng(0).integers(10, size=(2, 8, 8)).astype(float)))]
 
-    def evaluate(self, solution: np.ndarray) -> metaloc.Evaluation:
-        return metaloc.Evaluation(float(np.vdot(self.flow, self.distance[solution][:, solution])))
-
-    def decode(self, data: Any) -> np.ndarray:
-        if not isinstance(data, list) or len(data) != self.size or any(place not in data for place in range(self.size)):
-            raise metaloc.InputError(f"solution: expected each number from 0 to {self.size - 1} once.")
-        return np.array(data, dtype=int)
-
-    def searches(self) -> dict[str, dict[str, Any]]:
-        search = {"initialiser": "shuffled", "moves": ["best_exchange"], "perturbations": ["scramble"]}
-        return {"default": search | {"acceptance": "annealing", "stop": {"time": self.size / 10}}}
+    @staticmethod
+    def objective(data, location):
+        total = 0.0
+        for one in range(len(location)):
+            for other in range(len(location)):
+                total += data.flow[one, other] * data.distance[location[one], location[other]]
+        return total
 
 
-def exchange_costs(flow: np.ndarray, placed: np.ndarray) -> np.ndarray:
-    """[r, s]: what exchanging facilities r and s adds. `placed` holds the distances between the facilities."""
+@metaloc.neighbourhood(problems="qap")
+class ExchangeLocations:
+    """Exchange the locations of two facilities."""
 
-    def crossed(matrix: np.ndarray) -> np.ndarray:
-        diagonal = matrix.diagonal()
-        return matrix + matrix.T - diagonal - diagonal[:, None]
+    def draw(self, data, location, rng):
+        first, second = rng.integers(len(location)), rng.integers(len(location))
+        return (first, second) if first != second else None
 
-    # The products exchange the two rows and the two columns. The last term mends the four cells where they meet.
-    return crossed(flow @ placed.T + flow.T @ placed) + crossed(flow) * crossed(placed)
+    def moves(self, data, location, first):
+        for second in range(first + 1, len(location)):
+            yield first, second
 
+    def delta(self, data, location, move):
+        (flow, distance), (r, s) = data, move
+        a, b = location[r], location[s]
+        change = (flow[r, r] - flow[s, s]) * (distance[b, b] - distance[a, a])
+        change += (flow[r, s] - flow[s, r]) * (distance[b, a] - distance[a, b])
+        for other in range(len(location)):
+            if other != r and other != s:
+                c = location[other]
+                change += (flow[r, other] - flow[s, other]) * (distance[b, c] - distance[a, c])
+                change += (flow[other, r] - flow[other, s]) * (distance[c, b] - distance[c, a])
+        return change
 
-@metaloc.initialiser(problems="qap")
-def shuffled(context: metaloc.Context[QAP]) -> np.ndarray:
-    """A random placement."""
-    return context.rng.permutation(context.problem.size)
-
-
-@metaloc.move(problems="qap")
-def best_exchange(places: np.ndarray, context: metaloc.Context[QAP]) -> np.ndarray | None:
-    """Exchange the two facilities that save the most."""
-    costs = exchange_costs(context.problem.flow, context.problem.distance[places][:, places])
-    first, second = divmod(int(costs.argmin()), len(places))
-    if costs[first, second] >= 0:
-        return None
-    better = places.copy()
-    better[first], better[second] = places[second], places[first]
-    return better
-
-
-@metaloc.perturbation(problems="qap")
-def scramble(
-    places: np.ndarray, context: metaloc.Context[QAP], share: Annotated[float, metaloc.Range(0.1, 0.9)] = 0.4
-) -> np.ndarray:
-    """Rotate the locations of a random few facilities, up to this share of them."""
-    count = context.rng.integers(3, max(4, int(share * len(places)) + 1))
-    chosen, changed = context.rng.permutation(len(places))[:count], places.copy()
-    changed[chosen] = np.roll(places[chosen], 1)
-    return changed
+    def apply(self, data, location, move):
+        first, second = move
+        location[first], location[second] = location[second], location[first]

@@ -33,9 +33,7 @@ def plugins(plugins: cli.Plugins = None, as_json: cli.AsJson = False) -> None:
     for kind in CALL_ARGUMENTS:
         lines += ["", f"{kind.replace('_', ' ').upper()}S"]
         for each in (each for each in components if each["kind"] == kind):
-            lines.append(
-                f"  {each['name']}  (from {each['origin']}, for {', '.join(each['problems']) or 'any problem'})"
-            )
+            lines.append(f"  {each['name']}  (from {each['origin']}, for {each['audience']})")
             lines += textwrap.wrap(each["summary"], 100, initial_indent=" " * 6, subsequent_indent=" " * 6)
             lines += [f"      - {_describe_parameter(parameter)}" for parameter in each["parameters"]]
     data = {"problems": problems, "formulations": formulations, "components": components, "faults": registry.faults}

@@ -126,6 +126,10 @@ class Problem(ABC, Generic[Solution]):
         """Like `estimate`, to check a component's claim. Override it if `estimate` changes what components rely on."""
         return self.estimate(solution)
 
+    def check_neighbourhood(self, neighbourhood: Any, solutions: list[Solution]) -> None:
+        """For `metaloc check`, where the problem's own components take neighbourhoods. Raise InputError at a fault."""
+        raise InputError(f"No search of {self.name} takes neighbourhoods. Derive the problem from ArrayProblem.")
+
     def copy(self, solution: Solution) -> Solution:
         """A copy that later edits of the solution cannot reach. Override it if `deepcopy` is too slow."""
         return copy.deepcopy(solution)

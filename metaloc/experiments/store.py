@@ -12,7 +12,7 @@ from metaloc.experiments.tasks import Task
 from metaloc.files import make_folder, read_versioned, write_json
 from metaloc.files.listing import stored_files
 from metaloc.files.locking import FolderLock
-from metaloc.search.defaults import LATER_KEYS
+from metaloc.search.compatibility import with_later_keys
 
 #: The statuses of a run that failed.
 FAILED = ("error", "timeout")
@@ -114,5 +114,5 @@ def _other_release(record: dict[str, Any]) -> str:
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> str:
     return "".join(
-        f"; {key} was {json.dumps(old.get(key)):.300}" for key in new if (LATER_KEYS | old).get(key) != new[key]
+        f"; {key} was {json.dumps(old.get(key)):.300}" for key in new if with_later_keys(old).get(key) != new[key]
     )

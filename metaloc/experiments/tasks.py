@@ -21,8 +21,8 @@ from metaloc.registry import Registry
 from metaloc.registry.discovery import is_file
 from metaloc.registry.in_memory import portable
 from metaloc.registry.sources import modules_beside, package_code
+from metaloc.search.compatibility import as_first_released
 from metaloc.search.config import resolve_search
-from metaloc.search.defaults import as_first_released
 from metaloc.solving.by_model import ExactSettings, find_formulation
 from metaloc.solving.runfile import follow, is_yaml, plugins_beside
 

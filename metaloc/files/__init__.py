@@ -5,6 +5,7 @@ from metaloc.files.folders import OutputFolder, keep_foreign, kinds_held
 from metaloc.files.geometry import centres, shapes, stated_crs, to_lon_lat
 from metaloc.files.tables import Table, companions, is_missing, read_table, whole_number
 from metaloc.files.text import beside, fold, peek, read_text
+from metaloc.files.tsplib import read_tsplib
 from metaloc.files.writing import make_folder, write_bytes, write_csv, write_json, write_text, write_yaml
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "read_json",
     "read_table",
     "read_text",
+    "read_tsplib",
     "read_versioned",
     "read_yaml",
     "shapes",

@@ -119,7 +119,7 @@ class Registry:
 
         def clash(new: Component, old: Component) -> str | None:
             overlap = not new.problems or any(map(old.suits, new.problems))
-            return new.title if new.name == old.name and overlap else None
+            return new.title if new.name == old.name and overlap and new.replaceable == old.replaceable else None
 
         return self.collect(f"metaloc_{kind}s", convert, clash)
 
@@ -127,7 +127,7 @@ class Registry:
         from metaloc.files import fold
 
         named = [each for each in self.components(kind) if fold(each.name) == fold(name)]
-        for each in named:
+        for each in sorted(named, key=lambda each: each.replaceable):
             if each.suits(problem):
                 return each
         if named:

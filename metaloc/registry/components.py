@@ -28,10 +28,14 @@ CALL_ARGUMENTS = {
     "acceptance_rule": ("candidate", "current", "context"),
     "stopping_rule": ("context",),
     "observer": ("outcome", "context"),
+    "neighbourhood": (),
 }
 RESERVED = ("name", "weight")
 #: The kinds that a selection draws by their `weight`.
 DRAWN = ("perturbation", "destroy_operator", "repair_operator")
+WEIGHTED = (*DRAWN, "neighbourhood")
+#: Problems by name, or by a class that they derive from.
+Problems = str | type | Sequence[str | type]
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,12 @@ class Component:
     origin: str = ""
     #: Called before the clock of a search that uses the component starts.
     prepare: Callable[[], object] | None = None
+    #: If there are any, it is only for problems that derive from one of these classes.
+    bases: tuple[type, ...] = ()
+    #: For a move: it goes on with its scan after a gain.
+    resumes: bool = False
+    #: A plugin's component of the same name takes its place, instead of clashing with it.
+    replaceable: bool = False
 
     @property
     def title(self) -> str:
@@ -84,6 +94,15 @@ class Component:
 
     def suits(self, problem: str) -> bool:
         return not self.problems or problem in self.problems
+
+    def fits(self, problem: object) -> bool:
+        """Whether the instance is of a class that the component is for."""
+        return not self.bases or isinstance(problem, self.bases)
+
+    @property
+    def audience(self) -> str:
+        """The problems that it is for, in words."""
+        return ", ".join([*self.problems, *(f"any {base.__name__}" for base in self.bases)]) or "any problem"
 
     @functools.cached_property
     def schema(self) -> type[Schema]:
@@ -102,7 +121,7 @@ class Component:
         return parameters
 
     def to_dict(self) -> dict[str, Any]:
-        described = {key: getattr(self, key) for key in ("kind", "name", "origin", "problems", "summary")}
+        described = {key: getattr(self, key) for key in ("kind", "name", "origin", "problems", "audience", "summary")}
         return described | {"parameters": [parameter.to_dict() for parameter in self.parameters]}
 
     def build(self, values: dict[str, Any]) -> Callable[..., Any]:
@@ -141,6 +160,12 @@ def as_component(kind: str, target: Callable[..., Any]) -> Component:
     marked: Component | None = vars(target).get("_metaloc_component")
     if marked is not None and marked.kind != kind:
         raise TypeError(f"the {marked.title} was handed to the hook for {kind.replace('_', ' ')}s")
+    if kind == "neighbourhood" and marked is None:
+        if not inspect.isclass(target):
+            raise TypeError(f"the neighbourhood {target.__name__} must be a class with methods such as `draw`")
+        if "__init__" not in vars(target):  # its annotated fields are its parameters
+            summary = target.__doc__ or ""
+            dataclass(target).__doc__ = summary
     snake_case = "".join(f"_{c.lower()}" if c.isupper() else c for c in target.__name__).lstrip("_")
     return marked or Component(kind, snake_case, target)
 
@@ -148,7 +173,10 @@ def as_component(kind: str, target: Callable[..., Any]) -> Component:
 class Marker:
     """The decorator for one kind of component: `@metaloc.move` or `@metaloc.move(problems="mcflp")`.
 
+    `problems` are the names of those that the component is for, or classes such as `metaloc.Permutation`.
     `prepare` is called before a search's clock starts, for instance to compile the component's kernels.
+    A move that `resumes` goes on with its scan after a gain: it is written as `solution = yield neighbour`.
+    A `replaceable` component gives way to another plugin's component of the same name.
     """
 
     def __init__(self, kind: str) -> None:
@@ -158,7 +186,14 @@ class Marker:
     def __call__(self, target: Target, /) -> Target: ...
     @overload
     def __call__(
-        self, /, *, name: str = "", problems: str | Sequence[str] = (), prepare: Callable[[], object] | None = None
+        self,
+        /,
+        *,
+        name: str = "",
+        problems: Problems = (),
+        prepare: Callable[[], object] | None = None,
+        resumes: bool = False,
+        replaceable: bool = False,
     ) -> Callable[[Target], Target]: ...
     def __call__(
         self,
@@ -166,19 +201,31 @@ class Marker:
         /,
         *,
         name: str = "",
-        problems: str | Sequence[str] = (),
+        problems: Problems = (),
         prepare: Callable[[], object] | None = None,
+        resumes: bool = False,
+        replaceable: bool = False,
     ) -> Any:
         def mark(target: Target) -> Target:
-            names = (problems,) if isinstance(problems, str) else tuple(problems)
+            listed = [problems] if isinstance(problems, str | type) else problems
+            described = as_component(self.kind, target)
             component = Component(
-                self.kind, name or as_component(self.kind, target).name, target, names, prepare=prepare
+                self.kind,
+                name or described.name,
+                target,
+                problems=tuple(each for each in listed if isinstance(each, str)),
+                prepare=prepare,
+                bases=tuple(each for each in listed if isinstance(each, type)),
+                resumes=resumes,
+                replaceable=replaceable,
             )
             setattr(target, "_metaloc_component", component)  # noqa: B010
             return target
 
         if isinstance(target, str):
             raise TypeError(f"say what '{target}' is: name='{target}' or problems='{target}'")
+        if resumes and self.kind != "move":
+            raise TypeError("only a move can resume")
         return mark if target is None else mark(target)
 
 
@@ -191,3 +238,4 @@ selection = Marker("selection")
 acceptance_rule = Marker("acceptance_rule")
 stopping_rule = Marker("stopping_rule")
 observer = Marker("observer")
+neighbourhood = Marker("neighbourhood")

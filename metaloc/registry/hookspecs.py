@@ -44,6 +44,11 @@ def metaloc_perturbations() -> Callables:
 
 
 @hookspec
+def metaloc_neighbourhoods() -> Callables:
+    """Classes with methods such as `draw`, `delta` and `apply`, which are compiled into the searches that use them."""
+
+
+@hookspec
 def metaloc_destroy_operators() -> Callables:
     """`(solution, context)` returns a partial solution, in any form that the repair operators take."""
 

@@ -10,7 +10,8 @@ from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError, did_you_mean
 from metaloc.files import Document, Schema, fold
 from metaloc.registry import Registry
-from metaloc.registry.components import DRAWN, Component
+from metaloc.registry.components import WEIGHTED, Component
+from metaloc.search.compatibility import Lender
 from metaloc.search.formulas import evaluate_formula, is_formula
 from metaloc.search.starts import read_start
 
@@ -21,6 +22,8 @@ LISTED = {
     "destroy": "destroy_operator",
     "repair": "repair_operator",
     "observers": "observer",
+    "neighbourhoods": "neighbourhood",
+    "kicks": "neighbourhood",
 }
 
 
@@ -30,6 +33,7 @@ class LoopSettings(Schema):
     penalty: Annotated[float, Ge(0)] = 1.0
     restart_after: Annotated[int, Ge(1)] | None = None
     verify: bool = False
+    compiled: bool = True
 
 
 class Pairing(Schema):
@@ -107,8 +111,7 @@ class _Builder:
     def __init__(self, problem: Problem[Any], registry: Registry, reference: float | None) -> None:
         self.problem, self.reference = problem, reference
         self.registry = registry
-        #: What dotted keys may bring in from the search that `borrows` names, by key.
-        self.spare: dict[str, Any] = {}
+        self.lender = Lender({})
         self.config: dict[str, Any] = {
             "initialiser": None,
             **{key: [] for key in LISTED},
@@ -147,9 +150,9 @@ class _Builder:
 
     def set(self, key: str, value: Document) -> None:
         listed = key.removeprefix("add_")
-        self.spare.pop(key, None)
+        self.lender.withdraw(key)
         if key == "borrows":
-            self.spare = self._named(value)
+            self.lender = Lender(self._named(value))
         elif key in SINGLE:
             self.config[key] = self._settings(SINGLE[key], value)
         elif listed in LISTED:
@@ -177,19 +180,12 @@ class _Builder:
         other.start_from(name)
         return other.config
 
-    def _borrow(self, key: str, part: str) -> None:
-        """Bring in the spare component that a dotted key is meant for, if the search's own do not fit it."""
-        if key in SINGLE and part in self.spare.get(key, {}) and part not in self.config[key]:
-            self.config[key] = self.spare[key]
-        elif key in LISTED and part not in [fold(entry["name"]) for entry in self.config[key]]:
-            self.config[key] += [entry for entry in self.spare.get(key, []) if fold(entry["name"]) == part]
-
     def _set_part(self, key: str, value: Document, *path: str) -> None:
         """A dotted key: `acceptance.rho`, `moves.NAME.PARAMETER`, `stop.time` or `evaluation.allocation`.
 
-        The value `...` changes no parameter, but still brings in a spare component.
+        The value `...` changes no parameter, but still borrows the component.
         """
-        self._borrow(key, path[0])
+        self.lender.lend(self.config, key, path[0])
         if value.data is ...:
             return
         if key == "stop" and len(path) <= 2:
@@ -226,9 +222,12 @@ class _Builder:
         if not isinstance(name.data, str):
             raise name.error("expected a component: its name, or `{name: NAME, PARAMETER: VALUE}`.")
         try:
-            return self.registry.component(kind, name.data, self.problem.name)
+            component = self.registry.component(kind, name.data, self.problem.name)
         except InputError as error:
             raise name.error(str(error)) from None
+        if not component.fits(self.problem):
+            raise name.error(f"the {component.title} is for {component.audience}, not for {self.problem.name}.")
+        return component
 
     def _settings(self, kind: str, entry: Document) -> dict[str, Any]:
         given = {fold(key): item for key, item in entry.data.items()} if isinstance(entry.data, Mapping) else {}
@@ -236,7 +235,7 @@ class _Builder:
         settings: dict[str, Any] = {"name": component.name}
         if kind == "destroy_operator":
             settings |= entry.holding({"pairs_with": given.pop("pairs_with", [])}).validate(Pairing).model_dump()
-        if kind in DRAWN:
+        if kind in WEIGHTED:
             settings |= entry.holding({"weight": given.pop("weight", 1.0)}).validate(Weight).model_dump()
         settings |= entry.holding(given).validate(component.schema).model_dump(mode="json")
         try:

@@ -31,7 +31,7 @@ def agree(claimed: Evaluation, true: Evaluation) -> bool:
     return all(math.isclose(*pair, rel_tol=CLAIM_TOLERANCE, abs_tol=DRIFT_AT_ZERO) for pair in pairs)
 
 
-def _value_text(value: Evaluation) -> str:
+def value_text(value: Evaluation) -> str:
     return f"{value.objective:.10g}" + ("" if value.feasible else f" with a violation of {value.violation:.10g}")
 
 
@@ -98,8 +98,17 @@ class Context(Generic[AnyProblem]):
         #: For whatever components want to share within one run.
         self.shared: dict[str, Any] = {}
         self.measures: dict[str, Any] = {}
+        #: What the search keys `neighbourhoods` and `kicks` name, each as a `steps.Neighbourhood`.
+        self.neighbourhoods: list[Any] = []
+        self.kicks: list[Any] = []
+        #: The search key `compiled`.
+        self.compiled = True
         self.time_scale = 1.0
-        self.deadline = self.most_cpu_seconds = self.most_evaluations = math.inf
+        self.deadline = self.most_cpu_seconds = self.most_evaluations = self.most_iterations = math.inf
+        self.start_clock()
+
+    def start_clock(self) -> None:
+        """Count the time from now on."""
         self.started, self._cpu_started = perf_counter(), process_time()
 
     @property
@@ -193,7 +202,7 @@ class Context(Generic[AnyProblem]):
         if agree(claimed, exact):  # the problem's estimate is rough, and the component knew better
             return exact
         self.checks_every_claim = True
-        self.false_claim = f"claimed {_value_text(claimed)} for a solution whose value is {_value_text(exact)}"
+        self.false_claim = f"claimed {value_text(claimed)} for a solution whose value is {value_text(exact)}"
         if self.verify:
             self.score(solution)  # it may be a good one all the same
             raise ValueError(f"it {self.false_claim}")

@@ -5,9 +5,8 @@ from typing import Any
 
 from metaloc.registry import Registry
 from metaloc.search.context import Context, Outcome, Scored, is_better
-from metaloc.search.defaults import LATER_KEYS
 from metaloc.search.operators import Operators
-from metaloc.search.steps import Step
+from metaloc.search.steps import Neighbourhood, Step
 
 BEST, BETTER, ACCEPTED, REJECTED = Outcome
 
@@ -21,16 +20,27 @@ class IteratedLocalSearch:
 
         self.initialiser = step("initialiser", config["initialiser"])
         self.moves = [step("move", each) for each in config["moves"]]
-        self.operators = Operators(LATER_KEYS | config, registry, problem)
+        self.operators = Operators(config, registry, problem)
         self.accept = step("acceptance_rule", config["acceptance"])
         self.stops = [step("stopping_rule", {"name": name, **each}) for name, each in config["stop"].items()]
         self.observers = [step("observer", each) for each in config["observers"]]
         self.steps = [self.initialiser, *self.moves, *self.operators.all, self.accept, *self.stops, *self.observers]
+        self.neighbourhoods, self.kicks = (
+            [Neighbourhood(registry.component("neighbourhood", each["name"], problem), each) for each in config[key]]
+            for key in ("neighbourhoods", "kicks")
+        )
         self.take_first = config["improvement"] == "first"
-        self.after_improvement = (LATER_KEYS | config)["after_improvement"]
+        self.after_improvement = config["after_improvement"]
         self.restart_after = config["restart_after"]
         #: The rule that has used most of its budget.
         self.stopped_by = ""
+
+    def prepare(self, context: Context[Any]) -> None:
+        """Hand the neighbourhoods to the components that search them, which compile now. Then start the clock."""
+        context.neighbourhoods, context.kicks = self.neighbourhoods, self.kicks
+        for step in self.steps:
+            step.before_search(context)
+        context.start_clock()
 
     def run(self, context: Context[Any], start: Any = None) -> None:
         """Search until a rule says stop. The best solution is then in the context."""

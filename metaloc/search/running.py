@@ -11,22 +11,37 @@ from metaloc.errors import MetalocError
 from metaloc.files import Document
 from metaloc.interrupts import on_ctrl_c
 from metaloc.registry import Registry
+from metaloc.search.compatibility import with_later_keys
 from metaloc.search.config import resolve_search
 from metaloc.search.context import CLAIM_TOLERANCE, Context, Outcome, is_better
 from metaloc.search.loop import IteratedLocalSearch
-from metaloc.search.steps import Operator, Step
+from metaloc.search.steps import Neighbourhood, Operator, Step
 
 
 def prepare_search(problem: Problem[Any], config: dict[str, Any], registry: Registry) -> None:
     """Compile ahead of a run: once for several workers, or outside a run's timeout. It may be an exact solve."""
-    problem.prepare(config.get("evaluation", {}))
     with contextlib.suppress(MetalocError):  # the run itself reports that
         if "exact" not in config:
-            IteratedLocalSearch(config, registry, problem.name)
+            prepared(problem, config, registry, np.random.default_rng(0))
         elif config["exact"]["warm_start"]:
-            IteratedLocalSearch(
-                resolve_search([Document("default", "exact")], problem, registry), registry, problem.name
-            )
+            default = resolve_search([Document("default", "exact")], problem, registry)
+            prepared(problem, default, registry, np.random.default_rng(0))
+        else:
+            problem.prepare({})
+
+
+def prepared(
+    problem: Problem[Any], config: dict[str, Any], registry: Registry, rng: np.random.Generator
+) -> tuple[IteratedLocalSearch, Context[Any]]:
+    """A resolved search and its context, with everything compiled and the clock just started."""
+    config = with_later_keys(config)
+    search = IteratedLocalSearch(config, registry, problem.name)
+    problem.prepare(config["evaluation"] | ({} if config["compiled"] else {"compiled": False}))
+    context = Context(problem, rng, config["penalty"])
+    context.verify = context.checks_every_claim = config["verify"]
+    context.compiled = config["compiled"]
+    search.prepare(context)
+    return search, context
 
 
 def run_search(
@@ -39,11 +54,8 @@ def run_search(
 ) -> Result:
     """Run a resolved configuration."""
     shown = {"observers": [*config["observers"], {"name": "progress_bar"}]} if bar else {}
-    search = IteratedLocalSearch(config | shown, registry, problem.name)
-    problem.prepare(config["evaluation"])
     start = problem.decode(config["start"]["solution"]) if config.get("start") else None
-    context = Context(problem, np.random.default_rng(seed), config["penalty"])
-    context.verify = context.checks_every_claim = config.get("verify", False)
+    search, context = prepared(problem, config | shown, registry, np.random.default_rng(seed))
     context.time_scale = time_scale
 
     def result(status: str) -> Result:
@@ -92,7 +104,8 @@ def _result(
     result.iterations, result.evaluations, result.seed = context.iteration, context.evaluations, seed
     result.config = config
     result.trace = [list(point) for point in context.trace]
-    result.components = list(map(_statistics, search.steps))
+    result.components = list(map(_statistics, [*search.steps, *search.neighbourhoods]))
+    result.components += [_statistics(step) | {"kind": "kick"} for step in search.kicks]
     result.cpu_seconds, result.measures = context.cpu_seconds, context.measures
     result.weights = search.operators.course_of_weights()
     return result
@@ -104,4 +117,7 @@ def _statistics(step: Step) -> dict[str, Any]:
     if isinstance(step, Operator):
         row["improvements"] = step.outcomes[Outcome.BEST] + step.outcomes[Outcome.BETTER]
         row |= {outcome.value: count for outcome, count in step.outcomes.items()}
+    if isinstance(step, Neighbourhood):
+        row |= {"calls": step.tries, "improvements": step.gains}
+        row |= {"tries": step.tries, "acceptances": step.acceptances, "gains": step.gains}
     return row

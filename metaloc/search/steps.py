@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Any
 
 from metaloc.contracts.result import ComponentError
+from metaloc.errors import InputError
 from metaloc.registry.components import Component
 from metaloc.search.context import Change, Context, Outcome, Scored, is_better
 
@@ -44,6 +45,28 @@ def _best_of(made: Any, current: Scored, context: Context[Any], take_first: bool
     return better
 
 
+def _resumed(scan: Any, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
+    """Run a move that `resumes`. Each of its `yield`s returns the solution that the scan goes on from."""
+    if not hasattr(scan, "send"):
+        raise TypeError("a move that resumes must be a generator, as in `solution = yield neighbour`")
+    better, base, reply = None, current, None
+    while not context.expired():
+        try:
+            neighbour = scan.send(reply)
+        except StopIteration:
+            break
+        scored = _scored(neighbour, base, better or current, context)
+        if scored is not None and is_better(scored.cost, (better or current).cost):
+            better = context.keep(scored)
+            base = better if take_first else base
+        reply = base.solution
+    return better
+
+
+class NeighbourhoodError(ComponentError):
+    """A fault of a neighbourhood. The component that searched it is not to blame, and so is not named."""
+
+
 class Step:
     """One configured component in one run."""
 
@@ -64,11 +87,22 @@ class Step:
             raise self.failure(error) from error
 
     def failure(self, error: Exception) -> ComponentError:
+        if isinstance(error, NeighbourhoodError):
+            return ComponentError(str(error))
         frames = error.__traceback__
         while frames is not None and frames.tb_next is not None and frames.tb_frame.f_code.co_filename == __file__:
             frames = frames.tb_next
         trace = "".join(traceback.format_exception(type(error), error, frames)).rstrip()
         return ComponentError(f"The {self.component.title} from {self.component.origin} failed.\n{trace}")
+
+    def before_search(self, context: Context[Any]) -> None:
+        """Call the component's method of this name, if it has one."""
+        try:
+            getattr(self.function, "before_search", lambda context: None)(context)
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.failure(error) from error
 
     def _count(self, started: float) -> None:
         self.calls += 1
@@ -104,7 +138,8 @@ class Step:
         started = perf_counter()
         try:
             made = self.function(current.solution, context)
-            better = None if made is None else _best_of(made, current, context, take_first)
+            run = _resumed if self.component.resumes else _best_of
+            better = None if made is None else run(made, current, context, take_first)
         except Exception as error:
             raise self.failure(error) from error
         finally:
@@ -137,3 +172,15 @@ class Operator(Step):
         self.outcomes = dict.fromkeys(Outcome, 0)
         #: For a destroy operator, the repair operators that may follow it.
         self.partners: list[Operator] = []
+
+
+class Neighbourhood(Step):
+    """A neighbourhood in one run. `function` is its object, and the components that search it keep its counts."""
+
+    def __init__(self, component: Component, settings: dict[str, Any]) -> None:
+        super().__init__(component, settings)
+        self.name = component.name
+        #: Random moves come from the neighbourhoods in proportion to this.
+        self.weight: float = settings.get("weight", 1.0)
+        #: The moves that were valued, those of them that were made, and those of these that lowered the cost.
+        self.tries = self.acceptances = self.gains = 0

@@ -48,6 +48,7 @@ class Iterations:
     count: Annotated[int, Ge(0)]
 
     def __call__(self, context: Context[Any]) -> float:
+        context.most_iterations = self.count
         return context.iteration / self.count if self.count else 1.0
 
 

@@ -1,5 +1,6 @@
 """Which components to try, on what, and the outcome."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,12 +11,15 @@ import numpy as np
 from metaloc.contracts.problem import Problem
 from metaloc.errors import InputError, did_you_mean
 from metaloc.files import Document
+from metaloc.neighbourhoods.problems import ArrayProblem
 from metaloc.registry import Registry
 from metaloc.registry.components import CALL_ARGUMENTS, Component
 from metaloc.search.config import resolve_search
-from metaloc.search.context import Context
 from metaloc.search.loop import IteratedLocalSearch
+from metaloc.search.running import prepared
+from metaloc.search.steps import Neighbourhood
 from metaloc.solving.inputs import Instance, as_problem
+from metaloc.testing.neighbourhoods import neighbourhood_fault
 from metaloc.testing.probe import Probe
 
 #: For making the sample solutions of one search, which on a large instance could take long.
@@ -30,14 +34,18 @@ class CheckResult:
     faults: list[str] = field(default_factory=list)
 
 
+def _named_search(name: str, problem: Problem[Any], registry: Registry) -> dict[str, Any]:
+    return resolve_search([Document(name, "check")], problem, registry)
+
+
 def _sample_solutions(problem: Problem[Any], registry: Registry) -> list[Any]:
     """From each of the problem's searches: a first solution, and two perturbations of it."""
+    if isinstance(problem, ArrayProblem):  # its searches would run unchecked neighbourhoods as machine code
+        return [problem.random_solution(np.random.default_rng(seed)) for seed in range(3)]
     solutions = []
-    configs = [resolve_search([Document(name, "check")], problem, registry) for name in problem.searches()]
+    configs = [_named_search(name, problem, registry) for name in problem.searches()]
     for config in (config for index, config in enumerate(configs) if config not in configs[:index]):
-        search = IteratedLocalSearch(config, registry, problem.name)
-        problem.prepare({})
-        context = Context(problem, np.random.default_rng(0))
+        search, context = prepared(problem, config, registry, np.random.default_rng(0))
         context.deadline = context.started + SAMPLE_SECONDS
         solutions.append(search.initialiser.produce(context).solution)
         for _ in range(2):
@@ -55,6 +63,27 @@ def _partner(component: Component, problem: Problem[Any], registry: Registry) ->
     return min(
         usable, key=lambda each: (each.origin != component.origin, each.origin not in registry.requested), default=None
     )
+
+
+def _default_neighbourhoods(problem: Problem[Any], registry: Registry) -> list[Neighbourhood]:
+    return IteratedLocalSearch(_named_search("default", problem, registry), registry, problem.name).neighbourhoods
+
+
+def _first_fault(probes: list[Probe]) -> str | None:
+    for probe in probes:
+        component, name = probe.component, probe.problem.name
+        hint = (
+            ""
+            if component.problems or component.bases
+            else " (it names no problem, so it was tried on all: add problems=...)"
+        )
+        if component.kind == "neighbourhood":
+            if fault := neighbourhood_fault(component, probe.values, probe.problem, probe.inputs):
+                return f"On {name}{hint}: {fault}"
+        elif fault := probe.fault():
+            paired = f", with the {probe.partner.title}," if probe.partner else ""
+            return f"On {name}{hint}, the {component.title} from {component.origin}{paired} {fault}"
+    return None
 
 
 def _chosen(registry: Registry, names: Sequence[str]) -> list[Component]:
@@ -91,9 +120,15 @@ def check_plugins(
         title = f"{component.title} from {component.origin}"
         values = {key: value for key, value in (parameters or {}).items() if key in component.schema.model_fields}
         probes = [
-            Probe(component, values, *each, _partner(component, each[0], registry))
+            Probe(
+                component,
+                values,
+                *each,
+                _partner(component, each[0], registry),
+                functools.partial(_default_neighbourhoods, each[0], registry),
+            )
             for each in zip(samples, inputs, strict=True)
-            if component.suits(each[0].name)
+            if component.suits(each[0].name) and component.fits(each[0])
         ]
         if unknown := set(component.problems) - set(problems):
             result.faults.append(
@@ -103,12 +138,12 @@ def check_plugins(
             result.skipped.append(f"{title}: '{needed[0]}' has no default")
         elif component.kind in PARTNERS and any(probe.partner is None for probe in probes):
             result.skipped.append(f"{title}: there is no {PARTNERS[component.kind].replace('_', ' ')} to try it with")
+        elif not probes and component.replaceable and component.name not in names:
+            continue  # a ready-made component, for which no problem of its shape is at hand
         elif not probes:
             result.skipped.append(f"{title}: its problem has no samples, so give --instance")
-        elif found := next(((probe, fault) for probe in probes if (fault := probe.fault())), None):
-            hint = "" if component.problems else " (it names no problem, so it was tried on all: add problems=...)"
-            paired = f", with the {found[0].partner.title}," if found[0].partner else ""
-            result.faults.append(f"On {found[0].problem.name}{hint}, the {title}{paired} {found[1]}")
+        elif fault := _first_fault(probes):
+            result.faults.append(fault)
         else:
             result.passed.append(title)
     result.faults += [] if names or registry.requested else registry.faults

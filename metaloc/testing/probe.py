@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import itertools
 import math
 import numbers
 import random
@@ -18,7 +17,7 @@ import numpy as np
 from metaloc.contracts.problem import Evaluation, Problem
 from metaloc.registry.components import DRAWN, Component
 from metaloc.search.context import Change, Context, Outcome, Scored, agree, is_better
-from metaloc.search.steps import Operator
+from metaloc.search.steps import Neighbourhood, Operator
 
 #: How long each call may search, and how long after the deadline it may return.
 SECONDS_ALLOWED = 0.5
@@ -26,6 +25,8 @@ GRACE = 0.25
 #: The first call may have to compile.
 FIRST_CALL_SECONDS = 20.0
 MOST_NEIGHBOURS = 100
+#: A move that resumes is told to go on from one in so many of its neighbours.
+TAKEN_EVERY = 3
 COST_PAIRS = [(1.0, 2.0), (2.0, 1.0), (0.0, 0.0), (1.0, 0.0), (-5.0, -7.0), (-7.0, -5.0), (1e9, -1e9)] * 8
 
 LATE = "ignores the deadline. Check context.expired() in long loops."
@@ -61,7 +62,7 @@ def _alarm(seconds: float) -> Iterator[None]:
         signal.setitimer(signal.ITIMER_REAL, *timer)
 
 
-def _global_randomness() -> object:
+def global_randomness() -> object:
     state: Any = np.random.get_state()
     return random.getstate(), state[1].tobytes(), state[2]
 
@@ -75,6 +76,13 @@ class _WatchedContext(Context[Any]):
     def remaining(self) -> float:
         self.has_paced = True
         return super().remaining
+
+
+def _next_neighbour(scan: Any, reply: Any) -> Any:
+    try:
+        return next(scan) if reply is None else scan.send(reply)
+    except StopIteration:
+        return None
 
 
 def _selections(select: Callable[..., Any], context: Context[Any]) -> list[str]:
@@ -98,18 +106,22 @@ class Probe:
         problem: Problem[Any],
         inputs: list[Any],
         partner: Component | None = None,
+        neighbourhoods: Callable[[], list[Neighbourhood]] = list,
     ) -> None:
-        """A destroy or a repair operator is tried together with a `partner` of the other kind."""
+        """A destroy or a repair operator is tried together with a `partner` of the other kind.
+
+        `neighbourhoods` makes those that the component gets if it searches any.
+        """
         self.component, self.values, self.problem, self.inputs = component, values, problem, inputs
-        self.partner = partner
+        self.partner, self._neighbourhoods = partner, neighbourhoods
         self._patience = FIRST_CALL_SECONDS
 
     def fault(self) -> str | None:
         """The first fault found, as the rest of a sentence about the component."""
         try:
-            untouched = _global_randomness()
+            untouched = global_randomness()
             first, second = self._exercise(), self._exercise()
-            if _global_randomness() != untouched or (first != second and None not in (first, second)):
+            if global_randomness() != untouched or (first != second and None not in (first, second)):
                 raise FaultError("uses randomness, or keeps state, outside its context. Draw from context.rng alone.")
             self._check_deadline()
         except FaultError as fault:
@@ -124,6 +136,9 @@ class Probe:
             if component is not None and component.prepare is not None:
                 component.prepare()
         function, context = self.component.build(self.values), _WatchedContext(self.problem, np.random.default_rng(1))
+        if hasattr(function, "before_search"):
+            context.neighbourhoods = self._neighbourhoods()
+            function.before_search(context)
         if self.partner is None:
             return function, context
         other = self.partner.build({})
@@ -173,13 +188,16 @@ class Probe:
         if not is_move and (made is None or isinstance(made, Iterator)):
             raise FaultError("returns a malformed solution: it must return exactly one.")
         seen = []
-        for each in (
-            itertools.islice(made, MOST_NEIGHBOURS) if isinstance(made, Iterator) else [made] * (made is not None)
-        ):
+        each = next(made, None) if isinstance(made, Iterator) else made
+        while each is not None:
             self._check_input(given, before)
             seen.append(self._check_change(each, base) if isinstance(each, Change) else self._check_solution(each))
-            if context.expired():
+            if not isinstance(made, Iterator) or len(seen) == MOST_NEIGHBOURS or context.expired():
                 break
+            if self.component.resumes and len(seen) % TAKEN_EVERY == 0:
+                given, before = self.problem.decode(seen[-1]), seen[-1]
+                base = context.score(given)
+            each = _next_neighbour(made, given if self.component.resumes else None)
         self._check_input(given, before)
         if context.false_claim:
             raise FaultError(f"misreports a score: it {context.false_claim}.")

@@ -15,7 +15,7 @@ from metaloc.registry.discovery import import_plugin
 from support import ROOT, TOWN, importing_from, start
 
 PACKAGES = [ROOT / "metaloc", *ROOT.glob("plugins/metaloc_*"), *ROOT.glob("tuning/metaloc_*")]
-PUBLIC_MODULES = ("cli", "compiling", "compiling.random", "experiments", "files", "report", "testing")
+PUBLIC_MODULES = ("cli", "compiling", "compiling.random", "experiments", "files", "report", "testing", "tours")
 PUBLIC = ["metaloc", *(f"metaloc.{name}" for name in PUBLIC_MODULES)]
 QAP = ROOT / "examples" / "metaloc-qap"
 
@@ -118,8 +118,8 @@ def test_the_qap_example_works_through_its_entry_point(tmp_path):
 def test_the_qap_examples_exchange_costs_hold_for_asymmetric_matrices():
     qap = import_plugin(QAP / "metaloc_qap.py")
     problem, places = qap.QAP.samples()[0], np.arange(8)
-    costs = qap.exchange_costs(problem.flow, problem.distance)
     for first, second in itertools.combinations(places, 2):
         other = places.copy()
         other[[first, second]] = second, first
-        assert costs[first, second] == problem.evaluate(other).objective - problem.evaluate(places).objective
+        delta = qap.ExchangeLocations().delta(problem.data, places, (first, second))
+        assert delta == problem.evaluate(other).objective - problem.evaluate(places).objective

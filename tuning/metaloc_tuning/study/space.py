@@ -25,8 +25,10 @@ _KINDS = {
     "repair": "repair_operator",
     "selection": "selection",
     "observers": "observer",
+    "neighbourhoods": "neighbourhood",
+    "kicks": "neighbourhood",
 }
-_CHOICES = (*_KINDS, "add_moves", "add_perturbations", "add_destroy", "add_repair")
+_CHOICES = (*_KINDS, "add_moves", "add_perturbations", "add_destroy", "add_repair", "add_neighbourhoods", "add_kicks")
 
 
 @dataclass(frozen=True)

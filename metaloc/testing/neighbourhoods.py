@@ -1,0 +1,51 @@
+"""Trying one neighbourhood on one instance."""
+
+from typing import Any
+
+import numpy as np
+
+from metaloc.contracts.problem import Problem
+from metaloc.contracts.result import ComponentError
+from metaloc.errors import InputError
+from metaloc.neighbourhoods.annealing import SimulatedAnnealing
+from metaloc.neighbourhoods.checking import exercise
+from metaloc.neighbourhoods.descent import Descent
+from metaloc.neighbourhoods.problems import ArrayProblem
+from metaloc.neighbourhoods.tabu import TabuSearch
+from metaloc.registry.components import Component
+from metaloc.search.context import Context
+from metaloc.search.steps import Neighbourhood
+from metaloc.testing.probe import global_randomness
+
+
+def _compile(step: Neighbourhood, problem: ArrayProblem) -> None:
+    """Into as many searches as it takes to reach each of its methods."""
+    own = step.function
+    searches: list[Any] = [SimulatedAnnealing()]
+    searches += [Descent()] if hasattr(own, "moves") or hasattr(own, "touched") else []
+    searches += [TabuSearch()] if hasattr(own, "adds") else []
+    for search in searches:
+        context = Context(problem, np.random.default_rng(0))
+        context.neighbourhoods = [step]
+        search.before_search(context)
+
+
+def neighbourhood_fault(
+    component: Component, values: dict[str, Any], problem: Problem[Any], solutions: list[Any]
+) -> str | None:
+    """The first fault found on walks from these solutions, in whole sentences."""
+    untouched = global_randomness()
+    try:
+        step = Neighbourhood(component, values)
+        problem.prepare({})
+        if isinstance(problem, ArrayProblem):
+            for seed, solution in enumerate(solutions):
+                exercise(step, problem, solution, seed)
+            _compile(step, problem)
+        else:
+            problem.check_neighbourhood(step, solutions)
+    except (ComponentError, InputError) as error:
+        return str(error)
+    if global_randomness() != untouched:
+        return f"The {component.title} from {component.origin} uses randomness of its own. Draw from `rng` alone."
+    return None
