@@ -18,6 +18,7 @@ python "$here/evaluation.py" "${reference[@]}"
 python "$here/overhead.py"
 python "$here/against_alns.py"
 python "$here/pruning.py"
+python "$here/verdicts.py"
 if [ $# -ge 2 ]; then
   python "$here/cities.py" "$2"
   python "$here/other_problems.py" "$2"
