@@ -41,6 +41,13 @@ PATH_TOWNS = [
     LONG | {"size": "24 periods", "layout": LAYOUTS},
 ]
 PATH_VARIANTS = {name: TOWN_VARIANTS[name] for name in ("default", "no moves", "recombine only", "trajectory only")}
+#: Above 50 sites `recombine` is the only move. It needs longer runs, in which it collects plans.
+SPLICED_TOWNS = [
+    LARGE | {"size": "80 sites", "layout": LAYOUTS, "seed": 7},
+    LONG | {"size": "60 sites, 24 periods", "layout": LAYOUTS, "sites": 60},
+    UNCAPACITATED | {"size": "60 sites, no capacities", "layout": LAYOUTS, "seed": 7, "areas": 100, "sites": 60},
+]
+SPLICING_VARIANTS = {name: TOWN_VARIANTS[name] for name in ("default", "no moves")}
 #: Basin hopping was made for sites that tile a map at equal costs, and the heat bath for all other covers.
 MAPS = [f"covering/{name}.yaml" for name in ("manhattan/p60", "manhattan/p80", "manhattan/p100", "brooklyn/p70")]
 HOPPING = {"perturbations": ["anneal_cover"]}
@@ -101,7 +108,8 @@ def main():
     if "towns" in arguments.parts:
         ablate("Towns", TOWNS, TOWN_VARIANTS, 2, arguments.seconds, arguments.workers)
     if "paths" in arguments.parts:
-        ablate("Path moves", PATH_TOWNS, PATH_VARIANTS, 6, arguments.seconds / 2, arguments.workers)
+        ablate("Path moves", PATH_TOWNS, PATH_VARIANTS, 10, arguments.seconds / 2, arguments.workers)
+        ablate("Splicing", SPLICED_TOWNS, SPLICING_VARIANTS, 3, 3 * arguments.seconds, arguments.workers)
     if "cities" in arguments.parts:
         ablate("Cities", CITIES, CITY_VARIANTS, 1, 10 * arguments.seconds, arguments.workers)
     if "new-york" in arguments.parts and arguments.data:
@@ -110,8 +118,8 @@ def main():
     if "covers" in arguments.parts and arguments.data:
         data, workers = arguments.data.resolve(), arguments.workers
         maps, budgeted = [data / name for name in MAPS], [data / "budgeted-coverage" / "*" / "scenario.yaml"]
-        ablate("Covers of a map", maps, {"default": {}, "heat bath": HEAT_BATH}, 4, 10 * arguments.seconds, workers)
-        ablate("Budgeted coverage", budgeted, {"default": {}, "hopping": HOPPING}, 4, 3 * arguments.seconds, workers)
+        ablate("Covers of a map", maps, {"default": {}, "heat bath": HEAT_BATH}, 6, 10 * arguments.seconds, workers)
+        ablate("Budgeted coverage", budgeted, {"default": {}, "hopping": HOPPING}, 6, 3 * arguments.seconds, workers)
 
 
 if __name__ == "__main__":

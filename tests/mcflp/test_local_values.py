@@ -6,13 +6,12 @@ from hypothesis import given, settings
 
 import oracles
 from metaloc_mcflp import MCFLP, edit, generate
-from metaloc_mcflp.evaluation.incremental.load_tree import value_of, value_with_credit
-from metaloc_mcflp.evaluation.incremental.state import EVERYWHERE, copy_tracked, count_spending, tracked_value
-from metaloc_mcflp.search.annealing import metropolis as annealing
+from metaloc_mcflp.evaluation.incremental.load_tree import soft_value_of, value_of
+from metaloc_mcflp.evaluation.incremental.state import EVERYWHERE, copy_tracked, tracked_value
+from metaloc_mcflp.search.annealing.metropolis import Parameters, anneal, build_state
 from metaloc_mcflp.search.annealing.proposals import build_proposals
-from metaloc_mcflp.search.covering import state as cover
-from metaloc_mcflp.search.covering.basin_hopping import build_hops, hop
-from metaloc_mcflp.search.covering.heat_bath import bathe, build_bath
+from metaloc_mcflp.search.covering.basin_hopping import build_hopping, hop
+from metaloc_mcflp.search.covering.heat_bath import build_heat_bath, sample
 from metaloc_mcflp.search.covering.model import CoverModel
 from strategies import awkward_instance, random_plan, seeds
 
@@ -72,14 +71,14 @@ def test_the_tracker_refuses_rows_that_a_kernel_could_not_survive(problem, rows)
 
 
 @given(seeds)
-def test_credit_is_taken_in_the_best_amount(seed):
+def test_a_soft_budget_is_exceeded_by_the_best_amount(seed):
     problem, rng = contested(seed), np.random.default_rng(seed)
     problem.tracker.follow(random_plan(problem.instance, rng))
-    purse, money, price, stiffness = problem.tracker.tracked.flows.purse, *rng.uniform([-30, 0, 0.01], [90, 3, 1])
-    buys = np.vectorize(lambda spent: value_of.py_func(purse, 0, spent))
-    value, credit = value_with_credit.py_func(purse, 0, money, price, stiffness)
-    credits = np.append(np.linspace(-money, 300, 200), credit)
-    values = buys(np.maximum(0, money + credits)) - price * credits - stiffness * credits**2 / 2
+    loads, money, price, weight = problem.tracker.tracked.flows.loads, *rng.uniform([-30, 0, 0.01], [90, 3, 1])
+    buys = np.vectorize(lambda spent: value_of.py_func(loads, 0, spent))
+    value, excess = soft_value_of.py_func(loads, 0, money, price, weight)
+    excesses = np.append(np.linspace(-money, 300, 200), excess)
+    values = buys(np.maximum(0, money + excesses)) - price * excesses - weight * excesses**2 / 2
     assert value == close_to(values[-1]) and value >= values.max() - 1e-9
 
 
@@ -93,14 +92,14 @@ def test_annealing_values_its_plans_exactly_and_with_a_short_radius_never_too_hi
     problem.tracker.follow(start)
     lagrangian.survey()
     tracked, movable = copy_tracked(problem.tracker.tracked, None), np.arange(1, instance.sites)
-    proposals = build_proposals(lagrangian.relaxation, lagrangian.prices, movable, [1] * 7, rng)
-    walk = annealing.build_walk(start, lagrangian.prices.money)
+    proposals = build_proposals(lagrangian.relaxation, lagrangian.step_prices, movable, [1] * 7, rng)
+    state = build_state(start, lagrangian.prices.money, np.ones(1))
     for _ in range(4):
-        annealing.anneal(tracked, proposals, walk, annealing.Climate(20.0, 0.01, 1e3, radius), 30.0)
-        count_spending(tracked)
+        anneal(tracked, proposals, state, Parameters(20.0, 0.01, 1e3, radius), 30.0)
+        tracked.recount_spending()
         claims = [(tracked.plan, tracked_value(tracked))]
-        if (best := walk.tally[annealing.BEST_VALUE]) > -np.inf:
-            claims.append((walk.best, (best, 0.0)))
+        if (best := state.status.best_value) > -np.inf:
+            claims.append((state.best, (best, 0.0)))
         for plan, claimed in claims:
             exact = problem.evaluate(plan)
             assert claimed[0] <= exact.objective + 1e-7 and claimed[1] == close_to(exact.violation)
@@ -126,19 +125,19 @@ def test_a_cover_values_its_plans_exactly_where_there_is_nothing_to_share_out(se
     if not len(free := np.flatnonzero(model.has_choice)):
         return
     covered = model.cover(free, np.ones(instance.periods), rng)
-    bath, hops, tally = build_bath(len(free)), build_hops(covered), covered.tally
+    bath, hopping, status = build_heat_bath(len(free)), build_hopping(covered), covered.status
     for turn in range(6):
-        if turn % 2 and tally[cover.COUNT]:
-            hop(covered, hops, 10.0, 5.0, 10**9)
+        if turn % 2 and status.count:
+            hop(covered, hopping, 10.0, 5.0)
         else:
-            bathe(covered, bath, 10.0, 10.0, 10**9)
-        assert sorted(covered.chosen[: int(tally[cover.COUNT])]) == np.flatnonzero(covered.is_open).tolist()
+            sample(covered, bath, 10.0, 10.0)
+        assert sorted(covered.chosen[: status.count]) == np.flatnonzero(covered.is_open).tolist()
         plan = start.copy()
         plan[free] = covered.is_open[:, None] * row
         gain = unlimited.evaluate(plan).objective - unlimited.evaluate(start).objective
-        assert tally[cover.VALUE] == pytest.approx(gain, abs=1e-7)
+        assert status.value == pytest.approx(gain, abs=1e-7)
         if is_single:
-            assert tally[cover.MONEY] == pytest.approx(instance.budget[0] - instance.step_costs(plan).sum(), abs=1e-7)
+            assert status.money == pytest.approx(instance.budget[0] - instance.step_costs(plan).sum(), abs=1e-7)
 
 
 @given(seeds)

@@ -1,7 +1,8 @@
 """The standards' part of the Lagrangian bound.
 
-For any slope s from 0 to 1, min(1, cover) is at most s * cover + 1 - s. With that line in the place of each area's
-access and a price on each floor, a site simply earns a bonus for the services that it offers.
+An area's access is min(1, attraction), where the attraction is the sum of the open sites' shares. For any slope s from
+0 to 1, that is at most s * attraction + 1 - s. With this line in the place of the access, and with a price on each
+floor, a site simply earns a bonus for each service that it offers. The slopes are adjusted along with the prices.
 """
 
 from typing import NamedTuple
@@ -12,10 +13,10 @@ from metaloc_mcflp.model.access import NO_GROUP, Floors
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.reach import Reach
 
-#: A price moves at its full pace where its floor is missed, or passed, by this share of the group's people.
-FULL_PACE = 0.1
+#: A price moves at its full speed where its floor is missed, or passed, by this share of the group's people.
+FULL_SPEED = 0.1
 #: A slope moves this many times faster than a price.
-SLOPE_PACE = 4.0
+SLOPE_SPEED = 4.0
 
 
 class AccessPrices(NamedTuple):
@@ -24,30 +25,32 @@ class AccessPrices(NamedTuple):
 
 
 class PricedAccess:
-    def __init__(self, floors: Floors, reach: Reach, worth: Floats) -> None:
-        """`worth` is about what serving one person adds to the objective, by service."""
+    def __init__(self, floors: Floors, reach: Reach, person_value: Floats) -> None:
+        """`person_value` is about what serving one person adds to the objective, by service."""
         self._floors, self._shape = floors, floors.demand.shape[1:]
         self._by_area = reach.sparse()
         self._by_site = self._by_area.T.tocsr()
-        self._least_scale = np.where(worth > 0, worth, worth.max() or 1.0)[:, None]
+        self._least_scale = np.where(person_value > 0, person_value, person_value.max() or 1.0)[:, None]
         self._per_person = np.divide(1, floors.people, out=np.zeros(floors.people.shape), where=floors.wanted > 0)
         self.prices = AccessPrices(np.zeros(floors.wanted.shape), np.ones(self._shape))
 
     def charge(self, prices: AccessPrices, bonus: Floats) -> tuple[float, float]:
-        """Fill in each site's bonus. Returns what the bound gains beside the bonuses, and what it loses."""
+        """Write `bonus[site, period, service]`. Returns what the bound gains beside the bonuses, and what it loses."""
         value = np.zeros(self._shape)
         for group in self._floors.group:
             value += (prices.floor[..., group] * self._floors.demand).sum(axis=0) * (group != NO_GROUP)
         bonus[:] = (self._by_site @ (value * prices.slope).reshape(-1, self._shape[2]).T).reshape(bonus.shape)
         return float((value * (1 - prices.slope)).sum()), float((prices.floor * self._floors.wanted).sum())
 
-    def trial(self, offered: Floats, step: float) -> AccessPrices:
-        """A step from `prices`. `offered` is by site, period and service, and averaged over the recent passes."""
+    def trial(self, offered: Floats, step_size: float) -> AccessPrices:
+        """New prices to try. `offered[site, period, service]` is the average over the recent passes."""
         floor, slope = self.prices
-        cover = (self._by_area @ offered.reshape(len(offered), -1)).T.reshape(self._shape)
-        short = (self._floors.wanted - self._floors.reached(slope * cover + 1 - slope)) * self._per_person
-        floor = floor + step * np.maximum(floor, self._least_scale) * (short / FULL_PACE).clip(-1, 1)
-        return AccessPrices(np.maximum(0, floor), (slope + SLOPE_PACE * step * (1 - cover).clip(min=-1)).clip(0, 1))
+        attraction = (self._by_area @ offered.reshape(len(offered), -1)).T.reshape(self._shape)
+        short = (self._floors.wanted - self._floors.reached(slope * attraction + 1 - slope)) * self._per_person
+        floor = floor + step_size * np.maximum(floor, self._least_scale) * (short / FULL_SPEED).clip(-1, 1)
+        return AccessPrices(
+            np.maximum(0, floor), (slope + SLOPE_SPEED * step_size * (1 - attraction).clip(min=-1)).clip(0, 1)
+        )
 
     def typical_gain(self) -> Floats:
         """By `Row`: about how many people one site gives access."""

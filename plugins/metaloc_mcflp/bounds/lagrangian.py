@@ -1,7 +1,9 @@
 """Prices that make the relaxation's bound low, found by the volume algorithm (Barahona and Anbil, 2000).
 
 Each pass lets the sites plan at trial prices. A price rises where the recent passes, on average, asked for more than
-there is. Every step is relative to the size of its demand or budget, so units do not matter.
+there is. Each price moves relative to the size of its demand or budget, so units do not matter.
+
+A *descent* is a series of passes over which the step size shrinks from its first value to its least.
 """
 
 import numpy as np
@@ -18,14 +20,14 @@ FIRST_DEMAND_PRICE = 0.5
 LEVEL_FACTORS = 4 ** (0.65 ** np.arange(7))
 #: A service that barely pays keeps this share of its weight as the scale of its prices.
 LEAST_MARGIN = 0.05
-#: The step grows after a pass that could have gone further, and shrinks after PATIENCE passes without a gain.
-FIRST_STEP, LEAST_STEP, GROWTH, SHRINKAGE, PATIENCE = 0.05, 2e-4, 1.05, 0.75, 7
+#: The step size grows after a pass that could have gone further, and shrinks after PATIENCE without a gain.
+FIRST_SIZE, LEAST_SIZE, GROWTH, SHRINKAGE, PATIENCE = 0.05, 2e-4, 1.05, 0.75, 7
 #: A demand's excess counts up to this share of it. Dozens of sites that are alike may all ask for the same people.
 MOST_EXCESS = 0.5
 #: A new pass weighs about MEMORY / passes in the average, within these limits, and up to LEEWAY times more or less.
 MEMORY, MOST_WEIGHT, LEAST_WEIGHT, LEEWAY = 10, 0.1, 0.005, 3
-#: After each descent the step starts again, with twice the patience. The prices have settled once a descent, from
-#: the LEAST_DESCENTS on, gains less than this share of the bound.
+#: After each descent the step size starts again, with twice the patience. The prices have settled once a descent,
+#: from the LEAST_DESCENTS on, gains less than this share of the bound.
 LEAST_DESCENTS, SETTLED_WITHIN = 3, 1e-5
 #: Added to the bound as a share of its terms, for their rounding errors.
 SAFETY = 1e-11
@@ -57,24 +59,22 @@ class Lagrangian:
         self.settled = False
         self._least_scale = self.prices.money / 1000
         self._value, self._excess = np.inf, self.prices
-        self._step, self._failures, self._bound_at_restart = FIRST_STEP, 0, np.inf
+        self._step_size, self._failures, self._bound_at_restart = FIRST_SIZE, 0, np.inf
 
-    @staticmethod
-    def prepare() -> None:
-        """Compile the kernel."""
-        prepare()
+    #: Compile the kernel.
+    prepare = staticmethod(prepare)
 
     def improve(self) -> None:
-        """One pass."""
+        """Make one pass, at prices that are a little different from the best so far."""
         self.passes += 1
         if self.passes <= len(LEVEL_FACTORS):
             self._seek_level(LEVEL_FACTORS[self.passes - 1])
         else:
-            self._take_step()
+            self._move_prices()
         self.settled |= self.bound <= 0
 
     def survey(self) -> None:
-        """Make the relaxation's `worth` and `regret` exact for the best prices."""
+        """Make the relaxation's `profit` and `reduced_cost` exact for the best prices."""
         self._pass(self.prices, thorough=True)
 
     @property
@@ -99,7 +99,7 @@ class Lagrangian:
         return earned + paid - owed, excess
 
     def _margin(self, money: Floats) -> Floats:
-        """[period, service, 1]: the most that a site earns from a person. It is the scale of the demand's prices."""
+        """[stage, service, 1]: the most that a site earns from a person. It is the scale of the demand's prices."""
         return np.asarray(np.maximum(self._weight - money[:, None, None] * self._cheapest, LEAST_MARGIN * self._weight))
 
     def _first_prices(self, money: Floats) -> Prices:
@@ -117,19 +117,21 @@ class Lagrangian:
         demand = excess.demand * self._per_demand * self._margin(self.prices.money)
         return Prices(demand, scale * _share_of(excess.money, self._limits.money).clip(-1, 1))
 
-    def _take_step(self) -> None:
+    def _move_prices(self) -> None:
         way, margin = self._scaled(self._excess), self._margin(self.prices.money)
-        demand = self.prices.demand + self._step * np.minimum(way.demand, MOST_EXCESS * margin)
-        trial = Prices(demand.clip(0, self._weight), np.maximum(0, self.prices.money + self._step * way.money))
+        demand = self.prices.demand + self._step_size * np.minimum(way.demand, MOST_EXCESS * margin)
+        trial = Prices(demand.clip(0, self._weight), np.maximum(0, self.prices.money + self._step_size * way.money))
         floors = (
-            self.access.trial(self.offered / self._averaged, self._step) if self.access and self._averaged else None
+            self.access.trial(self.offered / self._averaged, self._step_size)
+            if self.access and self._averaged
+            else None
         )
         value, excess = self._pass(trial, floors=floors)
         if value < self._value:
             if self.access and floors:
                 self.access.prices = floors
             if self._dot(_minus(trial, self.prices), excess) > 0:
-                self._step = min(1.0, self._step * GROWTH)
+                self._step_size = min(1.0, self._step_size * GROWTH)
             self.prices, self._value, self._failures = trial, value, 0
         else:
             self._fail()
@@ -138,12 +140,12 @@ class Lagrangian:
     def _fail(self) -> None:
         self._failures += 1
         if self._failures == PATIENCE << self._descents:
-            self._step, self._failures = self._step * SHRINKAGE, 0
-        if self._step < LEAST_STEP:
+            self._step_size, self._failures = self._step_size * SHRINKAGE, 0
+        if self._step_size < LEAST_SIZE:
             self._descents += 1
             has_gained = self._bound_at_restart - self.bound > SETTLED_WITHIN * self.bound
             self.settled = self._descents >= LEAST_DESCENTS and not has_gained
-            self._step, self._bound_at_restart = FIRST_STEP, self.bound
+            self._step_size, self._bound_at_restart = FIRST_SIZE, self.bound
 
     def _average(self, excess: Prices) -> None:
         """Within its leeway, the new pass gets the weight that makes the average shortest."""

@@ -1,7 +1,13 @@
-"""A period's curve of value against money, for levels that keep changing.
+"""The cached evaluation, for levels that keep changing.
 
-A tier's load depends only on which sites offer that service at no higher cost, so it is memoised under a hash of
-that set. On a miss the flow kept for the (period, service) is repaired, not rebuilt. The memo has a fixed size.
+A period's *curve* gives its value as a function of the money for serving people. The curve is concave and piecewise
+linear, with one piece for each open tier. It is traced for the *working levels*, which `set_level` changes.
+
+A tier's load depends only on the set of sites that offer its service at no higher cost. So loads are memoised under a
+hash of that set, the xor of one random key for each site (Zobrist, 1970). Where the memo fails, the flow that is kept
+for the period and the service is repaired. The memo has a fixed size, and a new entry replaces the one in its slot.
+
+All functions here write only to the `Curves`, unless they say otherwise.
 """
 
 from typing import NamedTuple
@@ -10,88 +16,67 @@ import numpy as np
 
 from metaloc.compiling import kernel, subroutine
 from metaloc_mcflp.evaluation.compiling import compiler
-from metaloc_mcflp.evaluation.max_flow import NEVER, Flow, Paths, build_paths, empty, fill
-from metaloc_mcflp.evaluation.network import Network, left_after, money_left, out_of_range
-from metaloc_mcflp.model.arrays import Floats, Ints, Levels, Plan
+from metaloc_mcflp.evaluation.max_flow import FlowTables, build_flow_tables, empty, fill, flow_in
+from metaloc_mcflp.evaluation.network import NEVER, Network, left_after, out_of_range, spending
+from metaloc_mcflp.model.arrays import Floats, Ints, Levels, Plan, Records, record, records
 
 MOST_MEMO_SLOTS = 2**20
-SLICE = 20_000_000
-_MIXER = 0x5851F42D4C957F2D
+#: A long kernel returns after about this much `work_done`, so that its caller can read the clock.
+WORK_PER_CALL = 20_000_000
+#: An odd multiplier that mixes the bits of a hash.
+MIXER = 0x5851F42D4C957F2D
 
-
-class KeptFlows(NamedTuple):
-    """The parts of a Flow for every [period, service]."""
-
-    sent: Floats
-    unserved: Floats
-    load: Floats
-    exhausted: Ints
-    member: Ints  # the sites that the flow was last computed for
-    settled: Ints  # the sites before this position have their final load
-    paths: Paths
+#: An offer's random `key`. It `is_open` in the working levels, and `is_in_flow` if the kept flow was found with it.
+OFFER = record(key=int, is_open=int, is_in_flow=int)
+ENTRY = record(key=int, value=float)
+#: While one service's tiers are passed in order: the `key` of the open sites so far, and the position up to which the
+#: kept flow has been `compared` with the working levels.
+CURSOR = record(key=int, compared=int)
+#: A corner of a curve: the money `spent` on serving people, and the `value` that it buys.
+CORNER = record(spent=float, value=float)
 
 
 class Curves(NamedTuple):
     network: Network
-    kept: KeptFlows
+    kept: FlowTables  # with a row for each period
+    settled: Ints  # [period, service]: the sites before this position have their final load in the kept flow
     levels: Ints  # [period, site]: the working levels
-    offered: Ints  # [period, service, site]
-    site_key: Ints  # [period, service, site]: random bits
-    tier_key: Ints  # [period, tier]: xor of its open sites' keys
-    memo_key: Ints  # [slot, 0], beside its value for one memory access
-    memo_value: Floats  # [slot, 1]
-    set_key: Ints  # [service], during a walk: xor of the tiers passed
-    compared: Ints  # [service], during a walk: the position up to which the kept flow has the right sites
-    spent: Floats  # the corners of the last curve
-    value: Floats
+    offers: Records  # [period, service, site]: OFFER
+    tier_key: Ints  # [period, tier]: the xor of the keys of its open offers, and so 0 if it has none
+    memo: Records  # [slot]: ENTRY
+    cursors: Records  # [service]: CURSOR
+    corners: Records  # [corner]: CORNER, of the curve that was last traced
 
 
 def build_curves(network: Network) -> Curves:
-    periods, services, areas = network.demand.shape
-    sites, edges = len(network.initial), len(network.graph.edge_area)
-
-    def whole(*shape: int) -> Ints:
-        return np.zeros(shape, np.int64)
-
-    pairs = (periods, services, sites)
-    kept = KeptFlows(
-        sent=np.zeros((periods, services, edges)),
-        unserved=network.demand.copy(),
-        load=np.zeros(pairs),
-        exhausted=np.full(network.demand.shape, NEVER),
-        member=whole(*pairs),
-        settled=whole(periods, services),
-        paths=build_paths(areas, sites),
-    )
-    memo = whole(min(MOST_MEMO_SLOTS, 1 << (sites + (8 * periods * services).bit_length())), 2)
+    """With every site closed."""
+    shape = periods, services, sites = network.cost.shape
     return Curves(
         network,
-        kept,
-        levels=whole(periods, sites),
-        offered=whole(*pairs),
-        site_key=np.random.default_rng(0).integers(1, 2**63, pairs),
-        tier_key=whole(periods, services * sites),
-        memo_key=memo,
-        memo_value=memo.view(np.float64),
-        set_key=whole(services),
-        compared=whole(services),
-        spent=np.zeros(services * sites + 1),
-        value=np.zeros(services * sites + 1),
+        build_flow_tables(network, periods),
+        settled=np.zeros((periods, services), np.int64),
+        levels=np.zeros((periods, sites), np.int64),
+        offers=records(OFFER, shape, key=np.random.default_rng(0).integers(1, 2**63, shape)),
+        tier_key=np.zeros((periods, services * sites), np.int64),
+        memo=records(ENTRY, min(MOST_MEMO_SLOTS, 1 << (sites + (8 * periods * services).bit_length()))),
+        cursors=records(CURSOR, services),
+        corners=records(CORNER, services * sites + 1),
     )
 
 
 @subroutine
-def effort(curves: Curves) -> int:
-    """Grows with the work done on flows. A long kernel returns after each SLICE of it, so that the clock is read."""
-    return int(curves.kept.paths.visit[0] * (len(curves.network.graph.edge_area) + 100))
+def work_done(curves: Curves) -> int:
+    """A count that grows with the work on the kept flows."""
+    return int(curves.kept.tree.counts.searches * (len(curves.network.graph.edge_area) + 100))
 
 
 @subroutine
 def toggle(curves: Curves, period: int, service: int, site: int) -> None:
-    curves.offered[period, service, site] ^= 1
-    tier = curves.network.offers.rank[period, service, site]
+    """Open an offer that is closed, or close one that is open. `curves.levels` stays as it is."""
+    offer, tier = curves.offers[period, service, site], curves.network.offers.rank[period, service, site]
+    offer.is_open ^= 1
     if tier != NEVER:
-        curves.tier_key[period, tier] ^= curves.site_key[period, service, site]
+        curves.tier_key[period, tier] ^= offer.key
 
 
 @subroutine
@@ -104,6 +89,7 @@ def set_level(curves: Curves, period: int, site: int, level: int) -> None:
 
 @subroutine
 def set_levels(curves: Curves, plan: Plan, period: int) -> None:
+    """Make the period's working levels those of the plan."""
     for site in range(len(plan)):
         set_level(curves, period, site, plan[site, period])
 
@@ -111,26 +97,23 @@ def set_levels(curves: Curves, plan: Plan, period: int) -> None:
 @subroutine
 def _repair_flow(curves: Curves, period: int, tier: int) -> float:
     """Bring the kept flow up to date as far as this tier, and return the tier's load."""
-    network, kept, offers = curves.network, curves.kept, curves.network.offers
+    network, offers = curves.network, curves.network.offers
     service, end = offers.service[period, tier], offers.end[period, tier]
-    at = (period, service)
-    flow = Flow(
-        network.demand[at], offers.rank[at], kept.sent[at], kept.unserved[at], kept.load[at], kept.exhausted[at]
-    )
-    sites, member, offered, capacity = offers.sites[at], kept.member[at], curves.offered[at], network.capacity[at]
-    for position in range(curves.compared[service], end):
+    flow, at = flow_in(network, curves.kept, period, period, service), (period, service)
+    sites, by_site, capacity = offers.sites[at], curves.offers[at], network.capacity[at]
+    for position in range(curves.cursors[service].compared, end):
         site = sites[position]
-        if member[site] != offered[site]:
-            member[site] = offered[site]
+        if by_site[site].is_in_flow != by_site[site].is_open:
+            by_site[site].is_in_flow = by_site[site].is_open
             if flow.load[site] != 0:
                 empty(network.graph, flow, site)
-            kept.settled[at] = min(kept.settled[at], offers.begin[period, flow.rank[site]])
-    curves.compared[service] = end
-    for position in range(kept.settled[at], end):
+            curves.settled[at] = min(curves.settled[at], offers.begin[period, flow.rank[site]])
+    curves.cursors[service].compared = end
+    for position in range(curves.settled[at], end):
         site = sites[position]
-        if member[site] and flow.load[site] < capacity[site]:
-            fill(network.graph, flow, kept.paths, site, capacity[site])
-    kept.settled[at] = max(kept.settled[at], end)
+        if by_site[site].is_in_flow and flow.load[site] < capacity[site]:
+            fill(network.graph, flow, curves.kept.tree, site, capacity[site])
+    curves.settled[at] = max(curves.settled[at], end)
     load = 0.0
     for position in range(offers.begin[period, tier], end):
         load += flow.load[sites[position]]
@@ -138,23 +121,28 @@ def _repair_flow(curves: Curves, period: int, tier: int) -> float:
 
 
 @subroutine
+def rewind(curves: Curves, service: int) -> None:
+    """Start a pass over the service's tiers."""
+    curves.cursors[service].key = curves.cursors[service].compared = 0
+
+
+@subroutine
 def next_load(curves: Curves, period: int, tier: int, service: int) -> float:
-    """The load of the next open tier in a walk that began by zeroing the service's `set_key` and `compared`."""
-    key = curves.set_key[service] = curves.set_key[service] ^ curves.tier_key[period, tier]
-    slot = key & (len(curves.memo_key) - 1)
-    if curves.memo_key[slot, 0] != key:
-        curves.memo_value[slot, 1] = _repair_flow(curves, period, tier)
-        curves.memo_key[slot, 0] = key
-    load: float = curves.memo_value[slot, 1]
-    return load
+    """The tier's load. After `rewind`, it must be called for each of the service's open tiers in order."""
+    curves.cursors[service].key ^= curves.tier_key[period, tier]
+    key = curves.cursors[service].key
+    entry = curves.memo[key & (len(curves.memo) - 1)]
+    if entry.key != key:
+        entry.key, entry.value = key, _repair_flow(curves, period, tier)
+    return float(entry.value)
 
 
 @subroutine
 def trace_curve(curves: Curves, period: int, money: float) -> int:
-    """Write the corners of the working levels' curve until they pass `money`. Returns the index of the last."""
+    """Write `curves.corners` for the working levels, until they pass `money`. Returns the index of the last corner."""
     offers = curves.network.offers
-    for service in range(len(curves.set_key)):
-        curves.set_key[service] = curves.compared[service] = 0
+    for service in range(len(curves.cursors)):
+        rewind(curves, service)
     last, spent, value = 0, 0.0, 0.0
     for tier in range(offers.tiers[period]):
         if curves.tier_key[period, tier] != 0:
@@ -163,44 +151,57 @@ def trace_curve(curves: Curves, period: int, money: float) -> int:
             spent += load * offers.cost[period, tier]
             value += load * curves.network.weight[service]
             last += 1
-            curves.spent[last], curves.value[last] = spent, value
+            curves.corners[last].spent, curves.corners[last].value = spent, value
             if spent > money:
                 break
     return last
 
 
 @subroutine
-def value_at(curves: Curves, last: int, money: float) -> float:
-    spent, value = curves.spent, curves.value
-    if money >= spent[last]:
-        return float(value[last])
-    while spent[last - 1] > money:
+def slope(corners: Records, corner: int) -> float:
+    """The value of one unit of money on the piece that ends at this corner."""
+    start, end = corners[corner - 1], corners[corner]
+    return float((end.value - start.value) / (end.spent - start.spent))
+
+
+@subroutine
+def value_at(corners: Records, last: int, money: float) -> float:
+    """The value that this money buys, on the curve whose corners go up to the index `last`."""
+    if money >= corners[last].spent:
+        return float(corners[last].value)
+    while corners[last - 1].spent > money:
         last -= 1
-    slope = (value[last] - value[last - 1]) / (spent[last] - spent[last - 1])
-    return float(value[last - 1] + slope * (money - spent[last - 1]))
+    return float(corners[last - 1].value + slope(corners, last) * (money - corners[last - 1].spent))
+
+
+@subroutine
+def period_value(curves: Curves, period: int, money: float) -> float:
+    """The value that this money buys with the working levels."""
+    return value_at(curves.corners, trace_curve(curves, period, money), money)
 
 
 @subroutine
 def _period_key(plan: Plan, period: int) -> int:
-    key = (period + 1) * _MIXER
+    """A hash of all that a period's outcome depends on: its levels, and those of the period before."""
+    key = (period + 1) * MIXER
     for site in range(len(plan)):
-        key = (key ^ ((plan[site, period] << 8) | plan[site, max(period - 1, 0)])) * _MIXER
+        key = (key ^ ((plan[site, period] << 8) | plan[site, max(period - 1, 0)])) * MIXER
         key ^= (key >> 29) & (2**35 - 1)
     return key
 
 
 @subroutine
 def period_outcome(curves: Curves, plan: Plan, period: int) -> float:
-    """The period's value, or its overspend as a negative number. It is memoised."""
+    """The period's value in this plan, or its overspend as a negative number. It is memoised too."""
     key = _period_key(plan, period)
-    slot = key & (len(curves.memo_key) - 1)
-    if curves.memo_key[slot, 0] != key:
-        outcome = money_left(curves.network, plan, period)
+    entry = curves.memo[key & (len(curves.memo) - 1)]
+    if entry.key != key:
+        outcome = left_after(curves.network.budget[period], spending(curves.network.steps, plan, period))
         if outcome >= 0:
             set_levels(curves, plan, period)
-            outcome = value_at(curves, trace_curve(curves, period, outcome), outcome)
-        curves.memo_key[slot, 0], curves.memo_value[slot, 1] = key, outcome
-    return float(curves.memo_value[slot, 1])
+            outcome = period_value(curves, period, outcome)
+        entry.key, entry.value = key, outcome
+    return float(entry.value)
 
 
 @kernel
@@ -216,6 +217,15 @@ def estimate(curves: Curves, plan: Plan) -> tuple[float, float]:
     return value, overspend
 
 
+@subroutine
+def value_with_levels(curves: Curves, period: int, sites: Ints, levels: Levels, spent: float) -> float:
+    """Give `sites[index]` the working level `levels[index]`, and return the period's value if steps cost `spent`."""
+    for index in range(len(sites)):
+        if curves.levels[period, sites[index]] != levels[index]:
+            set_level(curves, period, sites[index], levels[index])
+    return period_value(curves, period, max(0.0, left_after(curves.network.budget[period], spent)))
+
+
 @kernel
 def value_alternatives(
     curves: Curves, plan: Plan, period: int, sites: Ints, levels: Levels, spent: Floats, done: int, values: Floats
@@ -225,13 +235,10 @@ def value_alternatives(
     An alternative gives the `sites` the `levels[alternative, site]` and has `spent[alternative]` on all steps. It
     writes `values[alternative]` from the alternative `done` on, and returns how many are then done.
     """
-    until = effort(curves) + SLICE
+    until = work_done(curves) + WORK_PER_CALL
     set_levels(curves, plan, period)
-    while done < len(values) and effort(curves) <= until:
-        for index, site in enumerate(sites):
-            set_level(curves, period, site, levels[done, index])
-        money = max(0.0, left_after(curves.network.budget[period], spent[done]))
-        values[done] = value_at(curves, trace_curve(curves, period, money), money)
+    while done < len(values) and work_done(curves) <= until:
+        values[done] = value_with_levels(curves, period, sites, levels[done], spent[done])
         done += 1
     return done
 

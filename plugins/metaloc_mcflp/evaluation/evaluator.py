@@ -1,4 +1,4 @@
-"""Plans' values and allocations: the Python face of the kernels."""
+"""The values and allocations of plans for one forecast. It checks each plan, and then calls the kernels."""
 
 import functools
 from collections.abc import Callable, Iterator
@@ -9,8 +9,9 @@ import numpy as np
 from metaloc import Evaluation
 from metaloc.compiling import direct
 from metaloc_mcflp.evaluation.cached import Curves, build_curves, estimate
-from metaloc_mcflp.evaluation.full import allocate, allocate_nearest, build_allocation
-from metaloc_mcflp.evaluation.max_flow import among
+from metaloc_mcflp.evaluation.full import allocate, allocate_nearest
+from metaloc_mcflp.evaluation.graph import among
+from metaloc_mcflp.evaluation.max_flow import build_flow_tables
 from metaloc_mcflp.evaluation.network import Network, build_network
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.instance import Instance
@@ -29,12 +30,21 @@ class Assignments(NamedTuple):
     amount: Floats
 
 
+#: From the network, the plan, a period and its `sent[service, edge]`: the service, edge and amount of each flow.
+ListFlows = Callable[[Network, Plan, int, Floats], tuple[Ints, Ints, Floats]]
+
+
+def _as_they_are(network: Network, plan: Plan, period: int, sent: Floats) -> tuple[Ints, Ints, Floats]:
+    service, edge = np.nonzero(sent > 1e-12 * network.demand[period][:, network.graph.edge_area])
+    return service, edge, sent[service, edge]
+
+
 class Evaluator:
     """For the instance's own demand and budgets. It knows neither futures nor standards."""
 
     def __init__(self, instance: Instance, most_budget: Floats | None = None) -> None:
         self.network = build_network(instance, most_budget)
-        self._allocation = build_allocation(self.network)
+        self._tables = build_flow_tables(self.network, 1)
         self._shape = (instance.sites, instance.periods)
         self._top = instance.services
 
@@ -48,6 +58,7 @@ class Evaluator:
         return direct(estimate, (self.curves,), np.zeros(self._shape, np.int64))
 
     def forget(self) -> None:
+        """Empty the caches."""
         for cache in ("curves", "_estimate"):
             vars(self).pop(cache, None)
 
@@ -78,27 +89,29 @@ class Evaluator:
     def exact(self, plan: Plan) -> Evaluation:
         """From nothing, so that the same plan always gets the same bits."""
         plan = self.as_array(plan)
-        return self._checked(plan, allocate(self._network_for(plan), self._allocation, plan, 0, self._shape[1]))
+        return self._checked(plan, allocate(self._network_for(plan), self._tables, plan, 0, self._shape[1]))
 
     def cached(self, plan: Plan) -> Evaluation:
         """The exact value up to rounding, paying only for what is new."""
         return self._checked(plan, self._estimate(self.as_array(plan)))
 
     def nearest(self, plan: Plan) -> Evaluation:
-        return self._checked(plan, allocate_nearest(self.network, self._allocation, self.as_array(plan)))
+        """With the people sent to their nearest sites, which may serve fewer of them."""
+        return self._checked(plan, allocate_nearest(self.network, self._tables, self.as_array(plan)))
 
     def flows(self, plan: Plan) -> Iterator[Floats]:
-        """Each period's flows by service and edge, in an array that the next period overwrites."""
+        """Each period's `sent[service, edge]`, in an array that the next period overwrites."""
         plan = self.as_plan(plan)
         network = self._network_for(plan)
         for period in range(self._shape[1]):
-            allocate(network, self._allocation, plan, period, period + 1)
-            yield self._allocation.sent
+            allocate(network, self._tables, plan, period, period + 1)
+            yield self._tables.sent[0]
 
-    def assignments(self, plan: Plan) -> Assignments:
+    def assignments(self, plan: Plan, list_flows: ListFlows = _as_they_are) -> Assignments:
+        """Who goes where. `list_flows` may rearrange each period's flows as it lists them."""
         graph, parts = self.network.graph, []
         for period, sent in enumerate(self.flows(plan)):
-            service, edge = np.nonzero(sent > 1e-12 * self.network.demand[period][:, graph.edge_area])
-            ends = (graph.edge_area[edge], graph.edge_site[edge])
-            parts.append((np.full(len(edge), period), service, *ends, sent[service, edge]))
+            service, edge, amount = list_flows(self.network, plan, period, sent)
+            area = graph.edge_area[edge].astype(np.int64)
+            parts.append((np.full(len(edge), period), service, area, graph.edge_site[edge], amount))
         return Assignments(*map(np.concatenate, zip(*parts, strict=True)))

@@ -36,7 +36,7 @@ def weights_of(instance: Instance, bests: Callable[[], Sequence[float]]) -> Weig
 
 
 def stack(networks: Sequence[Network]) -> Network:
-    """The futures' networks as one with a stage in the place of each period. The rules for steps stay by period."""
+    """The futures' networks as one with a stage in the place of each period. The `steps` stay by period."""
     if len(networks) == 1:
         return networks[0]
     by_stage = ("demand", "attracted", "capacity", "useful_capacity", "cost", "budget")

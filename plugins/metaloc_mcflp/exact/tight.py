@@ -117,7 +117,7 @@ class Tight(LevelFormulation):
 
     def _add_loads(self, stage: int, site: int) -> list[tuple[float, Any]]:
         network, period, spending = self.network, stage % self.instance.periods, []
-        steps, budget, change = self.steps[period, site], network.budget[stage], network.change[period, site]
+        steps, budget, change = self.steps[period, site], network.budget[stage], network.steps.change[period, site]
         for service in reversed(range(self.instance.services)):
             key, name = (stage, service, site), f"{stage}_{service}_{site}"
             offering, cost, capacity = (

@@ -1,5 +1,6 @@
 """Access, which depends on the plan alone, and the standards as floors on it."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from metaloc_mcflp.model.aims import EACH_AREA, Standard
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.rules import highest_levels
 
 #: A standard may be missed by this share of it, which is rounding.
 LEEWAY = 1e-9
@@ -55,14 +57,12 @@ class Floors:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        #: [future, period, service, area]
-        self.demand = np.array([each.demand.transpose(0, 2, 1) for each in instance.each_future], float)
         groupings = {by: groups_of(instance, by) for by in dict.fromkeys(each.by for each in instance.standards)}
         #: For each group, its column and its value there.
         self.names = [(by, name) for by, (names, _) in groupings.items() for name in names]
         #: [grouping, area]: the area's group under each of the standards' columns.
         self.group = np.full((len(groupings), instance.areas), NO_GROUP)
-        self.share = np.zeros((*self.demand.shape[:3], len(self.names)))
+        self.share = np.zeros((len(instance.each_future), instance.periods, instance.services, len(self.names)))
         first = 0
         for grouping, (by, (names, group)) in enumerate(groupings.items()):
             self.group[grouping] = np.where(group == NO_GROUP, NO_GROUP, first + group)
@@ -75,11 +75,16 @@ class Floors:
         #: In people with access.
         self.wanted = self.share * self.people * (1 - LEEWAY)
 
+    @cached_property
+    def demand(self) -> Floats:
+        """[future, period, service, area]. Without standards nothing asks for this copy."""
+        return np.array([each.demand.transpose(0, 2, 1) for each in self._instance.each_future], float)
+
     def reached(self, access: Floats) -> Floats:
         """The people with access."""
-        total, people = np.zeros(self.share.shape), self.demand * access
+        total = np.zeros(self.share.shape)
         for group in self.group if self.names else ():
-            total += sum_by_group(people, group, len(self.names))
+            total += sum_by_group(self.demand * access, group, len(self.names))
         return total
 
     def lack(self, plan: Plan) -> Floats:
@@ -105,15 +110,6 @@ class Floors:
     def beyond_reach(self) -> dict[Row, float]:
         """As `missed`, with every site as high as its rules allow, whatever that costs."""
         return self.missed(highest_levels(self._instance)) if self.names else {}
-
-
-def highest_levels(instance: Instance) -> Plan:
-    levels = np.arange(instance.services + 1)
-    reachable, highest = levels == instance.initial_levels[:, None], []
-    for change in instance.change:
-        reachable = (reachable[:, :, None] & np.isfinite(change)).any(axis=1)
-        highest.append((reachable * levels).max(axis=1))
-    return np.column_stack(highest)
 
 
 def for_access_alone(instance: Instance, floors: Floors, row: Row) -> Instance:

@@ -1,5 +1,6 @@
 """The data of one MCFLP-BC or MIFLP-BC instance. docs/model.md explains each field."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self, get_args
@@ -284,11 +285,7 @@ class Instance:
     @cached_property
     def useful_steps(self) -> int:
         """How many steps of `useful_change` the sites can come to take."""
-        reachable, count = np.arange(self.services + 1) == self.initial_levels[:, None], 0
-        for steps in self.useful_change:
-            possible = reachable[:, :, None] & np.isfinite(steps)
-            reachable, count = possible.any(axis=1), count + int(possible.sum())
-        return count
+        return sum(int(np.isfinite(costs).sum()) for costs in reachable_steps(self, self.useful_change))
 
     def before(self, plan: Plan) -> Plan:
         """Each site's level in the period before, shaped like the plan."""
@@ -304,3 +301,12 @@ class Instance:
 
 
 Instance.attractiveness = _Attractiveness()
+
+
+def reachable_steps(instance: Instance, change: Floats) -> Iterator[Floats]:
+    """Each period's `change[site, from, to]`, with inf also where the site cannot have come to the level `from`."""
+    reachable = np.arange(instance.services + 1) == instance.initial_levels[:, None]
+    for costs in change:
+        costs = np.where(reachable[:, :, None], costs, np.inf)
+        yield costs
+        reachable = np.isfinite(costs).any(axis=1)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
-from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.instance import Instance, reachable_steps
 
 #: Spending may exceed a budget by this share of it, so that 0.1 + 0.2 fits into 0.3.
 ROUNDING = 1e-12
@@ -16,18 +16,29 @@ def overspent(spent: Any, budget: Any) -> Any:
     return spent > budget * (1 + ROUNDING)
 
 
+def legalise_row(costs: Floats, initial: int, row: Any) -> None:
+    """Replace each step of one site that is not allowed by the nearest one that is. It writes to `row[period]`.
+
+    `costs[period, from, to]` is the site's part of `Instance.change`. Kernels compile this function too.
+    """
+    before, levels = initial, costs.shape[2]
+    for period in range(len(row)):
+        wanted = row[period]
+        if costs[period, before, wanted] == np.inf:
+            row[period], least = before, 3 * levels
+            for level in range(levels):
+                distance = abs(level - wanted) + (levels - 1 if level == 0 else 0)  # closing is a last resort
+                if distance < least and costs[period, before, level] < np.inf:
+                    row[period], least = level, distance
+        before = row[period]
+
+
 def with_rows(instance: Instance, plan: Plan, rows: dict[int, list[int]]) -> Plan:
-    """Give sites new rows, with each step that is not allowed replaced by the nearest one that is."""
-    changed = plan.copy()
-    for site, row in rows.items():
-        steps, before = instance.change[:, site], int(instance.initial_levels[site])
-        for period, level in enumerate(row):
-            level = min(max(level, 0), instance.services)
-            if steps[period, before, level] == np.inf:
-                allowed = np.flatnonzero(steps[period, before] < np.inf)
-                distance = np.abs(allowed - level) + instance.services * (allowed == 0)  # closing is a last resort
-                level = int(allowed[distance.argmin()]) if len(allowed) else before
-            row[period] = before = level
+    """A copy in which these sites have these rows, or the nearest rows that are allowed."""
+    changed, top = plan.copy(), instance.services
+    for site, wanted in rows.items():
+        row = [min(max(level, 0), top) for level in wanted]
+        legalise_row(instance.change[:, site], int(instance.initial_levels[site]), row)
         changed[site] = row
     return changed
 
@@ -45,13 +56,13 @@ def stuck_sites(instance: Instance) -> Ints:
 
 def unavoidable_spending(instance: Instance) -> Floats:
     """For each period, a sum that every plan spends at least."""
-    reachable = np.arange(instance.services + 1) == instance.initial_levels[:, None]
-    least = np.zeros(instance.periods)
-    for period, change in enumerate(instance.change):
-        steps = np.where(reachable[:, :, None], change, np.inf)
-        least[period] = steps.min(axis=(1, 2)).sum()
-        reachable = np.isfinite(steps).any(axis=1)
-    return least
+    return np.array([costs.min(axis=(1, 2)).sum() for costs in reachable_steps(instance, instance.change)])
+
+
+def highest_levels(instance: Instance) -> Plan:
+    """Each site as high as its rules allow in each period, whatever that costs."""
+    reached = np.array([np.isfinite(costs).any(axis=1) for costs in reachable_steps(instance, instance.change)])
+    return np.asarray((reached * np.arange(instance.services + 1)).max(axis=2).T)
 
 
 def is_unaffordable(instance: Instance) -> bool:

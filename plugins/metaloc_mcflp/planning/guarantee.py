@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import metaloc
 from metaloc_mcflp import alone
-from metaloc_mcflp.model.access import highest_levels, lowest_access
+from metaloc_mcflp.model.access import lowest_access
 from metaloc_mcflp.model.aims import Standard
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.rules import highest_levels
 from metaloc_mcflp.planning.answer import Case
 from metaloc_mcflp.planning.searching import Options, solve
 from metaloc_mcflp.problem import Auxiliary

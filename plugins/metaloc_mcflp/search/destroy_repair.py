@@ -1,4 +1,7 @@
-"""Destroy and repair operators: take back some sites' steps, then spend the money again."""
+"""Destroy and repair operators: take back some sites' steps, then spend the money again.
+
+They are for adaptive large neighbourhood search (Ropke and Pisinger, 2006), which the search `alns` runs.
+"""
 
 from typing import Annotated, NamedTuple
 
@@ -13,7 +16,7 @@ from metaloc_mcflp.model import rules
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.beam.components import MOST_WIDTH
-from metaloc_mcflp.search.beam.replanning import FROM_GUESS, guess_prices, prepare, price_sites, run_beam
+from metaloc_mcflp.search.beam.replanning import prepare, replan
 
 Most = Annotated[int, Ge(1), Range(1, 20)]
 Others = Annotated[int, Ge(0), Range(2, 60)]
@@ -81,12 +84,7 @@ def beam_repair(
     width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(5, 500, log=True)] = 30,
 ) -> Plan:
     """Plan the freed sites and `others` more over all periods, by a priced beam search of this `width`."""
-    problem, free = context.problem, _candidates(partial, others, context)
-    if not len(free):
-        return partial.plan
-    change = np.take(problem.instance.useful_change, free, axis=1)
-    outlook = price_sites(context, partial.plan, free, change, guess_prices(problem), FROM_GUESS)
-    return run_beam(context, partial.plan, outlook, width)
+    return replan(context, partial.plan, _candidates(partial, others, context), width)
 
 
 def _affordable_rows(problem: MCFLP, plan: Plan, sites: Ints, period: int) -> list[tuple[int, Ints]]:

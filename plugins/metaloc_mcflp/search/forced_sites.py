@@ -1,4 +1,4 @@
-"""A first plan that fits the budgets, also where forced sites must be built early or in stages."""
+"""A first plan that fits the budgets, also where forced sites must be built early or level by level."""
 
 from typing import Any
 
@@ -20,19 +20,19 @@ CULPRIT_ODDS = 0.8
 #: After PATIENCE turns that do not lower the overspend, the overspent periods weigh PRESSURE times more.
 PATIENCE, PRESSURE = 5, 1.3
 #: Beside overspending, plain spending counts this little, at a random weight that breaks ties.
-THRIFT = 1e-4
+SPENDING_WEIGHT = 1e-4
 #: The exact model is not started with less time than this, and gets no more than this without a time limit.
 LEAST_SECONDS, MOST_SECONDS = 1.0, 120.0
 
 
 def _cheapest_rows(costs: Floats, initial: Ints) -> Plan:
-    """Each site's cheapest path through `costs[period, site, from, to]`. Of equal ones, the lowest."""
-    ahead, sites = np.zeros(costs.shape[1:3]), np.arange(len(initial))
+    """Each site's cheapest row of levels under `costs[period, site, from, to]`. Of equal ones, the lowest."""
+    cost_to_go, sites = np.zeros(costs.shape[1:3]), np.arange(len(initial))
     choices = []
     for steps in costs[::-1]:
-        totals = steps + ahead[:, None, :]
+        totals = steps + cost_to_go[:, None, :]
         choices.append(totals.argmin(axis=2))
-        ahead = totals.min(axis=2)
+        cost_to_go = totals.min(axis=2)
     rows = [initial]
     for choice in reversed(choices):
         rows.append(choice[sites, rows[-1]])
@@ -40,7 +40,7 @@ def _cheapest_rows(costs: Floats, initial: Ints) -> Plan:
 
 
 def _spread(context: Context[MCFLP], plan: Plan, costly: Ints) -> None:
-    """Let one costly site after another take the path that overspends least, until the budgets hold."""
+    """Let one costly site after another take the row that overspends least, until the budgets hold."""
     instance, rng, periods = context.problem.instance, context.rng, np.arange(plan.shape[1])
     costs, weight = instance.step_costs(plan), np.ones(len(periods))
     spent, stalled = costs.sum(axis=0), 0
@@ -53,8 +53,10 @@ def _spread(context: Context[MCFLP], plan: Plan, costly: Ints) -> None:
         site = rng.choice(culprits if rng.random() < CULPRIT_ODDS else costly)
         others, steps = np.maximum(0, spent - costs[site]), instance.change[:, site]
         room = np.maximum(0, instance.least_budget - others)[:, None, None]
-        pain = weight[:, None, None] * (np.maximum(0, steps - room) + THRIFT * rng.uniform(0.5, 1, room.shape) * steps)
-        row = plan[site] = _cheapest_rows(pain[:, None], instance.initial_levels[[site]])[0]
+        penalty = weight[:, None, None] * (
+            np.maximum(0, steps - room) + SPENDING_WEIGHT * rng.uniform(0.5, 1, room.shape) * steps
+        )
+        row = plan[site] = _cheapest_rows(penalty[:, None], instance.initial_levels[[site]])[0]
         costs[site] = steps[periods, np.append(instance.initial_levels[site], row[:-1]), row]
         before, spent = spent, costs[costly].sum(axis=0)
         stalled = 0 if spent[over].sum() < before[over].sum() else stalled + 1
@@ -63,7 +65,7 @@ def _spread(context: Context[MCFLP], plan: Plan, costly: Ints) -> None:
             weight, stalled = np.maximum(weight / weight.max(), 1e-6), 0
 
 
-class _Staging(MCFLP):
+class _ForcedSites(MCFLP):
     """The costly sites alone, with nobody to serve, so that the exact solver stops at the first feasible plan."""
 
     def searches(self) -> dict[str, dict[str, Any]]:
@@ -107,7 +109,7 @@ def status_quo(context: Context[MCFLP]) -> Plan:
     _spread(context, plan, costly)
     seconds = min(MOST_SECONDS, context.remaining)
     if not _fits(instance, plan) and seconds >= LEAST_SECONDS and not context.interrupted:
-        exact = metaloc.solve_exact(_Staging(_only(instance, costly)), time_limit=seconds, warm_start=False)
+        exact = metaloc.solve_exact(_ForcedSites(_only(instance, costly)), time_limit=seconds, warm_start=False)
         if exact.feasible:
             plan[costly] = exact.solution
     return plan if _fits(instance, plan) else repaired

@@ -4,17 +4,16 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaloc import Context, Scored
 from metaloc_mcflp.bounds.lagrangian import Lagrangian
-from metaloc_mcflp.model.arrays import Ints, Plan
+from metaloc_mcflp.model.arrays import Bools, Ints, Plan
 from metaloc_mcflp.problem import MCFLP
 
 #: The prices get this many passes before anything is built on them, in at most this share of the time.
 PASSES, PRICING_SHARE = 400, 0.25
-#: The tolerance never falls below this share of a site's value, however small the gap.
-LEAST_TOLERANCE = 0.004
+#: The gap per site counts as at least this share of a site's value.
+LEAST_GAP = 0.004
 #: The key in `context.shared` which says that all sites have been planned from the prices.
 PLANNED_WHOLE = "mcflp: planned whole"
 
@@ -41,6 +40,7 @@ class Pace:
 
 
 def cooling(start: float, end: float, progress: float) -> float:
+    """The temperature of a geometric schedule, at a `progress` from 0 to 1."""
     return start * math.pow(end / start, progress)
 
 
@@ -66,28 +66,31 @@ def followed(plan: Plan, context: Context[MCFLP]) -> Scored:
 
 
 class Guidance:
-    """For a search around this plan, which is worth about `value`."""
+    """The scales for a search around one plan, which is worth about `value`."""
 
     def __init__(self, lagrangian: Lagrangian, plan: Plan, value: float) -> None:
         self._bound, self._use = max(0.0, lagrangian.bound), lagrangian.offered[:, :, 0].max(axis=1)
-        self.used: NDArray[np.bool_] = plan.max(axis=1) > 0
-        #: What each site loses at the prices by being used at all.
-        self.regret = np.where(self.used, 0.0, lagrangian.relaxation.regret)
+        #: [site]: whether the plan ever has it open.
+        self.used: Bools = plan.max(axis=1) > 0
+        #: [site]: 0 for a site that is used.
+        self.reduced_cost = np.where(self.used, 0.0, lagrangian.relaxation.reduced_cost)
         self._count = max(1.0, self.expected(np.arange(len(plan))))
         self.value = value
 
     def expected(self, sites: Ints) -> float:
-        """How many of these sites a good plan uses."""
+        """About how many of these sites a good plan uses."""
         return max(float(self.used[sites].sum()), float(self._use[sites].sum()))
 
     @property
     def site_value(self) -> float:
+        """The mean value of an open site. Temperatures are shares of it."""
         return (max(0.0, self.value) or self._bound or 1.0) / self._count
 
     @property
-    def tolerance(self) -> float:
-        """The most that a site of a better plan loses at the prices, on average.
+    def gap_per_site(self) -> float:
+        """The gap between the bound and the plan, divided by the number of open sites.
 
-        A plan falls short of the bound by at least the sum of its sites' losses.
+        A plan lies below the bound by at least the sum of its sites' reduced costs. So in any better plan, the mean
+        reduced cost of a site is at most this.
         """
-        return max(LEAST_TOLERANCE * self.site_value, (self._bound - self.value) / self._count)
+        return max(LEAST_GAP * self.site_value, (self._bound - self.value) / self._count)

@@ -1,8 +1,8 @@
-"""The allocation that a report shows: of those that reach the objective and spend least, the most even one.
+"""The residual network of an allocation, and the even allocation that is read from it after levelling.
 
-Those allocations differ only in where each tier's load goes, a tier being the offers at one cost per unit of weight.
-So flows are counted in units of weight, each tier is a source of what it gave in the quick allocation, and the flows
-are then levelled.
+The allocations that reach the objective and spend least differ only in where the load of each *source* goes. A source
+is all the offers at one cost for each unit of value, whatever their service. So flows are counted in units of value,
+and each source keeps the total that it has in the given allocation.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 
 from metaloc.compiling import announce_compiling
 from metaloc_mcflp.evaluation.evaluator import Assignments, Evaluator
-from metaloc_mcflp.evaluation.even.levelling import CRUMB, Residual, build_blocks, level
+from metaloc_mcflp.evaluation.even.levelling import TOLERANCE, Residual, build_blocks, level
 from metaloc_mcflp.evaluation.graph import ranges
 from metaloc_mcflp.evaluation.network import Network
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
@@ -19,6 +19,7 @@ from metaloc_mcflp.model.instance import Instance
 
 #: Costs per unit of weight that differ by less than this share are equal, as 0.3 / 1 and 9 / 30 are.
 TIE = 1e-12
+#: With fewer arcs, the graph is not split into its components.
 MANY_ARCS = 10_000
 
 
@@ -29,7 +30,8 @@ class _Arcs(NamedTuple):
     flow: Floats
 
 
-def _tiers(ratios: Floats) -> Ints:
+def _sources(ratios: Floats) -> Ints:
+    """Number the distinct ratios from 0, and return the number of each."""
     distinct, places = np.unique(ratios, return_inverse=True)
     return np.asarray(np.append(0, np.cumsum(np.diff(distinct) > TIE * distinct[1:]))[places])
 
@@ -54,19 +56,19 @@ def _levelled(arcs: _Arcs, demand: Floats) -> Floats:
     net = Residual(
         start=np.searchsorted(tails[order], np.arange(nodes + 1)),
         head=heads[order],
-        twin=np.roll(place, count)[order],
-        room=np.concatenate([arcs.capacity - arcs.flow, arcs.flow])[order],
-        crumb=CRUMB * np.tile(arcs.capacity, 2)[order],
+        reverse=np.roll(place, count)[order],
+        residual=np.concatenate([arcs.capacity - arcs.flow, arcs.flow])[order],
+        negligible=TOLERANCE * np.tile(arcs.capacity, 2)[order],
         demand=demand,
         served=np.where(demand > 0, np.bincount(arcs.head, arcs.flow, nodes), 0.0),
     )
     component = _components(arcs, nodes)
     level(net, build_blocks(component), int(component.max()) + 1)
-    return np.asarray(net.room[place[count:]])
+    return np.asarray(net.residual[place[count:]])
 
 
 def _one_period(network: Network, plan: Plan, period: int, sent: Floats) -> tuple[Ints, Ints, Floats]:
-    """From the quick flows by service and edge: the service, the edge and the amount of each even one."""
+    """From any exact `sent[service, edge]`: the service, the edge and the amount of each even flow."""
     graph, weight, demand = network.graph, network.weight, network.demand[period]
     service, site = np.nonzero((plan[:, period] > np.arange(len(weight))[:, None]) & (network.capacity[period] > 0))
     edge, offers = ranges(graph.site_start, site), np.arange(len(site))
@@ -74,15 +76,15 @@ def _one_period(network: Network, plan: Plan, period: int, sent: Floats) -> tupl
     is_wanted = demand[service[offer], graph.edge_area[edge]] > 0
     edge, offer = edge[is_wanted], offer[is_wanted]
     cell, scale = service[offer] * demand.shape[1] + graph.edge_area[edge], weight[service[offer]]
-    flow, tier = scale * sent[service[offer], edge], _tiers(network.cost[period, service, site] / weight[service])
-    # The nodes are each (service, area), then each offer, then each tier.
-    first_tier = demand.size + len(offers)
+    flow, source = scale * sent[service[offer], edge], _sources(network.cost[period, service, site] / weight[service])
+    # The nodes are each (service, area), then each offer, then each source.
+    first_source = demand.size + len(offers)
     limits = (
         scale * graph.edge_share[edge] * demand.ravel()[cell],
         weight[service] * network.capacity[period, service, site],
     )
     arcs = _Arcs(
-        tail=np.concatenate([demand.size + offer, first_tier + tier]),
+        tail=np.concatenate([demand.size + offer, first_source + source]),
         head=np.concatenate([cell, demand.size + offers]),
         capacity=np.concatenate(limits),
         flow=np.concatenate([flow, np.bincount(offer, flow, len(offers))]),
@@ -103,11 +105,7 @@ def _counting_what_is_free(instance: Instance) -> Instance:
 def _in_one_future(instance: Instance, evaluator: Evaluator, plan: Plan) -> Assignments:
     if not instance.service_weight.all():
         evaluator = Evaluator(_counting_what_is_free(instance))
-    graph, parts = evaluator.network.graph, []
-    for period, sent in enumerate(evaluator.flows(plan)):
-        service, edge, amount = _one_period(evaluator.network, plan, period, sent)
-        parts.append((np.full(len(edge), period), service, graph.edge_area[edge], graph.edge_site[edge], amount))
-    return Assignments(*map(np.concatenate, zip(*parts, strict=True)))
+    return evaluator.assignments(plan, _one_period)
 
 
 def even_assignments(instance: Instance, evaluators: list[Evaluator], plan: Plan) -> Assignments:

@@ -1,83 +1,87 @@
-"""Each group's access as the sites change, and what falling short of its floor costs an annealer."""
+"""Each group's access as the sites change, and the penalty that an annealer pays for a floor that is missed."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaloc.compiling import routine, subroutine
+from metaloc_mcflp.evaluation.graph import Graph
 from metaloc_mcflp.evaluation.network import Network
 from metaloc_mcflp.model.access import NO_GROUP, Floors
-from metaloc_mcflp.model.arrays import Floats, Ints
+from metaloc_mcflp.model.arrays import Bools, Floats, Ints, Records, record, records
 
-#: The last axis of `Access.rows`.
-LACK, PRICE, STIFFNESS = range(3)
+#: A floor's `lack`, which is -inf where there is no floor, and the `price` and the `penalty_weight` of that lack.
+FLOOR = record(lack=float, price=float, penalty_weight=float)
+#: How many floors are `missed`.
+COUNTS = record(missed=int)
 
 
 class Access(NamedTuple):
-    site_start: Ints
-    edge_area: Ints
-    edge_share: Floats
+    graph: Graph
     demand: Floats  # [future, period, service, area]
     group: Ints  # [grouping, area]
-    has_floor: NDArray[np.bool_]  # [period, service]
-    cover: Floats  # [period, service, area]: access, before it is cut off at 1
-    rows: Floats  # [future, period, service, group, LACK, PRICE or STIFFNESS]. Without a floor, the lack is -inf.
-    missed: Ints  # one count: the rows that lack people
+    has_floor: Bools  # [period, service]
+    attraction: Floats  # [period, service, area]: the sum of the open sites' shares. Access is that, but at most 1.
+    floors: Records  # [future, period, service, group]: FLOOR
+    counts: Records
 
 
 def build_access(network: Network, floors: Floors | None) -> Access:
-    """With every site closed."""
-    edges = (network.graph.site_start, network.graph.edge_area, network.graph.edge_share)
+    """With every site closed. Without standards the arrays are empty."""
     if floors is None or not floors.wanted.any():
-        wanted = np.zeros((0, len(network.change), len(network.weight), 0))
+        wanted = np.zeros((0, len(network.steps.change), len(network.weight), 0))
         demand, group = wanted, np.zeros((0, 0), np.int64)
     else:
         wanted, demand, group = floors.wanted, np.ascontiguousarray(floors.demand), floors.group
-    rows, missed = np.zeros((*wanted.shape, 3)), np.array([np.count_nonzero(wanted)])
-    rows[..., LACK], rows[..., STIFFNESS] = np.where(wanted > 0, wanted, -np.inf), 1.0
-    return Access(*edges, demand, group, wanted.sum(axis=(0, 3)) > 0, np.zeros(demand.shape[1:]), rows, missed)
+    table = records(FLOOR, wanted.shape, lack=np.where(wanted > 0, wanted, -np.inf), penalty_weight=1.0)
+    counts = records(COUNTS, missed=np.count_nonzero(wanted))
+    return Access(network.graph, demand, group, wanted.sum(axis=(0, 3)) > 0, np.zeros(demand.shape[1:]), table, counts)
 
 
 @subroutine
-def _pain(row: Floats) -> float:
-    """The augmented Lagrangian's term, but for a constant."""
-    return float(max(0.0, row[PRICE] + row[STIFFNESS] * row[LACK]) ** 2 / (2 * row[STIFFNESS]))
+def _penalty(floor: Records) -> float:
+    """The augmented Lagrangian's term for an inequality (Rockafellar, 1973), without its constant."""
+    return float(max(0.0, floor.price + floor.penalty_weight * floor.lack) ** 2 / (2 * floor.penalty_weight))
 
 
 @routine
-def _offer(access: Access, period: int, service: int, site: int, sign: float) -> float:
-    pain, cover = 0.0, access.cover[period, service]
-    for edge in range(access.site_start[site], access.site_start[site + 1]):
-        area = access.edge_area[edge]
-        before = min(1.0, cover[area])
-        cover[area] += sign * access.edge_share[edge]
-        gained = min(1.0, cover[area]) - before
-        for grouping in range(len(access.group) if gained != 0 else 0):
+def _shift_offer(access: Access, period: int, service: int, site: int, sign: float) -> float:
+    """Open an offer (with a sign of 1) or close it (-1). Returns the penalty that this adds."""
+    penalty, graph, attraction = 0.0, access.graph, access.attraction[period, service]
+    for edge in range(graph.site_start[site], graph.site_start[site + 1]):
+        area = graph.edge_area[edge]
+        before = min(1.0, attraction[area])
+        attraction[area] += sign * graph.edge_share[edge]
+        gained = min(1.0, attraction[area]) - before
+        for grouping in range(len(access.group)):
             group = access.group[grouping, area]
-            for future in range(len(access.demand) if group != NO_GROUP else 0):
-                row = access.rows[future, period, service, group]
-                pain -= _pain(row)
-                access.missed[0] -= row[LACK] > 0
-                row[LACK] -= gained * access.demand[future, period, service, area]
-                access.missed[0] += row[LACK] > 0
-                pain += _pain(row)
-    return pain
+            if gained == 0 or group == NO_GROUP:
+                continue
+            for future in range(len(access.demand)):
+                floor = access.floors[future, period, service, group]
+                penalty -= _penalty(floor)
+                access.counts.missed -= floor.lack > 0
+                floor.lack -= gained * access.demand[future, period, service, area]
+                access.counts.missed += floor.lack > 0
+                penalty += _penalty(floor)
+    return penalty
 
 
 @subroutine
 def shift_access(access: Access, period: int, site: int, old: int, new: int) -> float:
-    """Change a site's level in one period. Returns the pain that this adds."""
-    pain = 0.0
+    """Change a site's level in one period from `old` to `new`. It writes to `access`, and returns the added penalty."""
+    penalty = 0.0
     for service in range(min(old, new), max(old, new)):
         if access.has_floor[period, service]:
-            pain += _offer(access, period, service, site, 1.0 if new > old else -1.0)
-    return pain
+            penalty += _shift_offer(access, period, service, site, 1.0 if new > old else -1.0)
+    return penalty
 
 
 @subroutine
 def total_lack(access: Access) -> float:
-    total, rows = 0.0, access.rows.flat
-    for index in range(LACK, access.rows.size if access.missed[0] > 0 else 0, access.rows.shape[-1]):
-        total += max(0.0, rows[index])
+    """The people who lack access, over all the floors that are missed."""
+    total = 0.0
+    if access.counts.missed > 0:
+        for floor in access.floors.flat:
+            total += max(0.0, floor.lack)
     return total

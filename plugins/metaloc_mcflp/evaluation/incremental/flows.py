@@ -1,187 +1,189 @@
-"""Flows for every period and service, repaired near a change.
+"""The flows of every layer, repaired near a change.
 
-The loads are those of `flow.py`: as if each open site were filled in order of rank, with no budget. A site that opens
-takes unserved people, or those of dearer sites, which then fill up again in their turn. A site that closes wakes the
-sites that could take its people. Neither search goes on past a site with room to spare, since that site has already
-taken all that lies behind it. So the work stays within one cluster of full sites.
+The loads are as if each open site were filled in order of rank, with no budget.
+
+- A site that opens takes unserved people, or those of dearer sites. Those sites then wait to be filled again.
+- A site that closes lets its people go. The sites that could take them then wait to be filled again.
+
+Both find their people along augmenting paths, by breadth-first search. No search goes on past a site with spare
+capacity, because that site has already taken all that lies behind it. So the work stays among full sites.
+
+Every change is written to an undo log, so that an annealer can take a rejected change back. All functions here write
+only to the `Flows`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaloc.compiling import routine, subroutine
-from metaloc_mcflp.evaluation.incremental.load_tree import Purse, add_load, build_purse
-from metaloc_mcflp.evaluation.max_flow import CRUMB, NEVER
-from metaloc_mcflp.evaluation.network import Network
-from metaloc_mcflp.model.arrays import Floats, Ints
+from metaloc_mcflp.evaluation.graph import Graph
+from metaloc_mcflp.evaluation.incremental.load_tree import LoadTree, add_load, build_load_tree
+from metaloc_mcflp.evaluation.max_flow import MARK, TOLERANCE
+from metaloc_mcflp.evaluation.network import NEVER, Network
+from metaloc_mcflp.model.arrays import Floats, Ints, Records, record, records
 
-#: Unsigned, so that the compiled code need not test for a negative index.
-Indices = NDArray[np.uint32]
-
-#: The places in `Flows.counts`.
-VISIT, WAITING, NOTES, WORK = range(4)
-#: The last axis of `Flows.people` and of `Flows.sites`.
-DEMAND, UNSERVED = 0, 1
-LOAD, LIMIT, CAPACITY, RANK = range(4)
-#: The last axis of `Flows.area_marks` and of `Flows.site_marks`: in which search it was seen, and by which edge.
-SEEN, VIA, QUEUED = range(3)
-#: The last axis of `Flows.notes`. A note on a load has the site as its ITEM, and a note on an edge its negative less 1.
-LAYER, ITEM, FIRST, SECOND = range(4)
+AREA = record(demand=float, unserved=float)
+#: An offer's `limit` is its `capacity` while it is open, and 0 while it is closed.
+OFFER = record(load=float, limit=float, capacity=float, rank=int)
+LINK = record(edge=int, site=int)
+#: A `site` in a search's queue, and the position of the `parent` from which it was reached.
+QUEUED = record(site=int, parent=int)
+#: What was there before a change: an `edge`'s flow (`sent`) and its area's `unserved` people, or, where the edge is
+#: NO_EDGE, a `site`'s `load` and `limit`.
+LOG_ENTRY = record(layer=int, edge=int, sent=float, unserved=float, site=int, load=float, limit=float)
+NO_EDGE = -1
+#: How many `searches` were made, sites are `waiting` and changes are `logged`, and how many edges' `work` was done.
+COUNTS = record(searches=int, waiting=int, logged=int, work=int)
 
 
 class Flows(NamedTuple):
-    """A layer is one service in one period, numbered `period * services + service`. Each future has its own periods."""
-
-    site_start: Ints
-    edge_area: Indices
-    edge_share: Floats
-    area_start: Ints
-    area_end: Ints  # an area lists only the edges of sites that are ever open, and this is where its list ends
-    listed: Ints  # [position, (edge, site)]
+    graph: Graph
+    links: Records  # [position]: LINK. From its `graph.area_start` on, an area lists the sites that are ever open.
+    links_end: Ints  # [area]: the position at which its list ends
     sent: Floats  # [layer, edge]
-    people: Floats  # [layer, area, DEMAND or UNSERVED]
-    sites: Floats  # [layer, site, LOAD, LIMIT, CAPACITY or RANK]. The limit is the capacity if it is offered, else 0.
-    purse: Purse
-    area_marks: Ints
-    site_marks: Ints
-    queue: Ints  # [position, (site, where in the queue it was reached from)]
-    waiting: Ints  # the sites that may be able to serve more
-    notes: Floats  # what was changed, so that it can be undone
-    counts: Ints
+    areas: Records  # [layer, area]: AREA
+    offers: Records  # [layer, site]: OFFER
+    loads: LoadTree
+    area_marks: Records  # [area]: MARK
+    site_marks: Records  # [site]: MARK
+    queue: Records  # [position]: QUEUED
+    waiting: Ints  # [index]: the sites that may be able to serve more
+    is_waiting: Ints  # [site]
+    log: Records  # [index]: LOG_ENTRY
+    counts: Records
 
 
 def build_flows(network: Network) -> Flows:
-    graph, (periods, services, areas) = network.graph, network.demand.shape
-    layers, sites, edges = periods * services, len(network.initial), len(graph.edge_area)
-    rank = network.offers.rank
-    capacity = np.where(rank == NEVER, 0.0, network.useful_capacity)
-    by_site = np.stack([np.zeros(rank.shape), np.zeros(rank.shape), capacity, rank], axis=3)
-    most_edges = int(np.diff(graph.site_start).max())
+    """With every site closed."""
+    graph, sites = network.graph, len(network.steps.initial)
+    demand, rank = network.demand.reshape(-1, network.demand.shape[2]), network.offers.rank.reshape(-1, sites)
+    capacity = np.where(rank == NEVER, 0.0, network.useful_capacity.reshape(rank.shape))
     return Flows(
-        graph.site_start,
-        graph.edge_area.astype(np.uint32),
-        graph.edge_share,
-        graph.area_start,
-        area_end=graph.area_start[:-1].copy(),
-        listed=np.zeros((edges, 2), np.int64),
-        sent=np.zeros((layers, edges)),
-        people=np.repeat(network.demand.reshape(layers, areas, 1), 2, axis=2),
-        sites=np.ascontiguousarray(by_site.reshape(layers, sites, 4)),
-        purse=build_purse(network),
-        area_marks=np.zeros((areas, 2), np.int64),
-        site_marks=np.zeros((sites, 3), np.int64),
-        queue=np.zeros((sites, 2), np.int64),
+        graph,
+        links=records(LINK, len(graph.edge_area)),
+        links_end=graph.area_start[:-1].copy(),
+        sent=np.zeros((len(demand), len(graph.edge_area))),
+        areas=records(AREA, demand.shape, demand=demand, unserved=demand),
+        offers=records(OFFER, rank.shape, capacity=capacity, rank=rank),
+        loads=build_load_tree(network),
+        area_marks=records(MARK, demand.shape[1]),
+        site_marks=records(MARK, sites),
+        queue=records(QUEUED, sites),
         waiting=np.zeros(sites, np.int64),
-        notes=np.empty((10_000 + 40 * layers * most_edges, 4)),
-        counts=np.zeros(4, np.int64),
+        is_waiting=np.zeros(sites, np.int64),
+        log=records(LOG_ENTRY, 10_000 + 40 * len(demand) * int(np.diff(graph.site_start).max())),
+        counts=records(COUNTS),
     )
 
 
 @subroutine
-def list_site(flows: Flows, site: int) -> None:
-    """Enter the site in its areas' lists, before it first opens."""
-    for edge in range(flows.site_start[site], flows.site_start[site + 1]):
-        area = flows.edge_area[edge]
-        end = flows.area_end[area]
-        flows.listed[end, 0], flows.listed[end, 1], flows.area_end[area] = edge, site, end + 1
+def link_site(flows: Flows, site: int) -> None:
+    """Enter the site in its areas' lists. This must be done before it opens in any layer."""
+    for edge in range(flows.graph.site_start[site], flows.graph.site_start[site + 1]):
+        area = flows.graph.edge_area[edge]
+        link = flows.links[flows.links_end[area]]
+        link.edge, link.site = edge, site
+        flows.links_end[area] += 1
 
 
 @subroutine
-def unlist_site(flows: Flows, site: int) -> None:
-    for edge in range(flows.site_start[site], flows.site_start[site + 1]):
-        area = flows.edge_area[edge]
-        position = last = flows.area_end[area] = flows.area_end[area] - 1
-        while flows.listed[position, 0] != edge:
+def unlink_site(flows: Flows, site: int) -> None:
+    """Take a site that is closed in every layer out of its areas' lists, so that searches skip it."""
+    for edge in range(flows.graph.site_start[site], flows.graph.site_start[site + 1]):
+        area = flows.graph.edge_area[edge]
+        flows.links_end[area] -= 1
+        position = last = flows.links_end[area]
+        while flows.links[position].edge != edge:
             position -= 1
-        flows.listed[position, 0], flows.listed[position, 1] = flows.listed[last, 0], flows.listed[last, 1]
+        flows.links[position] = flows.links[last]
 
 
 @subroutine
-def _note(notes: Floats, counts: Ints, layer: int, item: int, first: float, second: float) -> None:
-    at = min(counts[NOTES], len(notes) - 1)
-    notes[at, LAYER], notes[at, ITEM], notes[at, FIRST], notes[at, SECOND] = layer, item, first, second
-    counts[NOTES] += 1
+def _next_entry(flows: Flows) -> int:
+    """The index of the log's next entry. Once the log is full, its last entry is overwritten."""
+    flows.counts.logged += 1
+    return int(min(flows.counts.logged, len(flows.log)) - 1)
 
 
 @subroutine
-def _send(flows: Flows, layer: int, edge: int, amount: float, unserved: float) -> None:
-    """Send more people along the edge, or fewer. `unserved` is how many of them change between served and not."""
-    area = flows.edge_area[edge]
-    _note(flows.notes, flows.counts, layer, -1 - edge, flows.sent[layer, edge], flows.people[layer, area, UNSERVED])
+def _send(flows: Flows, layer: int, edge: int, amount: float, newly_served: float) -> None:
+    """Send more people along the edge, or fewer. Of the `amount`, so many are `newly_served`, or no longer served."""
+    area, entry = flows.areas[layer, flows.graph.edge_area[edge]], flows.log[_next_entry(flows)]
+    entry.layer, entry.edge, entry.sent, entry.unserved = layer, edge, flows.sent[layer, edge], area.unserved
     flows.sent[layer, edge] += amount
-    flows.people[layer, area, UNSERVED] -= unserved
+    area.unserved -= newly_served
 
 
 @subroutine
-def _set_load(flows: Flows, period: int, layer: int, site: int, load: float) -> None:
-    old = flows.sites[layer, site, LOAD]
-    _note(flows.notes, flows.counts, layer, site, old, flows.sites[layer, site, LIMIT])
-    flows.sites[layer, site, LOAD] = load
-    if load != old:
-        add_load(flows.purse, period, int(flows.sites[layer, site, RANK]), load - old)
+def _set_load(flows: Flows, stage: int, layer: int, site: int, load: float) -> None:
+    offer, entry = flows.offers[layer, site], flows.log[_next_entry(flows)]
+    entry.layer, entry.edge, entry.site, entry.load, entry.limit = layer, NO_EDGE, site, offer.load, offer.limit
+    if load != offer.load:
+        add_load(flows.loads, stage, offer.rank, load - offer.load)
+    offer.load = load
 
 
 @subroutine
 def can_undo(flows: Flows) -> bool:
-    return bool(flows.counts[NOTES] <= len(flows.notes))
+    """False if the log has overflowed."""
+    return bool(flows.counts.logged <= len(flows.log))
 
 
 @subroutine
 def undo(flows: Flows, services: int) -> None:
-    """Take back all that was done since the count of notes was 0."""
-    notes = flows.notes
-    for at in range(flows.counts[NOTES] - 1, -1, -1):
-        layer, item = int(notes[at, LAYER]), int(notes[at, ITEM])
-        if item < 0:
-            flows.sent[layer, -1 - item] = notes[at, FIRST]
-            flows.people[layer, flows.edge_area[-1 - item], UNSERVED] = notes[at, SECOND]
+    """Take back all that was done since `counts.logged` was set to 0. `services` is their number."""
+    for index in range(flows.counts.logged - 1, -1, -1):
+        entry = flows.log[index]
+        if entry.edge != NO_EDGE:
+            flows.sent[entry.layer, entry.edge] = entry.sent
+            flows.areas[entry.layer, flows.graph.edge_area[entry.edge]].unserved = entry.unserved
         else:
-            change = notes[at, FIRST] - flows.sites[layer, item, LOAD]
-            add_load(flows.purse, layer // services, int(flows.sites[layer, item, RANK]), change)
-            flows.sites[layer, item, LOAD], flows.sites[layer, item, LIMIT] = notes[at, FIRST], notes[at, SECOND]
+            offer = flows.offers[entry.layer, entry.site]
+            add_load(flows.loads, entry.layer // services, offer.rank, entry.load - offer.load)
+            offer.load, offer.limit = entry.load, entry.limit
 
 
 @subroutine
-def _wake(site_marks: Ints, waiting: Ints, counts: Ints, site: int) -> None:
-    if not site_marks[site, QUEUED]:
-        site_marks[site, QUEUED], waiting[counts[WAITING]] = 1, site
-        counts[WAITING] += 1
+def _wait(flows: Flows, site: int) -> None:
+    if not flows.is_waiting[site]:
+        flows.is_waiting[site], flows.waiting[flows.counts.waiting] = 1, site
+        flows.counts.waiting += 1
 
 
 @subroutine
-def _push(flows: Flows, layer: int, place: int, last: int, most: float, is_unserved: bool) -> float:
-    """Push up to `most` from the search's root to the site at this place in the queue, and on along the edge `last`."""
-    edge, at = last, place
+def _augment(flows: Flows, layer: int, position: int, last: int, most: float, is_unserved: bool) -> float:
+    """Push up to `most` people along a path of the search, and return how many fit.
+
+    The path leads from the search's root to the site at this `position` in the queue, and on along the edge `last`.
+    """
+    graph, sent, edge, at = flows.graph, flows.sent[layer], last, position
     while True:
-        demand = flows.people[layer, flows.edge_area[edge], DEMAND]
-        most = min(most, flows.edge_share[edge] * demand - flows.sent[layer, edge])
+        most = min(most, graph.edge_share[edge] * flows.areas[layer, graph.edge_area[edge]].demand - sent[edge])
         if at == 0:
             break
-        back, at = flows.site_marks[flows.queue[at, 0], VIA], flows.queue[at, 1]
-        most, edge = min(most, flows.sent[layer, back]), flows.area_marks[flows.edge_area[back], VIA]
+        back, at = flows.site_marks[flows.queue[at].site].edge, flows.queue[at].parent
+        most, edge = min(most, sent[back]), flows.area_marks[graph.edge_area[back]].edge
     if most <= 0:
         return 0.0
     _send(flows, layer, last, most, most if is_unserved else 0.0)
-    while place > 0:
-        back, place = flows.site_marks[flows.queue[place, 0], VIA], flows.queue[place, 1]
+    while position > 0:
+        back, position = flows.site_marks[flows.queue[position].site].edge, flows.queue[position].parent
         _send(flows, layer, back, -most, 0.0)
-        _send(flows, layer, flows.area_marks[flows.edge_area[back], VIA], most, 0.0)
+        _send(flows, layer, flows.area_marks[graph.edge_area[back]].edge, most, 0.0)
     return most
 
 
 @subroutine
 def _take_unserved(flows: Flows, layer: int, site: int, wanted: float) -> tuple[float, bool]:
-    """Returns how many were taken, and whether the site could attract more if others made way."""
-    taken, contested = 0.0, False
-    for edge in range(flows.site_start[site], flows.site_start[site + 1]):
-        area = flows.edge_area[edge]
-        demand = flows.people[layer, area, DEMAND]
-        room = flows.edge_share[edge] * demand - flows.sent[layer, edge]
-        amount = min(room, flows.people[layer, area, UNSERVED])
-        contested |= room - amount > CRUMB * demand
-        if amount > CRUMB * demand:
+    """Returns how many of the `wanted` people were taken, and whether re-routing others might give more."""
+    graph, taken, contested = flows.graph, 0.0, False
+    for edge in range(graph.site_start[site], graph.site_start[site + 1]):
+        area = flows.areas[layer, graph.edge_area[edge]]
+        residual = graph.edge_share[edge] * area.demand - flows.sent[layer, edge]
+        amount = min(residual, area.unserved)
+        contested |= residual - amount > TOLERANCE * area.demand
+        if amount > TOLERANCE * area.demand:
             if amount >= wanted - taken:
                 _send(flows, layer, edge, wanted - taken, wanted - taken)
                 return wanted, False
@@ -191,140 +193,147 @@ def _take_unserved(flows: Flows, layer: int, site: int, wanted: float) -> tuple[
 
 
 @subroutine
-def _take_contested(flows: Flows, period: int, layer: int, root: int, wanted: float, radius: int) -> tuple[float, bool]:
-    """One breadth-first search over up to `radius` sites, for unserved people and for those of dearer sites.
+def _start_search(flows: Flows, root: int) -> int:
+    """Put the root in the queue, and return the new search's number."""
+    flows.counts.searches += 1
+    flows.queue[0].site, flows.site_marks[root].search = root, flows.counts.searches
+    return int(flows.counts.searches)
 
-    Returns how many were taken, and whether another search might find more.
+
+@subroutine
+def _take_contested(flows: Flows, stage: int, layer: int, root: int, wanted: float, radius: int) -> tuple[float, bool]:
+    """One search from the site `root`, for unserved people and for those of dearer sites.
+
+    Returns how many of the `wanted` people were taken, and whether another search might find more.
     """
-    visit = flows.counts[VISIT] = flows.counts[VISIT] + 1
-    rank, taken, head, tail, patience = flows.sites[layer, root, RANK], 0.0, 0, 1, radius
-    flows.queue[0, 0], flows.site_marks[root, SEEN] = root, visit
-    while head < min(tail, patience):
-        site = flows.queue[head, 0]
-        flows.counts[WORK] += flows.site_start[site + 1] - flows.site_start[site]
-        for edge in range(flows.site_start[site], flows.site_start[site + 1]):
-            area = flows.edge_area[edge]
-            demand = flows.people[layer, area, DEMAND]
-            crumb, attracted = CRUMB * demand, flows.edge_share[edge] * demand
-            if (attracted - flows.sent[layer, edge] <= crumb) | (flows.area_marks[area, SEEN] == visit):
+    graph, sent, offers, search = flows.graph, flows.sent[layer], flows.offers[layer], _start_search(flows, root)
+    rank, taken, head, tail = offers[root].rank, 0.0, 0, 1
+    while head < min(tail, radius):
+        site = flows.queue[head].site
+        flows.counts.work += graph.site_start[site + 1] - graph.site_start[site]
+        for edge in range(graph.site_start[site], graph.site_start[site + 1]):
+            area = graph.edge_area[edge]
+            people, mark = flows.areas[layer, area], flows.area_marks[area]
+            negligible = TOLERANCE * people.demand
+            if (graph.edge_share[edge] * people.demand - sent[edge] <= negligible) | (mark.search == search):
                 continue
-            flows.area_marks[area, SEEN], flows.area_marks[area, VIA] = visit, edge
-            if flows.people[layer, area, UNSERVED] > crumb:
-                amount = _push(flows, layer, head, edge, min(wanted - taken, flows.people[layer, area, UNSERVED]), True)
+            mark.search, mark.edge = search, edge
+            if people.unserved > negligible:
+                amount = _augment(flows, layer, head, edge, min(wanted - taken, people.unserved), True)
                 if amount >= wanted - taken:
                     return wanted, False
                 taken += amount
-                if flows.people[layer, area, UNSERVED] > crumb:
+                if people.unserved > negligible:  # the path to this area is full
                     continue
-            for position in range(flows.area_start[area], flows.area_end[area]):
-                back, other = flows.listed[position, 0], flows.listed[position, 1]
-                if (flows.sent[layer, back] <= crumb) | (flows.site_marks[other, SEEN] == visit):
+            for position in range(graph.area_start[area], flows.links_end[area]):
+                back, other = flows.links[position].edge, flows.links[position].site
+                if (sent[back] <= negligible) | (flows.site_marks[other].search == search):
                     continue
-                load = flows.sites[layer, other, LOAD]
-                if flows.sites[layer, other, RANK] > rank:
-                    amount = _push(flows, layer, head, edge, min(wanted - taken, flows.sent[layer, back]), False)
+                if offers[other].rank > rank:  # a dearer site gives its people up
+                    amount = _augment(flows, layer, head, edge, min(wanted - taken, sent[back]), False)
                     if amount > 0:
                         _send(flows, layer, back, -amount, 0.0)
-                        _set_load(flows, period, layer, other, load - amount)
-                        _wake(flows.site_marks, flows.waiting, flows.counts, other)
+                        _set_load(flows, stage, layer, other, offers[other].load - amount)
+                        _wait(flows, other)
                         if amount >= wanted - taken:
                             return wanted, False
                         taken += amount
-                elif load >= flows.sites[layer, other, LIMIT] or flows.site_marks[other, QUEUED]:
-                    flows.site_marks[other, SEEN], flows.site_marks[other, VIA] = visit, back
-                    flows.queue[tail, 0], flows.queue[tail, 1] = other, head
+                elif offers[other].load >= offers[other].limit or flows.is_waiting[other]:  # it may find others
+                    flows.site_marks[other].search, flows.site_marks[other].edge = search, back
+                    flows.queue[tail].site, flows.queue[tail].parent = other, head
                     tail += 1
         head += 1
-        if taken > 0:  # the tree soon runs dry after a push, so a new search beats going on to the end of this one
-            patience = min(patience, 2 * head + 4)
+        if taken > 0:  # the tree's paths are soon full now, so a new search beats going on to the end of this one
+            radius = min(radius, 2 * head + 4)
     return taken, taken > 0 and tail > 1
 
 
 @subroutine
 def _next_waiting(flows: Flows, layer: int) -> int:
     """Take the cheapest of the waiting sites."""
-    waiting, first, last = flows.waiting, 0, flows.counts[WAITING] - 1
+    waiting, first, last = flows.waiting, 0, flows.counts.waiting - 1
     for index in range(1, last + 1):
-        if flows.sites[layer, waiting[index], RANK] < flows.sites[layer, waiting[first], RANK]:
+        if flows.offers[layer, waiting[index]].rank < flows.offers[layer, waiting[first]].rank:
             first = index
     site: int = waiting[first]
-    waiting[first], flows.counts[WAITING], flows.site_marks[site, QUEUED] = waiting[last], last, 0
+    waiting[first], flows.counts.waiting, flows.is_waiting[site] = waiting[last], last, 0
     return site
 
 
 @subroutine
-def _fill_waiting(flows: Flows, period: int, layer: int, radius: int) -> None:
-    while flows.counts[WAITING] > 0:
+def _fill_waiting(flows: Flows, stage: int, layer: int, radius: int) -> None:
+    while flows.counts.waiting > 0:
         site = _next_waiting(flows, layer)
-        load, limit = flows.sites[layer, site, LOAD], flows.sites[layer, site, LIMIT]
-        wanted = limit - load
-        flows.counts[WORK] += flows.site_start[site + 1] - flows.site_start[site]
+        offer = flows.offers[layer, site]
+        load, wanted = offer.load, offer.limit - offer.load
+        flows.counts.work += flows.graph.site_start[site + 1] - flows.graph.site_start[site]
         taken, contested = _take_unserved(flows, layer, site, wanted)
         while contested:
             load, wanted = load + taken, wanted - taken
-            taken, contested = _take_contested(flows, period, layer, site, wanted, radius)
-        load = limit if taken >= wanted else load + taken
-        if load != flows.sites[layer, site, LOAD]:
-            _set_load(flows, period, layer, site, load)
+            taken, contested = _take_contested(flows, stage, layer, site, wanted, radius)
+        load = offer.limit if taken >= wanted else load + taken
+        if load != offer.load:
+            _set_load(flows, stage, layer, site, load)
 
 
 @subroutine
-def _has_spare_people(flows: Flows, layer: int, site: int) -> bool:
-    """Whether it could take unserved people. Then no site with room has a path to it, or that one would have."""
-    for edge in range(flows.site_start[site], flows.site_start[site + 1]):
-        area = flows.edge_area[edge]
-        demand = flows.people[layer, area, DEMAND]
-        room = flows.edge_share[edge] * demand - flows.sent[layer, edge]
-        if min(room, flows.people[layer, area, UNSERVED]) > CRUMB * demand:
+def _reaches_unserved(flows: Flows, layer: int, site: int) -> bool:
+    """Whether it could take unserved people. Then no site with spare capacity has a path to it, or that one would."""
+    for edge in range(flows.graph.site_start[site], flows.graph.site_start[site + 1]):
+        area = flows.areas[layer, flows.graph.edge_area[edge]]
+        residual = flows.graph.edge_share[edge] * area.demand - flows.sent[layer, edge]
+        if min(residual, area.unserved) > TOLERANCE * area.demand:
             return True
     return False
 
 
 @subroutine
-def _wake_heirs(flows: Flows, layer: int, root: int, radius: int) -> None:
-    """Wake the sites with room that could take the root's people, at once or through sites that are or may get full."""
-    visit = flows.counts[VISIT] = flows.counts[VISIT] + 1
-    head, tail, freed = 0, 1, flows.sites[layer, root, LOAD]
-    flows.queue[0, 0], flows.site_marks[root, SEEN] = root, visit
+def _find_takers(flows: Flows, layer: int, root: int, radius: int) -> None:
+    """Before the site `root` closes, make the sites wait that have spare capacity and could take its people.
+
+    They may take them directly, or by way of sites that are full or may become so.
+    """
+    graph, sent, offers, search = flows.graph, flows.sent[layer], flows.offers[layer], _start_search(flows, root)
+    head, tail, freed = 0, 1, offers[root].load
     while head < min(tail, radius):
-        site = flows.queue[head, 0]
+        site = flows.queue[head].site
         head += 1
-        flows.counts[WORK] += flows.site_start[site + 1] - flows.site_start[site]
-        if site != root and _has_spare_people(flows, layer, site):
+        flows.counts.work += graph.site_start[site + 1] - graph.site_start[site]
+        if site != root and _reaches_unserved(flows, layer, site):
             continue
-        for edge in range(flows.site_start[site], flows.site_start[site + 1]):
-            area = flows.edge_area[edge]
-            demand = flows.people[layer, area, DEMAND]
-            is_short = flows.people[layer, area, UNSERVED] > CRUMB * demand
-            if (flows.sent[layer, edge] <= CRUMB * demand) | is_short | (flows.area_marks[area, SEEN] == visit):
+        for edge in range(graph.site_start[site], graph.site_start[site + 1]):
+            area = graph.edge_area[edge]
+            people, mark = flows.areas[layer, area], flows.area_marks[area]
+            demand, negligible = people.demand, TOLERANCE * people.demand
+            if (sent[edge] <= negligible) | (people.unserved > negligible) | (mark.search == search):
                 continue
-            flows.area_marks[area, SEEN] = visit
-            for position in range(flows.area_start[area], flows.area_end[area]):
-                towards, other = flows.listed[position, 0], flows.listed[position, 1]
-                limit = flows.sites[layer, other, LIMIT]
-                if (limit == 0) | (flows.site_marks[other, SEEN] == visit):
+            mark.search = search
+            for position in range(graph.area_start[area], flows.links_end[area]):
+                towards, other = flows.links[position].edge, flows.links[position].site
+                if (offers[other].limit == 0) | (flows.site_marks[other].search == search):
                     continue
-                if flows.edge_share[towards] * demand - flows.sent[layer, towards] > CRUMB * demand:
-                    flows.site_marks[other, SEEN], spare = visit, limit - flows.sites[layer, other, LOAD]
+                if graph.edge_share[towards] * demand - sent[towards] > negligible:
+                    flows.site_marks[other].search, spare = search, offers[other].limit - offers[other].load
                     if spare > 0:
-                        _wake(flows.site_marks, flows.waiting, flows.counts, other)
+                        _wait(flows, other)
                     if spare < freed:
-                        flows.queue[tail, 0] = other
+                        flows.queue[tail].site = other
                         tail += 1
 
 
 @routine
-def set_offered(flows: Flows, period: int, layer: int, site: int, offered: bool, radius: int) -> None:
-    """Start or stop a service at a listed site. The loads stay exact if no search is cut short by the `radius`."""
-    if flows.sites[layer, site, CAPACITY] == 0:
+def set_offered(flows: Flows, stage: int, layer: int, site: int, is_offered: bool, radius: int) -> None:
+    """Start or stop a service at a linked site. The loads stay exact if the `radius` cuts no search short."""
+    offer = flows.offers[layer, site]
+    if offer.capacity == 0:
         return
-    if offered:
-        _wake(flows.site_marks, flows.waiting, flows.counts, site)
+    if is_offered:
+        _wait(flows, site)
     else:
-        _wake_heirs(flows, layer, site, radius)
-        for edge in range(flows.site_start[site], flows.site_start[site + 1]):
+        _find_takers(flows, layer, site, radius)
+        for edge in range(flows.graph.site_start[site], flows.graph.site_start[site + 1]):
             if flows.sent[layer, edge] != 0:
                 _send(flows, layer, edge, -flows.sent[layer, edge], -flows.sent[layer, edge])
-    _set_load(flows, period, layer, site, 0.0)
-    flows.sites[layer, site, LIMIT] = flows.sites[layer, site, CAPACITY] if offered else 0.0
-    _fill_waiting(flows, period, layer, radius)
+    _set_load(flows, stage, layer, site, 0.0)
+    offer.limit = offer.capacity if is_offered else 0.0
+    _fill_waiting(flows, stage, layer, radius)

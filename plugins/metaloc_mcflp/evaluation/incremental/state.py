@@ -1,4 +1,4 @@
-"""A working plan whose value follows each change at the cost of the change's neighbourhood."""
+"""A working plan with its flows, its spending and its access, which kernels change together."""
 
 import copy
 from typing import NamedTuple
@@ -9,72 +9,59 @@ from metaloc.compiling import kernel, subroutine
 from metaloc_mcflp.evaluation.compiling import compiler
 from metaloc_mcflp.evaluation.futures import Weights, objective_of
 from metaloc_mcflp.evaluation.incremental.access import Access, build_access, shift_access, total_lack
-from metaloc_mcflp.evaluation.incremental.flows import (
-    NOTES,
-    WORK,
-    Flows,
-    build_flows,
-    list_site,
-    set_offered,
-    unlist_site,
-)
+from metaloc_mcflp.evaluation.incremental.flows import Flows, build_flows, link_site, set_offered, unlink_site
 from metaloc_mcflp.evaluation.incremental.load_tree import value_of
-from metaloc_mcflp.evaluation.network import Network, left_after
+from metaloc_mcflp.evaluation.network import Network, Steps, count_spending, left_after, step_cost
 from metaloc_mcflp.model.access import Floors
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 
-#: A search radius that never cuts a search short.
+#: A radius that never cuts a search short.
 EVERYWHERE = 2**40
-#: A kernel returns after about this much work, a few milliseconds' worth, so that the clock is read.
-SLICE = 300_000
+#: A kernel returns after about this much work, a few milliseconds' worth, so that its caller can read the clock.
+WORK_PER_CALL = 300_000
 
 
 class Tracked(NamedTuple):
     flows: Flows
+    access: Access
     plan: Plan
     spent: Floats  # [period]: on steps
-    budget: Floats  # [stage]
-    change: Floats
-    initial: Ints
-    forbidden: Floats  # [period]: the cost of a step that is not allowed
-    access: Access
-    weights: Weights
     values: Floats  # [stage]: scratch space
+    budget: Floats  # [stage]
+    steps: Steps
+    weights: Weights
+
+    def recount_spending(self) -> None:
+        """Count `spent` from nothing, which clears the rounding errors of its running sums."""
+        count_spending(self.steps, self.plan, self.spent)
 
 
 def build_tracked(network: Network, floors: Floors | None = None, weights: Weights | None = None) -> Tracked:
-    """With every site closed. `count_spending` must be called before it is valued."""
-    periods, sites = network.change.shape[:2]
-    plan, access = np.zeros((sites, periods), np.int64), build_access(network, floors)
-    weights = Weights(np.ones(1)) if weights is None else weights
-    rules = (network.budget, network.change, network.initial, network.forbidden)
-    return Tracked(
-        build_flows(network), plan, np.zeros(periods), *rules, access, weights, np.zeros(len(network.budget))
-    )
+    """With every site closed. Without `weights` there is one future."""
+    periods, sites = network.steps.change.shape[:2]
+    working = (np.zeros((sites, periods), np.int64), np.zeros(periods), np.zeros(len(network.budget)))
+    rules = (network.budget, network.steps, weights or Weights(np.ones(1)))
+    tracked = Tracked(build_flows(network), build_access(network, floors), *working, *rules)
+    tracked.recount_spending()
+    return tracked
 
 
 def copy_tracked(source: Tracked, into: Tracked | None) -> Tracked:
-    """A copy that can change by itself. `into` is an earlier one, whose memory is used again."""
+    """A copy that can change by itself. `into` is an earlier copy, whose memory is used again."""
     if into is None:
-        return copy.deepcopy(source)
-    for name in ("area_end", "listed", "sent", "people", "sites"):
+        shared = (source.flows.graph, source.flows.log, source.steps)  # the log is empty between calls of kernels
+        return copy.deepcopy(source, {id(each): each for each in shared})
+    for name in ("links", "links_end", "sent", "areas", "offers"):
         np.copyto(getattr(into.flows, name), getattr(source.flows, name))
-    for name in ("cover", "rows", "missed"):
-        np.copyto(getattr(into.access, name), getattr(source.access, name))
-    into.flows.purse.totals[:], into.plan[:], into.spent[:] = source.flows.purse.totals, source.plan, source.spent
+    into.access.attraction[:], into.access.floors[:] = source.access.attraction, source.access.floors
+    into.access.counts.missed = source.access.counts.missed
+    into.flows.loads.totals[:], into.plan[:], into.spent[:] = source.flows.loads.totals, source.plan, source.spent
     return into
 
 
 @subroutine
-def cost_of_step(tracked: Tracked, site: int, row: Ints, period: int) -> float:
-    """What the site would spend in the period with this row of levels."""
-    before = row[period - 1] if period > 0 else tracked.initial[site]
-    cost: float = tracked.change[period, site, before, row[period]]
-    return cost if cost < np.inf else tracked.forbidden[period]
-
-
-@subroutine
 def is_used(row: Ints) -> bool:
+    """Whether a site with the levels `row[period]` is ever open."""
     highest = 0
     for level in row:
         highest |= level
@@ -82,9 +69,18 @@ def is_used(row: Ints) -> bool:
 
 
 @subroutine
-def shift_level(tracked: Tracked, period: int, site: int, old: int, new: int, radius: int) -> float:
-    """Change the flows and the access, but neither the plan nor the spending. Returns the pain that this adds."""
-    services = tracked.change.shape[2] - 1
+def added_cost(tracked: Tracked, site: int, row: Ints, period: int) -> float:
+    """How much more the site would spend in the period with the levels `row[period]` than it does in the plan."""
+    return step_cost(tracked.steps, site, row, period) - step_cost(tracked.steps, site, tracked.plan[site], period)
+
+
+@subroutine
+def shift_level(tracked: Tracked, period: int, site: int, new: int, radius: int) -> float:
+    """Give a linked site a `new` level in one period of every future. Returns the penalty that the floors add.
+
+    It writes to the flows and the access, but neither to the plan nor to the spending.
+    """
+    old, services = tracked.plan[site, period], tracked.steps.change.shape[2] - 1
     for service in range(min(old, new), max(old, new)):
         for stage in range(period, len(tracked.budget), len(tracked.spent)):
             set_offered(tracked.flows, stage, stage * services + service, site, new > old, radius)
@@ -93,35 +89,27 @@ def shift_level(tracked: Tracked, period: int, site: int, old: int, new: int, ra
 
 @kernel
 def set_rows(tracked: Tracked, sites: Ints, rows: Ints, done: int) -> int:
-    """Give these sites these rows, exactly. Returns how many are done: call again until all are."""
+    """Give `sites[index]` the levels `rows[index, period]`, from the index `done` on. It writes to all of `tracked`.
+
+    Returns how many sites are then done. Call it again until all are.
+    """
     flows = tracked.flows
-    flows.counts[WORK] = 0
-    while done < len(sites) and flows.counts[WORK] < SLICE:
-        site, new = sites[done], rows[done]
-        old = tracked.plan[site]
-        was_used = is_used(old)
-        if is_used(new) and not was_used:
-            list_site(flows, site)
-        for period in range(len(new)):
-            tracked.spent[period] += cost_of_step(tracked, site, new, period) - cost_of_step(tracked, site, old, period)
-            shift_level(tracked, period, site, old[period], new[period], EVERYWHERE)
-        for period in range(len(new)):
-            old[period] = new[period]
-        if was_used and not is_used(new):
-            unlist_site(flows, site)
-        flows.counts[NOTES] = 0
+    flows.counts.work = 0
+    while done < len(sites) and flows.counts.work < WORK_PER_CALL:
+        site, row = sites[done], rows[done]
+        was_used = is_used(tracked.plan[site])
+        if is_used(row) and not was_used:
+            link_site(flows, site)
+        for period in range(len(row)):
+            tracked.spent[period] += added_cost(tracked, site, row, period)
+            shift_level(tracked, period, site, row[period], EVERYWHERE)
+        for period in range(len(row)):
+            tracked.plan[site, period] = row[period]
+        if was_used and not is_used(row):
+            unlink_site(flows, site)
+        flows.counts.logged = 0
         done += 1
     return done
-
-
-@kernel
-def count_spending(tracked: Tracked) -> None:
-    """From nothing, which clears the rounding errors of the running sums."""
-    for period in range(len(tracked.spent)):
-        spent = 0.0
-        for site in range(len(tracked.plan)):
-            spent += cost_of_step(tracked, site, tracked.plan[site], period)
-        tracked.spent[period] = spent
 
 
 @kernel
@@ -130,7 +118,7 @@ def tracked_value(tracked: Tracked) -> tuple[float, float]:
     violation = total_lack(tracked.access)
     for stage in range(len(tracked.budget)):
         money = left_after(tracked.budget[stage], tracked.spent[stage % len(tracked.spent)])
-        tracked.values[stage] = value_of(tracked.flows.purse, stage, money) if money >= 0 else 0.0
+        tracked.values[stage] = value_of(tracked.flows.loads, stage, money) if money >= 0 else 0.0
         violation -= min(0.0, money)
     return objective_of(tracked.weights, tracked.values), violation
 
@@ -139,5 +127,4 @@ def tracked_value(tracked: Tracked) -> tuple[float, float]:
 def prepare(network: Network, plan: Plan) -> None:
     tracked = build_tracked(network)
     set_rows(tracked, plan[0], plan, 0)
-    count_spending(tracked)
     tracked_value(tracked)

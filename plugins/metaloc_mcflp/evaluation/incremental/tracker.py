@@ -6,7 +6,7 @@ import numpy as np
 
 from metaloc import Evaluation
 from metaloc_mcflp.evaluation.evaluator import Evaluator
-from metaloc_mcflp.evaluation.incremental.state import build_tracked, count_spending, prepare, set_rows, tracked_value
+from metaloc_mcflp.evaluation.incremental.state import build_tracked, prepare, set_rows, tracked_value
 from metaloc_mcflp.evaluation.valuation import Valuation
 from metaloc_mcflp.model.arrays import Ints, Plan
 
@@ -23,7 +23,6 @@ class Tracker:
             self.tracked = build_tracked(evaluator.network)
         else:
             self.tracked = build_tracked(valuation.network, valuation.floors, valuation.weights)
-        count_spending(self.tracked)
 
     @staticmethod
     def prepare() -> None:
@@ -37,6 +36,7 @@ class Tracker:
 
     @property
     def value(self) -> Evaluation:
+        """The objective and the violation of the plan that is followed."""
         return Evaluation(*tracked_value(self.tracked))
 
     def follow(self, plan: Plan, give_up: Callable[[], bool] = lambda: False) -> bool:
@@ -44,18 +44,18 @@ class Tracker:
         plan = self._evaluator.as_plan(plan)
         sites = np.unique(np.flatnonzero(plan != self.tracked.plan) // plan.shape[1])
         arrived = self._set(sites, plan[sites], give_up)
-        count_spending(self.tracked)
+        self.tracked.recount_spending()
         return arrived
 
     def change(self, rows: Rows) -> None:
-        """Give some sites new rows of levels, one for each period."""
+        """Give some sites new rows of levels. `rows` maps a site to its level in each period."""
         self._change(*self._checked(rows))
 
     def _change(self, sites: Ints, levels: Ints) -> None:
         before, budget = self.tracked.spent.copy(), self.tracked.budget.reshape(-1, len(self.tracked.spent))
         self._set(sites, levels)
         if (before > 2 * budget).any():  # taking a huge cost out of a running sum leaves too few digits
-            count_spending(self.tracked)
+            self.tracked.recount_spending()
 
     def value_with(self, rows: Rows) -> Evaluation:
         """What the plan would be worth if these sites had these rows. The plan stays as it is."""
@@ -68,7 +68,7 @@ class Tracker:
         return value
 
     def _checked(self, rows: Rows) -> tuple[Ints, Ints]:
-        (count, periods), top = self.tracked.plan.shape, self.tracked.change.shape[2] - 1
+        (count, periods), top = self.tracked.plan.shape, self.tracked.steps.change.shape[2] - 1
         for site, row in rows.items():
             if not 0 <= site < count:
                 raise ValueError(f"there is no site {site}: they are numbered from 0 to {count - 1}")

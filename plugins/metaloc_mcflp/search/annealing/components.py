@@ -11,21 +11,12 @@ import metaloc
 from metaloc import Context, Range, Scored
 from metaloc_mcflp import edit
 from metaloc_mcflp.evaluation.graph import district
-from metaloc_mcflp.evaluation.incremental.state import Tracked, copy_tracked, count_spending
+from metaloc_mcflp.evaluation.incremental.state import Tracked, copy_tracked
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.annealing.metropolis import (
-    BEST_VALUE,
-    CREDIT,
-    PRICE,
-    Climate,
-    Walk,
-    anneal,
-    build_walk,
-    prepare,
-)
-from metaloc_mcflp.search.annealing.multipliers import Steering
+from metaloc_mcflp.search.annealing.metropolis import Parameters, anneal, build_state, prepare
+from metaloc_mcflp.search.annealing.multipliers import Multipliers, update_budget_prices
 from metaloc_mcflp.search.annealing.proposals import build_proposals
 from metaloc_mcflp.search.forced_sites import status_quo
 from metaloc_mcflp.search.guidance import PASSES, PLANNED_WHOLE, Guidance, Pace, cooling, followed, priced
@@ -34,15 +25,13 @@ Odds = Annotated[float, Ge(0), Le(1e6), Range(0, 4)]
 Effort = Annotated[float, Ge(0), Le(1e9), Range(10, 10_000, log=True)]
 Temperature = Annotated[float, Gt(0), Le(100), Range(0.0001, 0.05, log=True)]
 
-#: Missing a budget by one typical step costs half this share of a site's value: at the start, when the last TAIL of
-#: the schedule begins, and at the end.
-STIFFNESS, TAIL = (0.01, 0.3, 30.0), 0.15
-#: Until then the price of credit moves towards the rate that was paid, by this share of the way and of itself at most.
-PRICE_RATE, MOST_PRICE_CHANGE = 0.05, 0.002
-#: The core holds the sites that have a chance of more than 1 in e to this power of passing the sieve.
-CORE_DEPTH = 5
-#: Cooling takes at least this many stages.
-STAGES = 200
+#: Missing a budget by the cost of one typical step costs half this share of a site's value: at the start, when the last
+#: TAIL of the schedule begins, and at the end. In the TAIL the prices of the budgets stay as they are.
+PENALTIES, TAIL = (0.01, 0.3, 30.0), 0.15
+#: A site whose reduced cost is above this many sieve scales would hardly ever pass the sieve, and is not drawn.
+MOST_SCALES = 5
+#: A schedule has at least this many epochs.
+EPOCHS = 200
 #: From call to call, `anneal` takes down to this many times fewer sites, and a start this many times cooler.
 SIZE_SPREAD, HEAT_SPREAD = 30, 8
 #: Every PATIENCE iterations without a new best add its effort once more, up to MOST_GROWTH times, and some heat.
@@ -60,7 +49,7 @@ class Schedule(NamedTuple):
     share_of_time: float
 
 
-def _typical_step(instance: Instance, plan: Plan) -> float:
+def _typical_step_cost(instance: Instance, plan: Plan) -> float:
     """The cost of the steps that most of the plan's money goes to."""
     for costs in (instance.step_costs(plan), instance.change):
         if len(paid := costs[(costs > 0) & (costs <= instance.least_budget.max())]):
@@ -95,47 +84,37 @@ class _Annealer:
 
     def _anneal(self, context: Context[MCFLP], guidance: Guidance, sites: Ints, schedule: Schedule) -> Plan | None:
         """From the tracker's plan, changing only these sites. None if it finds nothing to go on from."""
-        problem, lagrangian, steering = context.problem, context.problem.lagrangian, Steering.of(context)
+        problem, lagrangian, multipliers = context.problem, context.problem.lagrangian, Multipliers.of(context)
         tracked = self._tracked = copy_tracked(problem.tracker.tracked, self._tracked)
-        # The site that a missed standard needs may look hopeless at the prices.
-        depth = np.inf if tracked.access.missed[0] else CORE_DEPTH * schedule.breadth * guidance.tolerance
-        movable = sites[guidance.regret[sites] <= depth]
+        # The site that a missed standard needs may have any reduced cost.
+        most = np.inf if tracked.access.counts.missed else MOST_SCALES * schedule.breadth * guidance.gap_per_site
+        movable = sites[guidance.reduced_cost[sites] <= most]
         if not len(movable):
             return None
-        proposals = build_proposals(lagrangian.relaxation, lagrangian.prices, movable, self._odds(), context.rng)
-        walk = build_walk(tracked.plan, lagrangian.prices.money, steering.futures.weight)
-        step = _typical_step(problem.instance, tracked.plan)
+        proposals = build_proposals(lagrangian.relaxation, lagrangian.step_prices, movable, self._odds(), context.rng)
+        state = build_state(tracked.plan, lagrangian.prices.money, multipliers.futures.weight)
+        step_cost = _typical_step_cost(problem.instance, tracked.plan)
         tries = schedule.effort * max(1, guidance.expected(movable))
         pace = Pace(context, tries, schedule.share_of_time)
         for progress in pace:
-            climate = self._climate(guidance, schedule, step, progress)
-            steering.set_floors(tracked, climate.stiffness * step**2)
-            tried = anneal(tracked, proposals, walk, climate, tries / STAGES)
+            parameters = self._parameters(guidance, schedule, step_cost, progress)
+            multipliers.set_floors(tracked, parameters.penalty_weight * step_cost**2)
+            tried = anneal(tracked, proposals, state, parameters, tries / EPOCHS)
             pace.done += tried
             context.count_evaluations(round(tried))
-            count_spending(tracked)  # a crumb in the running sum would break a budget of 0
-            guidance.value = steering.learn(tracked, walk, is_ending=progress >= 1 - TAIL)
+            tracked.recount_spending()  # a rounding error in the running sum would break a budget of 0
+            guidance.value = multipliers.update(tracked, state, is_ending=progress >= 1 - TAIL)
             if progress < 1 - TAIL:
-                _adapt_price(walk, climate, MOST_PRICE_CHANGE * float(lagrangian.prices.money.mean()))
-        if walk.tally[BEST_VALUE] > -np.inf:
-            return walk.best
+                update_budget_prices(state, parameters.penalty_weight, float(lagrangian.prices.money.mean()))
+        if state.status.best_value > -np.inf:
+            return state.best
         # Until the standards are met, a plan that comes closer is progress.
         return edit.repair(problem, tracked.plan, context.rng) if context.best is None and lagrangian.access else None
 
-    def _climate(self, guidance: Guidance, schedule: Schedule, step: float, progress: float) -> Climate:
-        stiffness = float(np.exp(np.interp(progress, [0, 1 - TAIL, 1], np.log(STIFFNESS))))
+    def _parameters(self, guidance: Guidance, schedule: Schedule, step_cost: float, progress: float) -> Parameters:
+        penalty = float(np.exp(np.interp(progress, [0, 1 - TAIL, 1], np.log(PENALTIES)))) * guidance.site_value
         temperature = guidance.site_value * cooling(schedule.hot, self.cold, progress)
-        tolerance = schedule.breadth * guidance.tolerance
-        return Climate(temperature, stiffness * guidance.site_value / step**2, tolerance, self.radius)
-
-
-def _adapt_price(walk: Walk, climate: Climate, most: float) -> None:
-    """The method of multipliers: at the right price no credit is taken, on average."""
-    stiffness = climate.stiffness / (
-        len(walk.weight) * np.repeat(walk.weight, walk.stages.shape[1] // len(walk.weight))
-    )
-    change = (PRICE_RATE * stiffness * walk.stages[CREDIT]).clip(-most, most)
-    walk.stages[PRICE] = np.maximum(0, walk.stages[PRICE] + change)
+        return Parameters(temperature, penalty / step_cost**2, schedule.breadth * guidance.gap_per_site, self.radius)
 
 
 @metaloc.initialiser(problems="mcflp", prepare=prepare)
@@ -175,8 +154,8 @@ class Anneal(_Annealer):
     """Anneal a district of up to `sites` open sites by small changes, each valued at the cost of its neighbourhood.
 
     It makes `effort` tries for each open site, cooling from up to `hot` to `cold` as shares of a site's mean value.
-    Changes are drawn with the odds from `opening` to `pairing`. One that loses about `breadth` times the gap per site
-    at the prices is tried 1 time in e. Flows are repaired over `radius` sites.
+    Changes are drawn with the odds from `opening` to `pairing`. One whose estimated loss is about `breadth` times the
+    gap per site is tried 1 time in e. Flows are repaired over `radius` sites.
     A given start that is far below the bound first competes with a plan from `priced_annealing`.
     """
 
@@ -193,7 +172,8 @@ class Anneal(_Annealer):
             count, centres = math.ceil(self.sites * SIZE_SPREAD ** -rng.random()), int(rng.integers(1, 4))
             # With several centres, money can move between distant parts.
             near = district(problem.evaluator.network.graph, guidance.used, count, centres, rng)
-            near = np.arange(len(plan)) if problem.tracker.tracked.access.missed[0] else near
+            if problem.tracker.tracked.access.counts.missed:  # the draw above stays, so that a seed keeps its result
+                near = np.arange(len(plan))
             best = self._anneal(context, guidance, near, self._schedule(context))
         return followed(problem.copy(plan) if best is None else best, context)
 

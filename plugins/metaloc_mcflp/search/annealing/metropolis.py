@@ -1,178 +1,195 @@
-"""Simulated annealing over small changes, each valued by repairing the flows around it.
-
-Budgets (see `value_with_credit`) and standards are soft on the way, and only a plan that meets them is kept.
-"""
+"""One epoch of annealing: proposals are drawn, sieved, valued by the incremental evaluation, and kept or undone."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaloc.compiling import kernel, subroutine
 from metaloc.compiling.random import uniform
-from metaloc_mcflp.bounds.lagrangian import Lagrangian
-from metaloc_mcflp.bounds.relaxation import Prices, build_relaxation
+from metaloc_mcflp.bounds import relaxation
 from metaloc_mcflp.evaluation.compiling import compiler
 from metaloc_mcflp.evaluation.futures import objective_of
 from metaloc_mcflp.evaluation.incremental.access import shift_access
-from metaloc_mcflp.evaluation.incremental.flows import NOTES, WORK, can_undo, list_site, undo, unlist_site
-from metaloc_mcflp.evaluation.incremental.load_tree import value_of, value_with_credit
-from metaloc_mcflp.evaluation.incremental.state import SLICE, Tracked, build_tracked, cost_of_step, is_used, shift_level
+from metaloc_mcflp.evaluation.incremental.flows import can_undo, link_site, undo, unlink_site
+from metaloc_mcflp.evaluation.incremental.load_tree import soft_value_of, value_of
+from metaloc_mcflp.evaluation.incremental.state import (
+    WORK_PER_CALL,
+    Tracked,
+    added_cost,
+    build_tracked,
+    is_used,
+    shift_level,
+)
 from metaloc_mcflp.evaluation.incremental.tracker import Tracker
 from metaloc_mcflp.evaluation.network import Network, left_after
-from metaloc_mcflp.model.arrays import Floats, Ints, Plan
-from metaloc_mcflp.search.annealing.proposals import Proposals, build_proposals, priced_gain, propose
+from metaloc_mcflp.model.arrays import Bools, Floats, Ints, Plan, Records, record, records
+from metaloc_mcflp.search.annealing.proposals import NO_SITE, Proposals, build_proposals, estimate_gain, propose
 
-#: A proposal that is not tried counts as this share of a try, and as this much work.
-SIFTED_TRY, SIFTED_WORK = 0.01, 10
-#: When a try starts worse than the prices promised, this share of that is expected to recur.
-HASTE = 0.5
-#: The rows of `Walk.stages`. The first four are for the present plan, and the rest for the proposal.
-PRICE, ENERGY, CREDIT, VALUE, NEW_ENERGY, NEW_CREDIT, NEW_SPENT = range(7)
-#: The places in `Walk.tally`.
-BEST_VALUE, UNSAVED, SHIFTED = range(3)
+#: Drawing a proposal counts as this share of a try, and as this much work.
+DRAW_AS_TRY, DRAW_AS_WORK = 0.01, 10
+#: Where a try's first periods gain less than was estimated, this share of that error is expected in the others too.
+RECURRING_ERROR = 0.5
+#: A stage's `price` of money, its `energy` and `excess` in the current plan, and those and the spending on steps with
+#: the proposal. They are in the units of the stage's own future.
+STAGE = record(price=float, energy=float, excess=float, new_energy=float, new_excess=float, new_spent=float)
+#: The objective of the best feasible plan so far, or -inf. How many sites are `unsaved`, and how many `periods_tried`
+#: the latest try has changed.
+STATUS = record(best_value=float, unsaved=int, periods_tried=int)
 
 
-class Climate(NamedTuple):
+class Parameters(NamedTuple):
     temperature: float
-    stiffness: float  # of the budgets
-    tolerance: float  # a proposal that loses this much at the prices is tried 1 time in e
+    penalty_weight: float  # of the budgets
+    sieve_scale: float  # a proposal that is estimated to lose this much is tried 1 time in e
     radius: int  # of the searches that repair the flows
 
 
-class Walk(NamedTuple):
-    stages: Floats  # [PRICE to NEW_SPENT, stage], in the units of the stage's own future
+class State(NamedTuple):
+    """What the annealer keeps beside the `Tracked` plan."""
+
+    stages: Records  # [stage]: STAGE
     weight: Floats  # [future]: what its energy counts, above 0
     best: Plan
-    unsaved: Ints  # the sites that may differ from the best plan
-    is_unsaved: NDArray[np.bool_]
-    tally: Floats
+    unsaved: Ints  # [index]: the sites in which the current plan may differ from the best
+    is_unsaved: Bools  # [site]
+    status: Records
 
 
-def build_walk(plan: Plan, price: Floats, weight: Floats | None = None) -> Walk:
-    stages, unsaved = np.zeros((NEW_SPENT + 1, len(price))), np.zeros(len(plan), np.int64)
-    stages[PRICE] = price
-    weight = np.ones(1) if weight is None else weight
-    return Walk(stages, weight, plan.copy(), unsaved, np.zeros(len(plan), bool), np.array([-np.inf, 0, 0]))
+def build_state(plan: Plan, price: Floats, weight: Floats) -> State:
+    """From `price[stage]` and `weight[future]`. The state sees later changes to `weight`."""
+    stages, status = records(STAGE, len(price), price=price), records(STATUS, best_value=-np.inf)
+    return State(stages, weight, plan.copy(), np.zeros(len(plan), np.int64), np.zeros(len(plan), bool), status)
 
 
 @subroutine
-def _energy_gained(tracked: Tracked, walk: Walk, period: int, spent: float, stiffness: float) -> float:
-    """In one period of all futures. However unlikely a future is, its budget is as stiff as the others'."""
-    stages, gain = walk.stages, 0.0
-    for future, weight in enumerate(walk.weight):
-        stage, own = future * len(tracked.spent) + period, stiffness / (len(walk.weight) * weight)
-        money, price = tracked.budget[stage] - spent, stages[PRICE, stage]
-        energy, credit = value_with_credit(tracked.flows.purse, stage, money, price, own)
-        stages[NEW_ENERGY, stage], stages[NEW_CREDIT, stage], stages[NEW_SPENT, stage] = energy, credit, spent
-        gain += weight * (energy - stages[ENERGY, stage])
+def _energy_gained(tracked: Tracked, state: State, period: int, spent: float, penalty_weight: float) -> float:
+    """In one period of all futures, if its steps cost `spent`. It writes the `new_` fields of those stages."""
+    gain = 0.0
+    for future, weight in enumerate(state.weight):
+        index = future * len(tracked.spent) + period
+        stage, money = state.stages[index], tracked.budget[index] - spent
+        # However unlikely a future is, missing its budget costs as much as missing another's.
+        own_weight = penalty_weight / (len(state.weight) * weight)
+        stage.new_energy, stage.new_excess = soft_value_of(tracked.flows.loads, index, money, stage.price, own_weight)
+        stage.new_spent = spent
+        gain += weight * (stage.new_energy - stage.energy)
     return gain
 
 
 @subroutine
-def _try(tracked: Tracked, proposals: Proposals, walk: Walk, count: int, climate: Climate, needed: float) -> bool:
-    """Change the flows for the proposal's `count` sites. Returns whether that gains the energy `needed`.
+def _try(
+    tracked: Tracked, proposals: Proposals, state: State, count: int, parameters: Parameters, needed: float
+) -> bool:
+    """Change the flows for the proposal's `count` sites, period by period. Returns whether it gains more than `needed`.
 
-    The prices' errors in one period tend to recur in the next, so a poor start ends the try early.
+    The estimate's error in one period tends to recur in the next, so a poor start ends the try early. A change that is
+    too large for the undo log is accepted, whatever it gains.
     """
-    gain, surprise, hope, done, left = 0.0, 0.0, 0.0, 0, 0
+    gain, error, estimate_left, shifts_done, shifts_left = 0.0, 0.0, 0.0, 0, 0
     for period in range(len(tracked.spent) if count else 0):
-        hope += proposals.hope[period]
-        left += proposals.shifts[period]
+        estimate_left += proposals.estimate[period]
+        shifts_left += proposals.shifts[period]
     for period in range(len(tracked.spent)):
-        spent, pain = tracked.spent[period], 0.0
-        # Closing first frees the people whom the other site can then take without a search.
-        first = int(count == 2 and proposals.rows[0, period] > tracked.plan[proposals.sites[0], period])
+        spent, penalty = tracked.spent[period], 0.0
+        # If the first site rises, the second goes first. Closing frees people whom the other can take without a search.
+        is_reversed = count == 2 and proposals.rows[0, period] > tracked.plan[proposals.sites[0], period]
         for turn in range(count):
-            site, new = proposals.sites[turn ^ first], proposals.rows[turn ^ first]
-            old = tracked.plan[site]
-            spent += cost_of_step(tracked, site, new, period) - cost_of_step(tracked, site, old, period)
-            pain += shift_level(tracked, period, site, old[period], new[period], climate.radius)
-        walk.tally[SHIFTED] = period + 1
-        gained = _energy_gained(tracked, walk, period, spent, climate.stiffness) - pain
+            index = 1 - turn if is_reversed else turn
+            site, row = proposals.sites[index], proposals.rows[index]
+            spent += added_cost(tracked, site, row, period)
+            penalty += shift_level(tracked, period, site, row[period], parameters.radius)
+        state.status.periods_tried = period + 1
+        gained = _energy_gained(tracked, state, period, spent, parameters.penalty_weight) - penalty
         if count:
-            gain, hope = gain + gained, hope - proposals.hope[period]
-            surprise += gained - proposals.hope[period]
-            done, left = done + proposals.shifts[period], left - proposals.shifts[period]
-            if done > 0 and left > 0 and can_undo(tracked.flows):
-                to_come = surprise * left / done * (HASTE if surprise < 0 else 1.0)
-                if gain + hope + to_come < needed - climate.tolerance * left / (left + done):
+            gain, estimate_left = gain + gained, estimate_left - proposals.estimate[period]
+            error += gained - proposals.estimate[period]
+            shifts_done, shifts_left = shifts_done + proposals.shifts[period], shifts_left - proposals.shifts[period]
+            if shifts_done > 0 and shifts_left > 0 and can_undo(tracked.flows):
+                error_to_come = error * shifts_left / shifts_done * (RECURRING_ERROR if error < 0 else 1.0)
+                doubt = parameters.sieve_scale * shifts_left / (shifts_left + shifts_done)
+                if gain + estimate_left + error_to_come < needed - doubt:
                     return False
     return gain > needed or not can_undo(tracked.flows)
 
 
 @subroutine
-def _keep(tracked: Tracked, proposals: Proposals, walk: Walk, count: int) -> None:
-    stages, is_feasible = walk.stages, tracked.access.missed[0] == 0
+def _accept(tracked: Tracked, proposals: Proposals, state: State, count: int) -> None:
+    """Make the proposal the current plan, and also the best if it is feasible and better."""
+    status, periods, is_feasible = state.status, len(tracked.spent), tracked.access.counts.missed == 0
     for index in range(count):
         site = proposals.sites[index]
-        for period in range(len(tracked.spent)):
+        for period in range(periods):
             tracked.plan[site, period] = proposals.rows[index, period]
-        if not walk.is_unsaved[site]:
-            walk.is_unsaved[site], walk.unsaved[int(walk.tally[UNSAVED])] = True, site
-            walk.tally[UNSAVED] += 1
-    for stage in range(len(tracked.budget)):
-        stages[ENERGY, stage], stages[CREDIT, stage] = stages[NEW_ENERGY, stage], stages[NEW_CREDIT, stage]
-        spent = tracked.spent[stage % len(tracked.spent)] = stages[NEW_SPENT, stage]
-        money = left_after(tracked.budget[stage], spent)
+        if not state.is_unsaved[site]:
+            state.is_unsaved[site], state.unsaved[status.unsaved] = True, site
+            status.unsaved += 1
+    for index in range(len(tracked.budget)):
+        stage = state.stages[index]
+        stage.energy, stage.excess, tracked.spent[index % periods] = stage.new_energy, stage.new_excess, stage.new_spent
+        money = left_after(tracked.budget[index], stage.new_spent)
         is_feasible &= money >= 0
-        stages[VALUE, stage] = value_of(tracked.flows.purse, stage, money) if is_feasible else 0.0
-    total = objective_of(tracked.weights, stages[VALUE])
-    if is_feasible and total > walk.tally[BEST_VALUE]:
-        for site in walk.unsaved[: int(walk.tally[UNSAVED])]:
-            walk.is_unsaved[site] = False
-            for period in range(len(tracked.spent)):
-                walk.best[site, period] = tracked.plan[site, period]
-        walk.tally[BEST_VALUE], walk.tally[UNSAVED] = total, 0
+        tracked.values[index] = value_of(tracked.flows.loads, index, money) if is_feasible else 0.0
+    objective = objective_of(tracked.weights, tracked.values)
+    if is_feasible and objective > status.best_value:
+        for site in state.unsaved[: status.unsaved]:
+            state.is_unsaved[site] = False
+            for period in range(periods):
+                state.best[site, period] = tracked.plan[site, period]
+        status.best_value, status.unsaved = objective, 0
 
 
 @subroutine
-def _take_back(tracked: Tracked, proposals: Proposals, walk: Walk, count: int) -> None:
-    undo(tracked.flows, tracked.change.shape[2] - 1)
-    for index in range(count if tracked.access.cover.size else 0):
+def _reject(tracked: Tracked, proposals: Proposals, state: State, count: int) -> None:
+    undo(tracked.flows, tracked.steps.change.shape[2] - 1)
+    for index in range(count if tracked.access.floors.size else 0):
         site = proposals.sites[index]
-        for period in range(int(walk.tally[SHIFTED])):
+        for period in range(state.status.periods_tried):
             shift_access(tracked.access, period, site, proposals.rows[index, period], tracked.plan[site, period])
 
 
+@subroutine
+def _passes_sieve(proposals: Proposals, plan: Plan, scale: float) -> bool:
+    gain = estimate_gain(proposals, plan)
+    return gain >= 0 or (gain > -np.inf and bool(gain > scale * np.log(1 - uniform(proposals.random))))
+
+
 @kernel
-def anneal(tracked: Tracked, proposals: Proposals, walk: Walk, climate: Climate, tries: float) -> float:
-    """Make up to this many tries in one climate. Returns how many were made."""
+def anneal(tracked: Tracked, proposals: Proposals, state: State, parameters: Parameters, tries: float) -> float:
+    """Make up to this many `tries`, and return how many were made. It returns early after a few milliseconds.
+
+    It moves the `tracked` plan, keeps the best feasible plan in the `state`, and uses `proposals` as scratch space.
+    """
     flows, plan, sites, made = tracked.flows, tracked.plan, proposals.sites, 0.0
-    flows.counts[WORK] = 0
-    count = 0  # the first turn changes no site, and so values the plan in the new climate
+    flows.counts.work = 0
+    count = 0  # of the sites that change. The first turn changes none, and so values the plan with the new parameters.
     while True:
-        flows.counts[NOTES] = 0
+        flows.counts.logged = 0
         for index in range(count):
             if not is_used(plan[sites[index]]):
-                list_site(flows, sites[index])
-        needed = climate.temperature * np.log(1 - uniform(proposals.chance)) if count else -np.inf
-        if _try(tracked, proposals, walk, count, climate, needed):
-            _keep(tracked, proposals, walk, count)
+                link_site(flows, sites[index])
+        needed = parameters.temperature * np.log(1 - uniform(proposals.random)) if count else -np.inf
+        if _try(tracked, proposals, state, count, parameters, needed):
+            _accept(tracked, proposals, state, count)
         else:
-            _take_back(tracked, proposals, walk, count)
+            _reject(tracked, proposals, state, count)
         for index in range(count):
             if not is_used(plan[sites[index]]):
-                unlist_site(flows, sites[index])
+                unlink_site(flows, sites[index])
         while True:
-            if made >= tries or flows.counts[WORK] > SLICE:
+            if made >= tries or flows.counts.work > WORK_PER_CALL:
                 return made
-            made += SIFTED_TRY
-            flows.counts[WORK] += SIFTED_WORK
-            if propose(
-                proposals, plan, flows.site_start, flows.edge_area, flows.area_start, flows.area_end, flows.listed
-            ):
-                hope = priced_gain(proposals, plan)
-                if hope >= 0 or (hope > -np.inf and hope > climate.tolerance * np.log(1 - uniform(proposals.chance))):
-                    break
+            made += DRAW_AS_TRY
+            flows.counts.work += DRAW_AS_WORK
+            if propose(proposals, plan, flows) and _passes_sieve(proposals, plan, parameters.sieve_scale):
+                break
         made += 1
-        count = 2 if sites[1] >= 0 else 1
+        count = 1 if sites[1] == NO_SITE else 2
 
 
 @compiler
 def prepare(network: Network, plan: Plan) -> None:
     Tracker.prepare()
-    Lagrangian.prepare()
-    prices = Prices(network.demand, np.ones(1))
-    proposals = build_proposals(build_relaxation(network, np.ones(1)), prices, plan[0], [1.0], np.random.default_rng(0))
-    anneal(build_tracked(network), proposals, build_walk(plan, np.ones(1)), Climate(1.0, 1.0, 1.0, 1), 0.0)
+    relaxation.prepare()
+    ones, rng = np.ones(1), np.random.default_rng(0)
+    proposals = build_proposals(relaxation.build_relaxation(network, ones), ones, plan[0], [1.0], rng)
+    anneal(build_tracked(network), proposals, build_state(plan, ones, ones), Parameters(1.0, 1.0, 1.0, 1), 0.0)

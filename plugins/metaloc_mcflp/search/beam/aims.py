@@ -10,7 +10,7 @@ import numpy as np
 from metaloc import Context
 from metaloc_mcflp.evaluation.cached import value_alternatives
 from metaloc_mcflp.model.access import NO_GROUP, Floors
-from metaloc_mcflp.model.arrays import Floats, Plan
+from metaloc_mcflp.model.arrays import Floats, Levels, Plan
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.beam.pricing import Outlook
 from metaloc_mcflp.search.beam.states import Beam
@@ -20,11 +20,11 @@ _KEY = "mcflp: the floors as matrices"
 #: The bonus is that of the bound's prices, times a random factor of up to this either way.
 BONUS_SPREAD = 3.0
 #: Missing a floor wholly costs this many times all the demand.
-STERNNESS = 100.0
+FLOOR_PENALTY = 100.0
 
 
 def add_bonus(context: Context[MCFLP], outlook: Outlook) -> None:
-    """After the gains are measured. Where the prices say that a floor costs nothing, there is none."""
+    """Add a bonus for access to the measured `outlook.gain`. A floor whose price is 0 gives no bonus."""
     if not context.problem.instance.standards:
         return
     relaxation = priced(context).relaxation
@@ -49,7 +49,9 @@ def _floor_matrix(floors: Floors, period: int, service: int) -> Any:
     return matrix[np.flatnonzero(wanted)]
 
 
-class Judge:
+class Revaluation:
+    """Values the states of one beam in every future, and charges them for the floors that they miss."""
+
     def __init__(self, context: Context[MCFLP], plan: Plan, outlook: Outlook) -> None:
         self._context, self._plan, self._outlook = context, plan, outlook
         self._valuation, instance = context.problem.valuation, context.problem.instance
@@ -60,7 +62,7 @@ class Judge:
             context.shared[_KEY] = reach.sparse(), matrices
         self._reach, self._matrices = context.shared[_KEY]
         self._reach_of_free = self._reach[:, outlook.free] if self._matrices else None
-        self._fine = STERNNESS * (float(floors.demand.sum(axis=(0, 1, 3)) @ instance.service_weight) or 1.0)
+        self._penalty = FLOOR_PENALTY * (float(floors.demand.sum(axis=(0, 1, 3)) @ instance.service_weight) or 1.0)
         # The least regret lies at some mix of the futures, so each beam tries another.
         mix = weights.of_future * (context.rng.exponential(size=len(weights.of_future)) if weights.is_regret else 1.0)
         self._mix = mix / (mix.sum() or 1.0)
@@ -68,6 +70,7 @@ class Judge:
         self._values, self._missed = np.zeros((1, len(mix))), np.zeros(1)
 
     def _served(self, beam: Beam, period: int) -> Floats:
+        """[state, future]: what the period's states serve."""
         size, free = beam.size[period + 1], self._outlook.free
         levels, before = beam.levels[period + 1, :size], beam.levels[period, beam.parent[period + 1, :size]]
         steps = self._outlook.change[period, np.arange(len(free)), before, levels]
@@ -79,21 +82,24 @@ class Judge:
                 done = value_alternatives(evaluator.curves, self._plan, period, free, levels, spent, done, row)
         return served.T
 
-    def _misses(self, levels: Any, period: int) -> Floats:
+    def _misses(self, levels: Levels, period: int) -> Floats:
+        """For each state of `levels[state, free site]`, the sum of the shares by which it misses the floors."""
         missed, others = np.zeros(len(levels)), self._plan[:, period].copy()
         others[self._outlook.free] = 0
         for service in (service for at, service in self._matrices if at == period):
-            cover = (self._reach @ (others > service))[:, None] + self._reach_of_free @ (service < levels.T)
-            missed += np.maximum(0, 1 - self._matrices[period, service] @ np.minimum(1, cover)).sum(axis=0)
+            attraction = (self._reach @ (others > service))[:, None] + self._reach_of_free @ (service < levels.T)
+            missed += np.maximum(0, 1 - self._matrices[period, service] @ np.minimum(1, attraction)).sum(axis=0)
         return missed
 
     def revise(self, beam: Beam, period: int) -> None:
+        """Overwrite the values of the states that have just finished this period."""
         row, size = period + 1, beam.size[period + 1]
         parents = beam.parent[row, :size]
         self._values = self._values[parents] + self._served(beam, period)
         self._missed = self._missed[parents] + self._misses(beam.levels[row, :size], period)
-        beam.value[row, :size] = self._values @ self._mix - self._fine * self._missed
+        beam.value[row, :size] = self._values @ self._mix - self._penalty * self._missed
 
     def best_state(self) -> int:
+        """After the last period: of the states that miss the floors least, the one with the best objective."""
         least_missed = np.flatnonzero(self._missed == self._missed.min()).tolist()
         return int(max(least_missed, key=lambda state: self._valuation.of_values(self._values[state])))

@@ -8,13 +8,22 @@ from annotated_types import Ge, Le
 
 import metaloc
 from metaloc import Context, Range
-from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.model.arrays import Bools, Floats, Ints, Plan
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.beam.pricing import Outlook
-from metaloc_mcflp.search.beam.replanning import FROM_CLOSE, FROM_GUESS, guess_prices, prepare, price_sites, run_beam
+from metaloc_mcflp.search.beam.replanning import (
+    FROM_CLOSE,
+    FROM_GUESS,
+    guess_prices,
+    prepare,
+    price_sites,
+    replan,
+    run_beam,
+)
 from metaloc_mcflp.search.forced_sites import status_quo
 
 MOST_WIDTH = 20_000
+#: The promise of a site that has not been priced yet, and the most that any site has.
 UNMEASURED = 1e6
 
 
@@ -23,20 +32,17 @@ def priced_beam(
     context: Context[MCFLP], width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(1, 100, log=True)] = 10
 ) -> Plan:
     """Plan all sites at once by a beam search through the periods, guided by a price for each period's money."""
-    problem, plan = context.problem, status_quo(context)
+    plan = status_quo(context)
     context.score(plan)  # a feasible plan on record at once, however short the time
-    outlook = price_sites(
-        context, plan, np.arange(len(plan)), problem.instance.useful_change, guess_prices(problem), FROM_GUESS
-    )
-    return run_beam(context, plan, outlook, width)
+    return replan(context, plan, np.arange(len(plan)), width)
 
 
 def _promise(outlook: Outlook, plan: Plan) -> Floats:
-    """For each free site, the best ratio of worth to priced cost among the steps away from its planned levels."""
+    """For each free site, the best ratio of added value to priced cost among the steps away from its planned levels."""
     periods, sites, levels = np.arange(plan.shape[1])[:, None], np.arange(len(outlook.free)), plan[outlook.free].T
-    with np.errstate(all="ignore"):  # levels that the site cannot have are worth -inf
-        worth = outlook.arriving[:-1] - outlook.arriving[periods, sites, levels][:, :, None]
-        ratio = worth / (outlook.price[:, None, None] * outlook.change[periods, sites, levels])
+    with np.errstate(all="ignore"):  # levels that the site cannot have have a value of -inf
+        added = outlook.after_step[:-1] - outlook.after_step[periods, sites, levels][:, :, None]
+        ratio = added / (outlook.price[:, None, None] * outlook.change[periods, sites, levels])
     return np.asarray(np.where(ratio > 0, ratio, 0).max(axis=(0, 2)).clip(0.05, UNMEASURED))
 
 
@@ -59,10 +65,10 @@ class Rebuild:
     _promise: Floats | None = field(default=None, init=False)
 
     def __call__(self, plan: Plan, context: Context[MCFLP]) -> Plan:
-        problem, steps = context.problem, FROM_CLOSE
+        problem, step_sizes = context.problem, FROM_CLOSE
         plan = problem.evaluator.as_plan(plan)
         if self._promise is None:
-            self._promise, self._guess, steps = np.full(len(plan), UNMEASURED), guess_prices(problem), FROM_GUESS
+            self._promise, self._guess, step_sizes = np.full(len(plan), UNMEASURED), guess_prices(problem), FROM_GUESS
             self._prices = self._guess.copy()
         before = problem.instance.before(plan)
         stale = context.iteration - context.best_iteration
@@ -72,13 +78,13 @@ class Rebuild:
         self._ban_steps(change, plan[free], before[free], context.rng)
         # Where money is never short, or never enough, a price would drift without end.
         self._prices.clip(self._guess * 1e-3, self._guess * 1e9, out=self._prices)
-        outlook = price_sites(context, plan, free, change, self._prices, steps)
+        outlook = price_sites(context, plan, free, change, self._prices, step_sizes)
         if outlook is not None:
             self._promise[free] = _promise(outlook, plan)
         widest = min(self.width, 30 + 10 * stale)
         return run_beam(context, plan, outlook, max(1, round(widest * 8 ** -context.rng.random())))
 
-    def _choose_sites(self, count: int, stepping: np.ndarray, promise: Floats, rng: np.random.Generator) -> Ints:
+    def _choose_sites(self, count: int, stepping: Bools, promise: Floats, rng: np.random.Generator) -> Ints:
         """Half from the sites that the plan spends on, which frees money, and the rest by promise."""
         keys = rng.exponential(size=len(promise)) / promise**self.greed
         spenders = rng.permutation(np.flatnonzero(stepping.any(axis=1)))
@@ -91,9 +97,7 @@ class Rebuild:
         """Make sites stay put where the plan has them step, so that the beam must find another way."""
         steps = np.argwhere(levels != before)
         for site, period in rng.permutation(steps)[: rng.poisson(self.bans)]:
-            options, stay = change[period, site, before[site, period]], before[site, period]
-            if options[stay] < np.inf:
-                options[:stay] = options[stay + 1 :] = np.inf
+            _make_stay(change[period, site, before[site, period]], before[site, period])
 
 
 @metaloc.perturbation(problems="mcflp", prepare=prepare)
@@ -117,17 +121,14 @@ class Replace:
         used, unused = np.flatnonzero(spent), np.flatnonzero(spent == 0)
         used = used[np.argsort(rng.exponential(size=len(used)) / spent[used])][: 1 + self.spenders]
         free = np.sort(np.concatenate([used, rng.permutation(unused)[: self.unused]]))
-        if not len(free):
-            return plan.copy()
         change = np.take(instance.useful_change, free, axis=1)
         for site in used[:1]:
-            _ban_every_step(change[:, np.searchsorted(free, site)], instance.initial_levels[site])
-        outlook = price_sites(context, plan, free, change, guess_prices(problem), FROM_GUESS)
-        return run_beam(context, plan, outlook, self.width)
+            for costs in change[:, np.searchsorted(free, site), instance.initial_levels[site]]:
+                _make_stay(costs, instance.initial_levels[site])
+        return replan(context, plan, free, self.width, change)
 
 
-def _ban_every_step(change: Floats, level: int) -> None:
-    """Make one site stay at this level for as long as it may."""
-    for options in change[:, level]:
-        if options[level] < np.inf:
-            options[:level] = options[level + 1 :] = np.inf
+def _make_stay(costs: Floats, level: int) -> None:
+    """Ban each step in `costs[to]` that leaves this level, unless the site may not stay."""
+    if costs[level] < np.inf:
+        costs[:level] = costs[level + 1 :] = np.inf

@@ -8,7 +8,7 @@ from metaloc_mcflp.evaluation.compiling import compiler
 from metaloc_mcflp.evaluation.network import Network
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.beam.aims import Judge, add_bonus
+from metaloc_mcflp.search.beam.aims import Revaluation, add_bonus
 from metaloc_mcflp.search.beam.pricing import Outlook, build_outlook, measure, settle_prices
 from metaloc_mcflp.search.beam.states import build_beam, finish, grow
 
@@ -18,7 +18,7 @@ FROM_CLOSE = np.geomspace(0.15, 0.02, 20)
 
 
 def guess_prices(problem: MCFLP) -> Floats:
-    """Low enough that every (site, service) pair pays, and so is measured, except at a prohibitive cost."""
+    """Low enough that every offer is worth its cost, and so is measured, except at a prohibitive cost."""
     instance = problem.instance
     value = float((instance.demand * instance.service_weight).sum()) or 1.0
     costs = instance.service_cost / np.where(instance.service_weight > 0, instance.service_weight, np.inf)
@@ -27,9 +27,12 @@ def guess_prices(problem: MCFLP) -> Floats:
 
 
 def price_sites(
-    context: Context[MCFLP], plan: Plan, free: Ints, change: Floats, prices: Floats, steps: Floats
+    context: Context[MCFLP], plan: Plan, free: Ints, change: Floats, prices: Floats, step_sizes: Floats
 ) -> Outlook | None:
-    """The outlook for the free sites (sorted), or None if time ran out. The prices are updated in place."""
+    """The outlook for the `free` sites, which are sorted, or None if time ran out.
+
+    `change[period, free site, from, to]` has the steps that they may take. `prices[period]` is updated in place.
+    """
     curves, network = context.problem.evaluator.curves, context.problem.evaluator.network
     outlook, done = build_outlook(curves, free, change, prices), 0
     while done < outlook.gain.size:
@@ -37,7 +40,7 @@ def price_sites(
             return None
         done = measure(curves, plan, outlook, done)
     add_bonus(context, outlook)
-    settle_prices(outlook, plan, network.initial, network.budget, steps)
+    settle_prices(outlook, plan, network.steps.initial, network.budget, step_sizes)
     return outlook
 
 
@@ -47,29 +50,38 @@ def run_beam(context: Context[MCFLP], plan: Plan, outlook: Outlook | None, width
     if outlook is None:
         return rebuilt
     curves = context.problem.evaluator.curves
-    beam, pool = build_beam(outlook, curves.network.initial, width)
+    beam, pool = build_beam(outlook, curves.network.steps.initial, width)
     order = context.rng.permutation(len(outlook.free))
-    judge = None if context.problem.instance.is_plain else Judge(context, plan, outlook)
+    revaluation = None if context.problem.instance.is_plain else Revaluation(context, plan, outlook)
     for period, budget in enumerate(curves.network.budget):
         left = grow(outlook, beam, pool, period, budget, order)
         while left and not context.expired():
             left = finish(curves, outlook, beam, pool, period, left)
         if left or not beam.size[period + 1]:
             return rebuilt
-        if judge:
-            judge.revise(beam, period)
-    state = judge.best_state() if judge else int(beam.value[-1, : beam.size[-1]].argmax())
+        if revaluation:
+            revaluation.revise(beam, period)
+    state = revaluation.best_state() if revaluation else int(beam.value[-1, : beam.size[-1]].argmax())
     for row in range(plan.shape[1], 0, -1):
         rebuilt[outlook.free, row - 1] = beam.levels[row, state]
         state = beam.parent[row, state]
     return rebuilt
 
 
+def replan(context: Context[MCFLP], plan: Plan, free: Ints, width: int, change: Floats | None = None) -> Plan:
+    """Price the `free` sites from a first guess, and run the beam. Without `change`, all useful steps are allowed."""
+    if not len(free):
+        return plan.copy()
+    change = np.take(context.problem.instance.useful_change, free, axis=1) if change is None else change
+    outlook = price_sites(context, plan, free, change, guess_prices(context.problem), FROM_GUESS)
+    return run_beam(context, plan, outlook, width)
+
+
 @compiler
 def prepare(network: Network, plan: Plan) -> None:
     curves, sites = build_curves(network), plan[0]
-    outlook = build_outlook(curves, sites, network.change, np.ones(1))
-    beam, pool = build_beam(outlook, network.initial, 1)
+    outlook = build_outlook(curves, sites, network.steps.change, np.ones(1))
+    beam, pool = build_beam(outlook, network.steps.initial, 1)
     measure(curves, plan, outlook, 0)
-    settle_prices(outlook, plan, network.initial, network.budget, np.ones(1))
+    settle_prices(outlook, plan, network.steps.initial, network.budget, np.ones(1))
     finish(curves, outlook, beam, pool, 0, grow(outlook, beam, pool, 0, 1.0, sites))

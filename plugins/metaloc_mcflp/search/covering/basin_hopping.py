@@ -1,179 +1,172 @@
-"""Basin hopping for a cover (after Wales and Doye, 1997): move one site, let the sites around settle, then judge.
+"""Basin hopping for a cover: move one site, let the sites around it settle, and only then apply the Metropolis rule.
 
-Where sites tile a map, moving one pays only once its old and new neighbours have shifted too.
+Where sites tile a map, moving one pays only once its old and its new neighbours have shifted too. To *settle*, an open
+site moves to the best of the sites that are most like it. Two sites *overlap* if they share an area. A site is *active*
+if one that overlaps it has moved since it last settled. The number of open sites never changes.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaloc.compiling import kernel, routine, subroutine
 from metaloc.compiling.random import below, uniform
-from metaloc_mcflp.model.arrays import Floats, Ints
-from metaloc_mcflp.search.covering.state import (
-    CHARGE,
-    COUNT,
-    MONEY,
-    VALUE,
-    Cover,
-    end_step,
-    gain_of,
-    set_open,
-    worth_of,
-)
+from metaloc_mcflp.model.arrays import Bools, Floats, Ints
+from metaloc_mcflp.search.covering.state import WORK_PER_CALL, Cover, end_iteration, gain_of, money_energy, set_open
 
 #: A site settles by trying this many of the sites that differ least from it.
 ALIKE = 32
-#: This share of the hops go to the best of DRAWN sites from anywhere. The rest go to a site that overlaps the old one.
-FAR, DRAWN = 0.5, 8
-#: How many random sites are tried in search of one that overlaps.
-TRIES = 100
+#: The share FAR of the hops go to the best of FAR_DRAWS sites from anywhere.
+FAR, FAR_DRAWS = 0.5, 8
+#: The others go to a site that overlaps the old one, and up to this many sites are drawn in search of one.
+NEAR_DRAWS = 100
 #: A hop is given up once this many times the last round's gain would not save it.
 RECOVERY = 3
 #: A gain below this share of the temperature is rounding.
-NOISE = 1e-6
-UNKNOWN = -1
+TOLERANCE = 1e-6
+NONE = -1
 
 
-class Hops(NamedTuple):
-    size: Floats  # [site]: all that it attracts
-    alike: Ints  # [site, ALIKE], UNKNOWN until the site first opens
-    overlaps: NDArray[np.bool_]  # [site, site], filled along with `alike`
-    shared: Floats  # [site]
-    distance: Floats  # [ALIKE]
-    restless: NDArray[np.bool_]  # [place in `chosen`]: whether something near the site has moved
-    before: Ints  # `chosen` before the hop
+class Hopping(NamedTuple):
+    size: Floats  # [site]: all the value that it attracts
+    alike: Ints  # [site, ALIKE]: the sites most like it. They are NONE until they are first needed.
+    overlaps: Bools  # [site, site]: a row is filled along with that of `alike`
+    shared: Floats  # [site]: scratch space, for the value that it shares with another
+    distance: Floats  # [ALIKE]: scratch space
+    is_active: Bools  # [place in `cover.chosen`]
+    before: Ints  # [place]: `cover.chosen` before the hop
 
 
-def build_hops(cover: Cover) -> Hops:
+def build_hopping(cover: Cover) -> Hopping:
     sites = len(cover.cost)
     size = np.diff(np.append(0, cover.edge_value.cumsum())[cover.site_start])
-    alike, overlaps = np.full((sites, ALIKE), UNKNOWN), np.zeros((sites, sites), bool)
-    return Hops(size, alike, overlaps, np.zeros(sites), np.zeros(ALIKE), np.zeros(sites, bool), cover.chosen.copy())
+    alike, overlaps = np.full((sites, ALIKE), NONE), np.zeros((sites, sites), bool)
+    return Hopping(size, alike, overlaps, np.zeros(sites), np.zeros(ALIKE), np.zeros(sites, bool), cover.chosen.copy())
 
 
 @routine
-def _meet_neighbours(cover: Cover, hops: Hops, site: int) -> None:
-    shared, alike = hops.shared, hops.alike[site]
+def _find_alike(cover: Cover, hopping: Hopping, site: int) -> None:
+    """Write the site's rows of `alike` and `overlaps`. Sites differ by the value that only one of them attracts."""
+    shared, alike = hopping.shared, hopping.alike[site]
     for edge in range(cover.site_start[site], cover.site_start[site + 1]):
         area = cover.edge_area[edge]
         for position in range(cover.area_start[area], cover.area_start[area + 1]):
             shared[cover.area_site[position]] += min(cover.area_value[position], cover.edge_value[edge])
     for place in range(ALIKE):
-        alike[place], hops.distance[place] = site, np.inf
+        alike[place], hopping.distance[place] = site, np.inf
     for other in range(len(shared)):
         if shared[other] > 0:
-            distance, place = hops.size[other] - 2 * shared[other], ALIKE - 1
-            hops.overlaps[site, other], shared[other] = True, 0.0
-            if other != site and distance < hops.distance[place]:
-                while place > 0 and distance < hops.distance[place - 1]:
-                    alike[place], hops.distance[place] = alike[place - 1], hops.distance[place - 1]
+            distance, place = hopping.size[other] - 2 * shared[other], ALIKE - 1
+            hopping.overlaps[site, other], shared[other] = True, 0.0
+            if other != site and distance < hopping.distance[place]:
+                while place > 0 and distance < hopping.distance[place - 1]:
+                    alike[place], hopping.distance[place] = alike[place - 1], hopping.distance[place - 1]
                     place -= 1
-                alike[place], hops.distance[place] = other, distance
+                alike[place], hopping.distance[place] = other, distance
 
 
 @subroutine
-def _stir(cover: Cover, hops: Hops, site: int) -> None:
-    """Make the open sites that overlap this one restless."""
-    if hops.alike[site, 0] == UNKNOWN:
-        _meet_neighbours(cover, hops, site)
-    for place in range(int(cover.tally[COUNT])):
-        hops.restless[place] |= hops.overlaps[site, cover.chosen[place]]
+def _activate(cover: Cover, hopping: Hopping, site: int) -> None:
+    """Make the open sites that overlap this one active."""
+    if hopping.alike[site, 0] == NONE:
+        _find_alike(cover, hopping, site)
+    for place in range(cover.status.count):
+        hopping.is_active[place] |= hopping.overlaps[site, cover.chosen[place]]
 
 
 @subroutine
-def _landing(cover: Cover, hops: Hops, site: int) -> int:
+def _draw_target(cover: Cover, hopping: Hopping, site: int) -> int:
     """Where a site that has just closed hops to."""
-    landing, most, is_far = site, -np.inf, uniform(cover.chance) < FAR
-    for _ in range(DRAWN if is_far else TRIES):
-        other = below(cover.chance, len(cover.cost))
-        if not cover.is_open[other] and (is_far or hops.overlaps[site, other]):
+    target, most, is_far = site, -np.inf, uniform(cover.random) < FAR
+    for _ in range(FAR_DRAWS if is_far else NEAR_DRAWS):
+        other = below(cover.random, len(cover.cost))
+        if not cover.is_open[other] and (is_far or hopping.overlaps[site, other]):
             if not is_far:
                 return other
-            score = gain_of(cover, other) + worth_of(cover.tally[MONEY] - cover.cost[other], cover.tally[CHARGE])
-            if score > most:
-                landing, most = other, score
-    return landing
+            energy = gain_of(cover, other) + money_energy(cover.status.money - cover.cost[other], cover.status.rate)
+            if energy > most:
+                target, most = other, energy
+    return target
 
 
 @subroutine
-def _settle(cover: Cover, hops: Hops, place: int, noise: float) -> None:
+def _settle(cover: Cover, hopping: Hopping, place: int, tolerance: float) -> None:
     """Move the site at this place to the best of those that are like it."""
-    tally, site = cover.tally, cover.chosen[place]
-    if hops.alike[site, 0] == UNKNOWN:
-        _meet_neighbours(cover, hops, site)
+    status, site = cover.status, cover.chosen[place]
+    if hopping.alike[site, 0] == NONE:
+        _find_alike(cover, hopping, site)
     set_open(cover, site, False)
     best, old_gain = site, gain_of(cover, site)
-    best_gain, most = old_gain, old_gain + worth_of(tally[MONEY] - cover.cost[site], tally[CHARGE]) + noise
-    for other in hops.alike[site]:
+    best_gain, most = old_gain, old_gain + money_energy(status.money - cover.cost[site], status.rate) + tolerance
+    for other in hopping.alike[site]:
         gain = gain_of(cover, other)
-        score = gain + worth_of(tally[MONEY] - cover.cost[other], tally[CHARGE])
-        if score > most and not cover.is_open[other]:
-            best, best_gain, most = other, gain, score
+        energy = gain + money_energy(status.money - cover.cost[other], status.rate)
+        if energy > most and not cover.is_open[other]:
+            best, best_gain, most = other, gain, energy
     set_open(cover, best, True)
-    hops.restless[place] = False
+    hopping.is_active[place] = False
     if best != site:
         cover.chosen[place] = best
-        tally[VALUE] += best_gain - old_gain
-        _stir(cover, hops, best)
+        status.value += best_gain - old_gain
+        _activate(cover, hopping, best)
 
 
 @subroutine
-def _standing(cover: Cover) -> float:
-    return float(cover.tally[VALUE] + worth_of(cover.tally[MONEY], cover.tally[CHARGE]))
+def _energy(cover: Cover) -> float:
+    return float(cover.status.value + money_energy(cover.status.money, cover.status.rate))
 
 
 @subroutine
-def _settle_all(cover: Cover, hops: Hops, held: int, needed: float, noise: float) -> int:
-    """Round after round, until none moves or `needed` is out of reach. Returns the work done.
+def _settle_all(cover: Cover, hopping: Hopping, held: int, needed: float, tolerance: float) -> int:
+    """Settle the active sites in rounds, until none moves or the energy `needed` is out of reach. Returns the work.
 
     The site at the place `held` sits out the first round, or it would go straight back.
     """
-    count, work, first = int(cover.tally[COUNT]), 0, below(cover.chance, int(cover.tally[COUNT]))
+    count, work, first = cover.status.count, 0, below(cover.random, cover.status.count)
     while True:
-        before = _standing(cover)
+        before = _energy(cover)
         for turn in range(first, first + count):
             place = turn if turn < count else turn - count
-            if hops.restless[place] and place != held:
+            if hopping.is_active[place] and place != held:
                 work += ALIKE * (cover.site_start[cover.chosen[place] + 1] - cover.site_start[cover.chosen[place]] + 10)
-                _settle(cover, hops, place, noise)
-        after = _standing(cover)
-        if (after <= before and held == UNKNOWN) or after + RECOVERY * (after - before) < needed:
-            hops.restless[:count] = False
+                _settle(cover, hopping, place, tolerance)
+        after = _energy(cover)
+        if (after <= before and held == NONE) or after + RECOVERY * (after - before) < needed:
+            hopping.is_active[:count] = False
             return work
-        held = UNKNOWN
+        held = NONE
 
 
 @subroutine
-def _go_back(cover: Cover, hops: Hops) -> None:
+def _go_back(cover: Cover, hopping: Hopping) -> None:
+    """Close all the sites that the hop opened, and then open those that it closed."""
     for is_open in (False, True):
-        for place in range(int(cover.tally[COUNT])):
-            if cover.chosen[place] != hops.before[place]:
-                set_open(cover, hops.before[place] if is_open else cover.chosen[place], is_open)
+        for place in range(cover.status.count):
+            if cover.chosen[place] != hopping.before[place]:
+                set_open(cover, hopping.before[place] if is_open else cover.chosen[place], is_open)
                 if is_open:
-                    cover.chosen[place] = hops.before[place]
+                    cover.chosen[place] = hopping.before[place]
 
 
 @kernel
-def hop(cover: Cover, hops: Hops, temperature: float, steps: float, most_work: int) -> int:
-    """Make up to this many hops, and return how many were made. Some site must be open."""
-    tally, count, work, made = cover.tally, int(cover.tally[COUNT]), 0, 0
-    while made < steps and work < most_work:
+def hop(cover: Cover, hopping: Hopping, temperature: float, hops: float) -> int:
+    """Change the `cover` by up to this many `hops`, and return how many were made. Some site must be open."""
+    status, count, work, made = cover.status, cover.status.count, 0, 0
+    while made < hops and work < WORK_PER_CALL:
         for place in range(count):
-            hops.before[place] = cover.chosen[place]
-        value, money, place = tally[VALUE], tally[MONEY], below(cover.chance, count)
-        site, needed = cover.chosen[place], _standing(cover) + temperature * np.log(1 - uniform(cover.chance))
-        _stir(cover, hops, site)
+            hopping.before[place] = cover.chosen[place]
+        value, money, place = status.value, status.money, below(cover.random, count)
+        site, needed = cover.chosen[place], _energy(cover) + temperature * np.log(1 - uniform(cover.random))
+        _activate(cover, hopping, site)
         set_open(cover, site, False)
-        landing = cover.chosen[place] = _landing(cover, hops, site)
-        tally[VALUE] += gain_of(cover, landing) - gain_of(cover, site)
-        set_open(cover, landing, True)
-        _stir(cover, hops, landing)
-        work += _settle_all(cover, hops, place, needed, NOISE * temperature) + 10 * count
-        if _standing(cover) < needed:
-            _go_back(cover, hops)
-            tally[VALUE], tally[MONEY] = value, money
-        end_step(cover)
+        target = cover.chosen[place] = _draw_target(cover, hopping, site)
+        status.value += gain_of(cover, target) - gain_of(cover, site)
+        set_open(cover, target, True)
+        _activate(cover, hopping, target)
+        work += _settle_all(cover, hopping, place, needed, TOLERANCE * temperature) + 10 * count
+        if _energy(cover) < needed:
+            _go_back(cover, hopping)
+            status.value, status.money = value, money
+        end_iteration(cover)
         made += 1
     return made

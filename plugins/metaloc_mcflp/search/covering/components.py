@@ -1,4 +1,4 @@
-"""The fast path for instances that are little more than a choice of sites to cover areas."""
+"""The components for covers: a start from the prices, and annealing one district after another."""
 
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -16,27 +16,26 @@ from metaloc_mcflp.evaluation.incremental.tracker import Tracker
 from metaloc_mcflp.evaluation.network import Network
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.covering.basin_hopping import build_hops, hop
-from metaloc_mcflp.search.covering.heat_bath import bathe, build_bath
+from metaloc_mcflp.search.covering.basin_hopping import build_hopping, hop
+from metaloc_mcflp.search.covering.heat_bath import build_heat_bath, sample
 from metaloc_mcflp.search.covering.model import CoverModel
-from metaloc_mcflp.search.covering.state import BEST_VALUE, COUNT, Cover, build_cover
+from metaloc_mcflp.search.covering.state import Cover, Edges, build_cover
 from metaloc_mcflp.search.forced_sites import status_quo
 from metaloc_mcflp.search.guidance import PLANNED_WHOLE, Guidance, Pace, cooling, followed, priced
 
-Steps = Annotated[float, Ge(0), Le(1e9)]
+#: A count of samples or of hops, for each open site.
+Count = Annotated[float, Ge(0), Le(1e9)]
 HOT, COLD, BREADTH = 0.022, 0.0025, 0.06
 #: With fewer passes, the prices are too rough to leave any site out.
 ENOUGH_PASSES = 100
-#: Hopping keeps a table of sites × sites.
+#: Basin hopping keeps a table of sites × sites.
 MOST_CANDIDATES = 9000
-#: The core takes at least the sites that lose this many of the guidance's tolerances by opening.
-LEAST_BREADTH = 2
+#: A site whose reduced cost is within this many gaps per site always takes part.
+LEAST_GAPS = 2
 #: The effort doubles from call to call, from this share of it, and falls back to it when the model misleads.
 FIRST_EFFORT = 1 / 16
-#: A kernel returns after about this much work, some milliseconds' worth, so that the clock is read.
-SLICE = 5_000_000
-#: Cooling takes at least this many stages.
-STAGES = 50
+#: A schedule has at least EPOCHS calls of its kernel, unless the heat bath would get fewer than LEAST_SAMPLES in each.
+EPOCHS, LEAST_SAMPLES = 50, 10.0
 
 
 @compiler
@@ -44,26 +43,27 @@ def prepare(network: Network, plan: Plan) -> None:
     Tracker.prepare()
     Lagrangian.prepare()
     ones = np.ones(1)
-    cover = build_cover(plan[0], plan[0], ones, ones, ones, ones > 0, 1.0, 1.0, seeded(np.random.default_rng(0)))
-    bathe(cover, build_bath(1), 1.0, 0.0, 0)
-    hop(cover, build_hops(cover), 1.0, 0.0, 0)
+    cover = build_cover(Edges(plan[0], plan[0], ones), ones, ones, ones > 0, 1.0, 1.0, seeded(np.random.default_rng(0)))
+    sample(cover, build_heat_bath(1), 1.0, 0.0)
+    hop(cover, build_hopping(cover), 1.0, 0.0)
 
 
 def _candidates(model: CoverModel, guidance: Guidance, sites: Ints, breadth: float) -> Ints:
-    most = max(breadth * guidance.site_value, LEAST_BREADTH * guidance.tolerance)
-    return np.asarray(sites[model.has_choice[sites] & (guidance.regret[sites] <= most)])
+    """Those of the sites that have a choice, and whose reduced cost is at most `breadth` of a site's value."""
+    most = max(breadth * guidance.site_value, LEAST_GAPS * guidance.gap_per_site)
+    return np.asarray(sites[model.has_choice[sites] & (guidance.reduced_cost[sites] <= most)])
 
 
-def _cool_bath(cover: Cover, pace: Pace, hot: float, cold: float) -> None:
-    bath = build_bath(len(cover.cost))
+def _cool_heat_bath(cover: Cover, pace: Pace, hot: float, cold: float) -> None:
+    bath = build_heat_bath(len(cover.cost))
     for progress in pace:
-        pace.done += bathe(cover, bath, cooling(hot, cold, progress), max(pace.work / STAGES, 10.0), SLICE)
+        pace.done += sample(cover, bath, cooling(hot, cold, progress), max(pace.work / EPOCHS, LEAST_SAMPLES))
 
 
-def _cool_hops(cover: Cover, pace: Pace, hot: float, cold: float) -> None:
-    hops = build_hops(cover)
+def _cool_hopping(cover: Cover, pace: Pace, hot: float, cold: float) -> None:
+    hopping = build_hopping(cover)
     for progress in pace:
-        pace.done += hop(cover, hops, cooling(hot, cold, progress), pace.work / STAGES, SLICE)
+        pace.done += hop(cover, hopping, cooling(hot, cold, progress), pace.work / EPOCHS)
 
 
 def _obeys_rules(problem: MCFLP, plan: Plan) -> bool:
@@ -71,8 +71,8 @@ def _obeys_rules(problem: MCFLP, plan: Plan) -> bool:
 
 
 @metaloc.initialiser(problems="mcflp", prepare=prepare)
-def priced_cover(context: Context[MCFLP], baths: Annotated[Steps, Range(30, 1000, log=True)] = 150) -> Plan:
-    """Find prices, then fill the first budget with sites at the top level, by a heat bath of `baths` steps a site."""
+def priced_cover(context: Context[MCFLP], baths: Annotated[Count, Range(30, 1000, log=True)] = 150) -> Plan:
+    """Find prices, then fill the first budget with sites at the top level, by a heat bath of `baths` samples a site."""
     problem, plan = context.problem, status_quo(context)
     first = context.score(plan, problem.evaluate(plan))  # a feasible plan on record, however short the time
     context.shared[PLANNED_WHOLE] = True
@@ -88,7 +88,7 @@ def priced_cover(context: Context[MCFLP], baths: Annotated[Steps, Range(30, 1000
     cover = model.cover(free, lagrangian.step_prices, context.rng)
     affordable = max(1.0, min(len(free), problem.instance.least_budget[0] / (float(np.median(cover.cost)) or 1.0)))
     site_value = max(lagrangian.bound, 0.0) / affordable or 1.0
-    _cool_bath(cover, Pace(context, baths * affordable, 0.4), HOT * site_value, COLD * site_value)
+    _cool_heat_bath(cover, Pace(context, baths * affordable, 0.4), HOT * site_value, COLD * site_value)
     best = model.best_plan(cover, free)
     return best if first.violation > 0 or problem.evaluate(best).feasible else plan
 
@@ -98,14 +98,14 @@ def priced_cover(context: Context[MCFLP], baths: Annotated[Steps, Range(30, 1000
 class AnnealCover:
     """Anneal which sites of a district have a random open site's row of levels, with no flows to repair.
 
-    The district has up to `sites` open sites. Basin hopping, which pays where sites tile a map, makes `hops` steps for
-    each, and then a heat bath makes `baths`. The first of the two cools from `hot` to `cold`, as shares of an open
-    site's mean value. A closed site takes part if, at the prices, it loses less than about `breadth` of that value.
+    The district has up to `sites` open sites. Basin hopping, which pays where sites tile a map, makes `hops` hops for
+    each, and then a heat bath draws `baths` samples for each. The first of the two cools from `hot` to `cold`, as
+    shares of an open site's mean value. A closed site takes part if its reduced cost is below about `breadth` of that.
     """
 
     sites: Annotated[int, Ge(1), Range(20, 200)] = 120
-    hops: Annotated[Steps, Range(0, 3000)] = 1000
-    baths: Annotated[Steps, Range(10, 10_000, log=True)] = 20
+    hops: Annotated[Count, Range(0, 3000)] = 1000
+    baths: Annotated[Count, Range(10, 10_000, log=True)] = 20
     hot: Annotated[float, Gt(0), Le(100), Range(0.005, 0.1, log=True)] = HOT
     cold: Annotated[float, Gt(0), Le(100), Range(0.0005, 0.01, log=True)] = COLD
     breadth: Annotated[float, Ge(0), Range(0.01, 0.3, log=True)] = BREADTH
@@ -127,16 +127,16 @@ class AnnealCover:
         cover = model.cover(free, lagrangian.step_prices, rng)
         self._cool(cover, guidance.site_value, context)
         found = followed(model.best_plan(cover, free), context)
-        has_misled = cover.tally[BEST_VALUE] > 0 and found.objective < guidance.value * (1 - 1e-9)
+        has_misled = cover.status.best_value > 0 and found.objective < guidance.value * (1 - 1e-9)
         self._effort = FIRST_EFFORT if has_misled else min(1.0, 2 * self._effort)
         return found
 
     def _cool(self, cover: Cover, site_value: float, context: Context[MCFLP]) -> None:
-        hot, cold, effort = self.hot * site_value, self.cold * site_value, self._effort * max(1, cover.tally[COUNT])
-        if self.hops and cover.tally[COUNT]:
-            _cool_hops(cover, Pace(context, self.hops * effort, 0.9), hot, cold)
+        hot, cold, effort = self.hot * site_value, self.cold * site_value, self._effort * max(1, cover.status.count)
+        if self.hops and cover.status.count:
+            _cool_hopping(cover, Pace(context, self.hops * effort, 0.9), hot, cold)
             hot = cold  # hopping keeps the number of sites, and a cold bath is enough to correct that number
-        _cool_bath(cover, Pace(context, self.baths * effort, 0.9), hot, cold)
+        _cool_heat_bath(cover, Pace(context, self.baths * effort, 0.9), hot, cold)
 
 
 def _some_row(problem: MCFLP, plan: Plan, sites: Ints, rng: np.random.Generator) -> Ints:

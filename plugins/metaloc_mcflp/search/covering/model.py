@@ -7,7 +7,7 @@ from metaloc_mcflp.evaluation.graph import ranges
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.rules import ROUNDING
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.covering.state import BEST_COUNT, BEST_VALUE, Cover, build_cover
+from metaloc_mcflp.search.covering.state import Cover, Edges, build_cover
 
 
 class CoverModel:
@@ -38,9 +38,8 @@ class CoverModel:
         edges = ranges(graph.site_start, np.setdiff1d(np.flatnonzero(self._plan.any(axis=1)), free))
         area, site, left = graph.edge_area[edges], graph.edge_site[edges], np.zeros(self._instance.areas)
         for period, service in np.argwhere(self._offered):
-            held = network.capacity[period, service, site] / np.maximum(
-                network.attracted[period, service, site], 1e-300
-            )
+            at = (period, service, site)
+            held = network.capacity[at] / np.maximum(network.attracted[at], 1e-300)
             shares = graph.edge_share[edges] * held * (self._plan[site, period] > service)
             value = network.weight[service] * network.demand[period, service]
             left += value * np.maximum(0, 1 - np.bincount(area, shares, len(left)))
@@ -58,7 +57,7 @@ class CoverModel:
         return period, np.ascontiguousarray(costs[:, period]), float(money[period])
 
     def cover(self, free: Ints, prices: Floats, rng: np.random.Generator) -> Cover:
-        """For some of the sites that have a choice, sorted."""
+        """The cover of the `free` sites, which are sorted and have a choice. `prices[period]` are those of money."""
         network, graph, left = self._network, self._network.graph, self._left_by_others(free)
         weight = (self._offered * network.weight)[:, :, None]
         value, held, attracted = (
@@ -66,15 +65,17 @@ class CoverModel:
         )
         edges = ranges(graph.site_start, free)
         edges = edges[left[graph.edge_area[edges]] > 0]
-        area, site = graph.edge_area[edges], graph.edge_site[edges]
+        area, site = graph.edge_area[edges].astype(np.int64), graph.edge_site[edges]
         shares = graph.edge_share[edges] * held[site] / attracted[site]
         period, costs, money = self._money(free)
         is_open, site = self._plan[free].max(axis=1) > 0, np.searchsorted(free, site)
-        return build_cover(site, area, shares * value[area], left, costs, is_open, money, prices[period], seeded(rng))
+        covering = Edges(site, area, shares * value[area])
+        return build_cover(covering, left, costs, is_open, money, prices[period], seeded(rng))
 
     def best_plan(self, cover: Cover, free: Ints) -> Plan:
+        """The plan with the cover's best choice of the `free` sites."""
         best = self._plan.copy()
-        if cover.tally[BEST_VALUE] > -np.inf:
+        if cover.status.best_value > -np.inf:
             best[free] = 0
-            best[free[cover.best[: int(cover.tally[BEST_COUNT])]]] = self._row
+            best[free[cover.best[: cover.status.best_count]]] = self._row
         return best

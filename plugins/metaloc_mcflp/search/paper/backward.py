@@ -1,71 +1,67 @@
-"""The paper's backward initialisation (Algorithm 2)."""
+"""The paper's backward initialisation (Algorithm 2): take levels away until the budgets hold."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from metaloc.compiling import kernel, subroutine
-from metaloc.compiling.random import RandomState, below, seeded, uniform
+from metaloc.compiling.random import RandomState, seeded, uniform
 from metaloc_mcflp.evaluation.compiling import compiler
-from metaloc_mcflp.evaluation.network import Network, left_after
-from metaloc_mcflp.model.arrays import Floats, Plan
-from metaloc_mcflp.search.paper.rows import book, count_spent, lower
+from metaloc_mcflp.evaluation.network import Network, count_spending
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.search.paper.rows import NONE, lower, overspent_period
 
-#: Which period loses a level.
+#: The readings of which period loses a level: the first overspent one, a random overspent one, or all periods.
 FIRST_OVERSPENT, ANY_OVERSPENT, EVERY = range(3)
-#: A call returns after looking at this many sites, so that the clock is read.
-MOST_LOOKS = 2_000_000
+#: A call returns after looking at this many sites, so that its caller can read the clock.
+WORK_PER_CALL = 2_000_000
+
+
+class Wheel(NamedTuple):
+    """The roulette wheel that draws the site to lower."""
+
+    odds: Floats  # [site]
+    lowest: Plan  # a site is drawn only while it is above these levels
+    random: RandomState
 
 
 @subroutine
-def _overspent_period(network: Network, spent: Floats, at_random: bool, chance: RandomState) -> int:
-    """-1 if there is none."""
-    chosen, seen = -1, 0
-    for period in range(len(spent)):
-        if left_after(network.budget[period], spent[period]) < 0:
-            seen += 1
-            if seen == 1 or (at_random and below(chance, seen) == 0):
-                chosen = period
-    return chosen
-
-
-@subroutine
-def _spin(
-    network: Network, plan: Plan, floor: Plan, odds: Floats, period: int, rising: bool, chance: RandomState
-) -> int:
-    """A site above its floor in the period, and with `rising` above its former level too. -1 if there is none."""
-    chosen, total = -1, 0.0
+def _spin(wheel: Wheel, initial: Ints, plan: Plan, period: int, must_rise: bool) -> int:
+    """A site that can be lowered in the period, or NONE. With `must_rise`, only one that the plan raises then."""
+    chosen, total = NONE, 0.0
     for site in range(len(plan)):
-        before = plan[site, period - 1] if period > 0 else network.initial[site]
-        if plan[site, period] > max(floor[site, period], before if rising else 0):
-            total += odds[site]
-            if uniform(chance) * total < odds[site]:
+        before = plan[site, period - 1] if period > 0 else initial[site]
+        if plan[site, period] > max(wheel.lowest[site, period], before if must_rise else 0):
+            total += wheel.odds[site]
+            if uniform(wheel.random) * total < wheel.odds[site]:
                 chosen = site
     return chosen
 
 
 @kernel
-def lower_until_feasible(
-    network: Network, plan: Plan, floor: Plan, odds: Floats, reading: int, spent: Floats, chance: RandomState
-) -> bool:
-    """Take levels away, from sites drawn by their odds. Returns whether there is more to do."""
-    count_spent(network, plan, spent)
-    for _ in range(1 + MOST_LOOKS // len(plan)):
-        period = _overspent_period(network, spent, reading == ANY_OVERSPENT, chance)
-        if period < 0:
+def lower_until_feasible(network: Network, plan: Plan, wheel: Wheel, reading: int, spent: Floats) -> bool:
+    """Lower sites of the `plan` by one level at a time. Returns whether there is more to do: then call it again.
+
+    It also raises `wheel.lowest` where the rules undo a change. `spent[period]` is scratch space.
+    """
+    count_spending(network.steps, plan, spent)
+    for _ in range(1 + WORK_PER_CALL // len(plan)):
+        period = overspent_period(network.budget, spent, reading == ANY_OVERSPENT, wheel.random)
+        if period == NONE:
             return False
-        site = _spin(network, plan, floor, odds, period, True, chance)
-        site = site if site >= 0 else _spin(network, plan, floor, odds, period, False, chance)
-        if site < 0:
+        site = _spin(wheel, network.steps.initial, plan, period, True)
+        if site == NONE:
+            site = _spin(wheel, network.steps.initial, plan, period, False)
+        if site == NONE:
             return False
         level = plan[site, period]
-        book(network, plan, site, -1.0, spent)
-        lower(network, plan, site, len(spent) - 1 if reading == EVERY else period, level - 1)
-        book(network, plan, site, 1.0, spent)
-        if plan[site, period] >= level:  # the rules undid it
-            floor[site, period] = plan[site, period]
+        lower(network.steps, plan, site, len(spent) - 1 if reading == EVERY else period, level - 1, spent)
+        if plan[site, period] >= level:
+            wheel.lowest[site, period] = plan[site, period]
     return True
 
 
 @compiler
 def prepare_backward(network: Network, plan: Plan) -> None:
-    chance = seeded(np.random.default_rng(0))
-    lower_until_feasible(network, plan, plan.copy(), np.ones(1), 0, np.zeros(1), chance)
+    wheel = Wheel(np.ones(1), plan.copy(), seeded(np.random.default_rng(0)))
+    lower_until_feasible(network, plan, wheel, FIRST_OVERSPENT, np.zeros(1))

@@ -17,9 +17,9 @@ from metaloc_mcflp import edit
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.paper import moves, rows
-from metaloc_mcflp.search.paper.backward import lower_until_feasible, prepare_backward
+from metaloc_mcflp.search.paper.backward import Wheel, lower_until_feasible, prepare_backward
 from metaloc_mcflp.search.paper.moves import Move
-from metaloc_mcflp.search.paper.workspace import build_bench
+from metaloc_mcflp.search.paper.workspace import build_workspace
 
 Tries = Annotated[int, Ge(1), Range(1, 100, log=True)]
 # Both are in the order of the kernels' constants.
@@ -28,7 +28,7 @@ Rows = Literal["sorted", "whole", "climbing", "flat"]
 By = Literal["random", "one"]
 
 _ROWS = typing.get_args(Rows)
-_BENCH = "the paper's bench"
+_WORKSPACE = "mcflp: the paper's workspace"
 _move = functools.cache(Move)
 
 
@@ -42,10 +42,9 @@ def backward(context: Context[MCFLP], period: Period = "first_overspent") -> Pla
     attracted = instance.reach.attracted(instance.demand.sum(axis=(0, 2)))
     odds = 1 / (attracted + 1e-9 * (attracted.max() or 1))
     plan = edit.legalise(problem, np.full((instance.sites, instance.periods), instance.services, np.int64))
-    floor = edit.legalise(problem, np.zeros_like(plan))
-    reading = typing.get_args(Period).index(period)
-    spent, chance = np.zeros(instance.periods), seeded(context.rng)
-    while lower_until_feasible(problem.evaluator.network, plan, floor, odds, reading, spent, chance):
+    wheel = Wheel(odds, edit.legalise(problem, np.zeros_like(plan)), seeded(context.rng))
+    reading, spent = typing.get_args(Period).index(period), np.zeros(instance.periods)
+    while lower_until_feasible(problem.evaluator.network, plan, wheel, reading, spent):
         if context.expired():
             break
     return edit.repair(problem, plan, context.rng)
@@ -55,30 +54,31 @@ def backward(context: Context[MCFLP], period: Period = "first_overspent") -> Pla
 def cross_exchange(plan: Plan, context: Context[MCFLP]) -> Plan:
     """Exchange the levels of two random sites in every period."""
     evaluator = context.problem.evaluator
+    steps = evaluator.network.steps
     first = int(context.rng.integers(len(plan)))
     second = (first + int(context.rng.integers(1, max(2, len(plan))))) % len(plan)
     exchanged = evaluator.as_array(plan).copy()
-    if not rows.exchange_rows(evaluator.network.change, evaluator.network.initial, exchanged, first, second):
+    if not rows.exchange_rows(steps.change, steps.initial, exchanged, first, second):
         evaluator.as_plan(plan)  # which says what is wrong
     return exchanged
 
 
 def _neighbours(plan: Plan, context: Context[MCFLP], move: Move) -> Iterator[Plan]:
-    """Those that the search might take. Where a kernel cannot tell that, all of them."""
+    """The neighbours that the search might take. Where the cached evaluation cannot tell that, all of them."""
     evaluator = context.problem.evaluator
     plan = evaluator.as_array(plan)
-    if _BENCH not in context.shared:
-        bench = build_bench(evaluator.network, context.rng)
-        scan = direct(moves.scan, (evaluator.curves, bench), plan, move, 0, 0, 0.0, 0.0)
-        context.shared[_BENCH] = bench, scan, context.problem.steers_by_curves
-    bench, scan, may_sift = context.shared[_BENCH]
-    done, first_site, penalty = 0, 0, context.penalty if may_sift else -1.0
+    if _WORKSPACE not in context.shared:
+        space = build_workspace(evaluator.network, context.rng)
+        scan = direct(moves.scan, (evaluator.curves, space), plan, move, 0, 0, 0.0, 0.0)
+        context.shared[_WORKSPACE] = space, scan, context.problem.steers_by_curves
+    space, scan, may_rule_out = context.shared[_WORKSPACE]
+    done, first_site, penalty = 0, 0, context.penalty if may_rule_out else -1.0
     while True:
-        record = -math.inf if context.best is None else context.best.objective
-        end, done, first_site, refused = scan(plan, move, done, first_site, penalty, record)
+        best = -math.inf if context.best is None else context.best.objective
+        end, done, first_site, refused = scan(plan, move, done, first_site, penalty, best)
         context.evaluations += refused
         if end == moves.FOUND:
-            yield bench.neighbour.copy()
+            yield space.neighbour.copy()
         elif end == moves.MALFORMED:
             evaluator.as_plan(plan)  # which says what is wrong
         elif end == moves.FINISHED or context.expired():

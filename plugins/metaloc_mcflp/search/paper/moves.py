@@ -6,39 +6,41 @@ import numpy as np
 
 from metaloc.compiling import kernel, subroutine
 from metaloc.compiling.random import RandomState, below
-from metaloc_mcflp.evaluation.cached import SLICE, Curves, build_curves, effort
+from metaloc_mcflp.evaluation.cached import WORK_PER_CALL, Curves, build_curves, work_done
 from metaloc_mcflp.evaluation.compiling import compiler
-from metaloc_mcflp.evaluation.network import Network, left_after, out_of_range
-from metaloc_mcflp.model.arrays import Floats, Ints, Plan
-from metaloc_mcflp.search.paper.rows import book, legalise_row, lower
+from metaloc_mcflp.evaluation.network import Network, out_of_range
+from metaloc_mcflp.model.arrays import Ints, Plan
+from metaloc_mcflp.search.paper.rows import NONE, book, legalise, lower, overspent_period
 from metaloc_mcflp.search.paper.workspace import (
     BETTER,
-    RECORD,
+    NEW_BEST,
     WORSE,
-    Bench,
-    build_bench,
-    judge,
-    lay_out,
+    Workspace,
+    build_workspace,
+    compare,
+    load_plan,
     reset,
     touch,
     value_plan,
 )
 
 INITIATION, DOWN_SIZING, UP_SIZING = range(3)
-#: How initiation draws a row.
+#: How initiation draws a row. From a random period on, it has SORTED random levels, levels that are each drawn from the
+#: last one up (CLIMBING), or one level (FLAT). WHOLE sorts random levels, 0 among them, for all the periods.
 SORTED, WHOLE, CLIMBING, FLAT = range(4)
-#: How a scan ends.
+#: How a scan ends: all its tries are made, it has found a neighbour, it must be called again, or the plan is malformed.
 FINISHED, FOUND, PAUSED, MALFORMED = range(4)
-#: A scan pauses after neighbours of this many levels in all, so that the clock is read.
+#: A scan pauses after neighbours of this many levels in all, so that its caller can read the clock.
 MOST_LEVELS = 1_000_000
 #: Down-sizing gives up after this many draws for each level that it could take, since forced sites may never fit.
-PATIENCE = 8
+DRAWS_PER_LEVEL = 8
 
 
 class Move(NamedTuple):
     """One reading of one move."""
 
     kind: int
+    #: For each site, or for down-sizing in all.
     tries: int
     rows: int = SORTED
     #: Levels change by one, not by a random number.
@@ -52,119 +54,123 @@ class Move(NamedTuple):
 
 
 @subroutine
-def _overspends(network: Network, spent: Floats) -> bool:
-    least = 0.0
-    for period in range(len(spent)):
-        least = min(least, left_after(network.budget[period], spent[period]))
-    return least < 0
+def _overspends(network: Network, space: Workspace) -> bool:
+    return overspent_period(network.budget, space.spent, False, space.random) != NONE
 
 
 @subroutine
 def _sort_in(row: Ints, last: int) -> None:
+    """Move `row[last]` back to its place among the sorted levels before it."""
     while last > 0 and row[last - 1] > row[last]:
         row[last - 1], row[last] = row[last], row[last - 1]
         last -= 1
 
 
 @subroutine
-def _initiate(row: Ints, top: int, rows: int, chance: RandomState) -> None:
-    start = 0 if rows == WHOLE else below(chance, len(row))
-    lowest = 0 if rows == WHOLE else 1 + below(chance, top)
+def _initiate(row: Ints, top: int, rows: int, random: RandomState) -> None:
+    """Write random levels up to `top` into a row of zeros, in the way that `rows` names."""
+    start = 0 if rows == WHOLE else below(random, len(row))
+    lowest = 0 if rows == WHOLE else 1 + below(random, top)
     for period in range(start, len(row)):
-        row[period] = lowest if rows == FLAT else lowest + below(chance, top + 1 - lowest)
+        row[period] = lowest if rows == FLAT else lowest + below(random, top + 1 - lowest)
         if rows == CLIMBING:
             lowest = row[period]
         _sort_in(row, period)
 
 
 @subroutine
-def _up_size(row: Ints, top: int, by_one: bool, chance: RandomState) -> None:
-    start = below(chance, len(row))
-    while row[start] == top:  # the first period is below the top
-        start = below(chance, len(row))
-    level = row[start] + 1 + (0 if by_one else below(chance, top - row[start]))
+def _up_size(row: Ints, top: int, by_one: bool, random: RandomState) -> None:
+    """Raise the row from a random period on. Its first period must be below the `top` level."""
+    start = below(random, len(row))
+    while row[start] == top:
+        start = below(random, len(row))
+    level = row[start] + 1 + (0 if by_one else below(random, top - row[start]))
     for period in range(start, len(row)):
         row[period] = max(row[period], level)
 
 
 @subroutine
-def _down_size(network: Network, bench: Bench, move: Move, newcomer: int) -> None:
-    """Lower a random open cell, and more until the budgets hold. `newcomer` is a site that has just opened, or -1."""
-    plan, count = bench.neighbour, bench.open_sites[0] + (newcomer >= 0)
+def _down_size(network: Network, space: Workspace, move: Move, newcomer: int) -> None:
+    """Lower random open sites of the neighbour until the budgets hold. `newcomer` has just opened, or is NONE."""
+    plan, count = space.neighbour, space.counts.open_sites + (newcomer != NONE)
     periods = plan.shape[1]
-    for _ in range(PATIENCE * count * periods * len(network.weight)):
-        pick, period = below(bench.chance, count), below(bench.chance, periods)
-        site = bench.open_sites[pick + 1] if pick < bench.open_sites[0] else newcomer
+    for _ in range(DRAWS_PER_LEVEL * count * periods * len(network.weight)):
+        pick, period = below(space.random, count), below(space.random, periods)
+        site = space.open_sites[pick] if pick < space.counts.open_sites else newcomer
         if plan[site, period] > 0:
-            level = plan[site, period] - 1 if move.by_one else below(bench.chance, plan[site, period])
-            touch(bench, site)
-            book(network, plan, site, -1.0, bench.spent)
-            lower(network, plan, site, periods - 1 if move.onwards else period, level)
-            book(network, plan, site, 1.0, bench.spent)
-            if not _overspends(network, bench.spent):
+            level = plan[site, period] - 1 if move.by_one else below(space.random, plan[site, period])
+            touch(space, site)
+            lower(network.steps, plan, site, periods - 1 if move.onwards else period, level, space.spent)
+            if not _overspends(network, space):
                 break
 
 
 @subroutine
-def _applies(bench: Bench, site: int, kind: int, top: int) -> bool:
+def _applies(space: Workspace, site: int, kind: int, top: int) -> bool:
+    """Whether this kind of move can change the site."""
     if kind == INITIATION:
-        return not bench.is_open[site]
-    return kind == DOWN_SIZING or (bench.is_open[site] != 0 and bench.plan[site, 0] < top)
+        return not space.sites[site].is_open
+    return kind == DOWN_SIZING or (space.sites[site].is_open != 0 and space.plan[site, 0] < top)
 
 
 @subroutine
-def _draw(network: Network, bench: Bench, site: int, move: Move) -> None:
+def _draw_neighbour(network: Network, space: Workspace, site: int, move: Move) -> None:
     if move.kind != DOWN_SIZING:
-        touch(bench, site)
-        book(network, bench.neighbour, site, -1.0, bench.spent)
+        row = space.neighbour[site]
+        touch(space, site)
+        book(network.steps, site, row, -1.0, space.spent)
         if move.kind == INITIATION:
-            _initiate(bench.neighbour[site], len(network.weight), move.rows, bench.chance)
+            _initiate(row, len(network.weight), move.rows, space.random)
         else:
-            _up_size(bench.neighbour[site], len(network.weight), move.by_one, bench.chance)
-        legalise_row(network.change, network.initial, bench.neighbour, site)
-        book(network, bench.neighbour, site, 1.0, bench.spent)
-    if move.kind == DOWN_SIZING or (move.then_down and _overspends(network, bench.spent)):
-        _down_size(network, bench, move, site if move.kind == INITIATION else -1)
+            _up_size(row, len(network.weight), move.by_one, space.random)
+        legalise(network.steps, space.neighbour, site)
+        book(network.steps, site, row, 1.0, space.spent)
+    if move.kind == DOWN_SIZING or (move.then_down and _overspends(network, space)):
+        _down_size(network, space, move, site if move.kind == INITIATION else NONE)
 
 
 @kernel
 def scan(
-    curves: Curves, bench: Bench, plan: Plan, move: Move, done: int, first_site: int, penalty: float, record: float
+    curves: Curves, space: Workspace, plan: Plan, move: Move, done: int, first_site: int, penalty: float, best: float
 ) -> tuple[int, int, int, int]:
-    """Go on after `done` tries, until a neighbour beats the plan or is feasible above `record`. It stays on the bench.
+    """Draw neighbours of the `plan` until one is better, or is feasible and above the objective `best`.
 
-    The sites take turns, from `first_site` on, which is drawn in the first call. With a penalty below 0 nothing is
-    valued and every neighbour is found. Returns how it ended, `done`, `first_site` and the neighbours turned down.
+    That neighbour stays in `space.neighbour`. The sites take turns from `first_site` on, and `done` tries have been
+    made. Start with both at 0, and go on with what the last call returned. `penalty` is for each unit of overspend.
+    If it is below 0, nothing is valued and every neighbour counts as found.
+
+    Returns how the scan ended, the new `done` and `first_site`, and the number of neighbours that it turned down.
     """
-    network, refused, gains, began = curves.network, 0, 0, effort(curves)
+    network, refused, gains, until = curves.network, 0, 0, work_done(curves) + WORK_PER_CALL
     if out_of_range(network, plan):
         return MALFORMED, done, first_site, refused
-    first_site = below(bench.chance, len(plan)) if done == 0 else first_site
-    tries, to_beat = move.tries * (1 if move.kind == DOWN_SIZING else len(plan)), np.nan
-    while done < tries and refused * plan.size <= MOST_LEVELS and effort(curves) <= began + SLICE:
-        if np.isnan(to_beat):
-            lay_out(network, bench, bench.neighbour if gains else plan)
-            to_beat = value_plan(curves, bench, penalty) if penalty >= 0 else 0.0
+    first_site = below(space.random, len(plan)) if done == 0 else first_site
+    tries = move.tries * (1 if move.kind == DOWN_SIZING else len(plan))
+    is_loaded, to_beat = False, 0.0
+    while done < tries and refused * plan.size <= MOST_LEVELS and work_done(curves) <= until:
+        if not is_loaded:
+            load_plan(network, space, space.neighbour if gains else plan)
+            is_loaded, to_beat = True, value_plan(curves, space, penalty) if penalty >= 0 else 0.0
         site = (first_site + done) % len(plan)
         done += 1
-        if not _applies(bench, site, move.kind, len(network.weight)):
+        if not _applies(space, site, move.kind, len(network.weight)):
             continue
-        reset(bench)
-        _draw(network, bench, site, move)
-        verdict = judge(curves, bench, penalty, to_beat, record) if penalty >= 0 else RECORD
-        if verdict == BETTER and move.repeat:
-            done, first_site, gains, to_beat = 0, site, gains + 1, np.nan
+        reset(space)
+        _draw_neighbour(network, space, site, move)
+        verdict = compare(curves, space, penalty, to_beat, best) if penalty >= 0 else NEW_BEST
+        if verdict == BETTER and move.repeat:  # start again, from this neighbour
+            done, first_site, gains, is_loaded = 0, site, gains + 1, False
         elif verdict != WORSE:
             return FOUND, tries if gains else done, first_site, refused
         refused += 1
     if gains == 0:
         return FINISHED if done == tries else PAUSED, done, first_site, refused
-    if not np.isnan(to_beat):
-        reset(bench)
+    if is_loaded:  # the workspace's plan is the last gain
+        reset(space)
     return FOUND, tries, first_site, refused - 1
 
 
 @compiler
 def prepare(network: Network, plan: Plan) -> None:
-    bench = build_bench(network, np.random.default_rng(0))
-    scan(build_curves(network), bench, plan, Move(0, 1), 0, 0, 1.0, 1.0)
+    space = build_workspace(network, np.random.default_rng(0))
+    scan(build_curves(network), space, plan, Move(INITIATION, 1), 0, 0, 1.0, 1.0)

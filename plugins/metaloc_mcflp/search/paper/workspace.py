@@ -1,4 +1,8 @@
-"""A plan and one neighbour of it, which is valued only as far as it takes to rule it out."""
+"""A plan and one neighbour of it, which is valued only as far as it takes to rule it out.
+
+Each period of the neighbour first gets an upper bound. The bounds are then replaced by exact values one at a time,
+until their sum is too low or all are exact. The functions here write only to the `Workspace` and the `Curves`.
+"""
 
 from typing import NamedTuple
 
@@ -7,121 +11,122 @@ import numpy as np
 from metaloc.compiling import subroutine
 from metaloc.compiling.random import RandomState, seeded
 from metaloc_mcflp.evaluation.cached import Curves, period_outcome
-from metaloc_mcflp.evaluation.network import Network, left_after, most_value
-from metaloc_mcflp.model.arrays import Floats, Ints, Plan
-from metaloc_mcflp.search.paper.rows import count_spent
+from metaloc_mcflp.evaluation.network import Network, left_after, most_value, spending
+from metaloc_mcflp.model.arrays import Floats, Ints, Plan, Records, record, records
 
-WORSE, BETTER, RECORD = range(3)
+#: What `compare` finds a neighbour to be: no better than the plan, better than the plan, or the best so far.
+WORSE, BETTER, NEW_BEST = range(3)
 #: A gain below this share of a value is rounding.
-NO_GAIN = 1e-11
+TOLERANCE = 1e-11
+#: The plan's spending on steps and its outcome, the most that any plan is worth, and the neighbour's upper bound. That
+#: is NaN where there is nothing to value, because the period is overspent or is as in the plan.
+PERIOD = record(plan_spent=float, plan_outcome=float, most_value=float, upper_bound=float)
+#: A site `is_open` in some period of the plan, and `is_touched` if its row in the neighbour may differ.
+SITE = record(is_open=int, is_touched=int)
+COUNTS = record(open_sites=int, touched=int)
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     plan: Plan
     neighbour: Plan
-    spent: Floats  # by period, for the neighbour
-    plan_spent: Floats
-    plan_outcome: Floats  # by period: the value, or the overspend as a negative number
-    ceiling: Floats  # by period: no plan is worth more
-    hope: Floats  # by period: the most that the neighbour is worth, NaN where it is as in the plan
-    is_open: Ints  # by site: in some period of the plan
-    is_touched: Ints  # by site: its row in the neighbour may differ
-    touched: Ints  # those sites, after their number
-    open_sites: Ints  # likewise
-    chance: RandomState
+    spent: Floats  # [period]: the neighbour's spending on steps
+    periods: Records  # [period]: PERIOD
+    sites: Records  # [site]: SITE
+    open_sites: Ints  # [index]: the first `counts.open_sites` are those that the plan opens
+    touched: Ints  # [index]: the first `counts.touched` are those that are touched
+    counts: Records
+    random: RandomState
 
 
-def build_bench(network: Network, rng: np.random.Generator) -> Bench:
-    sites, periods = len(network.initial), len(network.budget)
-    spent, plan_spent, plan_outcome, hope = (np.zeros(periods) for _ in range(4))
-    ceiling = np.array([most_value(network, period) for period in range(periods)])
-    is_open, is_touched, touched, open_sites = (np.zeros(sites + 1, np.int64) for _ in range(4))
-    plan, neighbour = (np.zeros((sites, periods), np.int64) for _ in range(2))
-    by_period, by_site = (spent, plan_spent, plan_outcome, ceiling, hope), (is_open, is_touched, touched, open_sites)
-    return Bench(plan, neighbour, *by_period, *by_site, seeded(rng))
+def build_workspace(network: Network, rng: np.random.Generator) -> Workspace:
+    sites, periods = len(network.steps.initial), len(network.budget)
+    plan, neighbour = np.zeros((2, sites, periods), np.int64)
+    open_sites, touched = np.zeros((2, sites), np.int64)
+    by_period = records(PERIOD, periods, most_value=[most_value(network, period) for period in range(periods)])
+    by_site, counts = records(SITE, sites), records(COUNTS)
+    return Workspace(plan, neighbour, np.zeros(periods), by_period, by_site, open_sites, touched, counts, seeded(rng))
 
 
 @subroutine
-def append(listed: Ints, site: int) -> None:
-    listed[0] += 1
-    listed[listed[0]] = site
-
-
-@subroutine
-def lay_out(network: Network, bench: Bench, plan: Plan) -> None:
-    bench.touched[0] = bench.open_sites[0] = 0
+def load_plan(network: Network, space: Workspace, plan: Plan) -> None:
+    """Make a copy of this plan both the workspace's plan and its neighbour."""
+    space.counts.touched = space.counts.open_sites = 0
     for site in range(len(plan)):
         highest = 0
         for period in range(plan.shape[1]):
-            bench.plan[site, period] = bench.neighbour[site, period] = plan[site, period]
+            space.plan[site, period] = space.neighbour[site, period] = plan[site, period]
             highest = max(highest, plan[site, period])
-        bench.is_open[site], bench.is_touched[site] = highest > 0, 0
+        space.sites[site].is_open, space.sites[site].is_touched = highest > 0, 0
         if highest > 0:
-            append(bench.open_sites, site)
-    count_spent(network, plan, bench.plan_spent)
+            space.open_sites[space.counts.open_sites] = site
+            space.counts.open_sites += 1
+    for period in range(plan.shape[1]):
+        space.periods[period].plan_spent = spending(network.steps, plan, period)
 
 
 @subroutine
-def touch(bench: Bench, site: int) -> None:
-    if not bench.is_touched[site]:
-        bench.is_touched[site] = 1
-        append(bench.touched, site)
+def touch(space: Workspace, site: int) -> None:
+    """Call this before a site's row in the neighbour changes."""
+    if not space.sites[site].is_touched:
+        space.sites[site].is_touched, space.touched[space.counts.touched] = 1, site
+        space.counts.touched += 1
 
 
 @subroutine
-def reset(bench: Bench) -> None:
+def reset(space: Workspace) -> None:
     """Make the neighbour the plan again."""
-    for index in range(bench.touched[0]):
-        site = bench.touched[index + 1]
-        bench.is_touched[site] = 0
-        for period in range(len(bench.spent)):
-            bench.neighbour[site, period] = bench.plan[site, period]
-    bench.touched[0] = 0
-    for period in range(len(bench.spent)):
-        bench.spent[period] = bench.plan_spent[period]
+    for index in range(space.counts.touched):
+        site = space.touched[index]
+        space.sites[site].is_touched = 0
+        for period in range(len(space.spent)):
+            space.neighbour[site, period] = space.plan[site, period]
+    space.counts.touched = 0
+    for period in range(len(space.spent)):
+        space.spent[period] = space.periods[period].plan_spent
 
 
 @subroutine
-def value_plan(curves: Curves, bench: Bench, penalty: float) -> float:
-    """Its value less the penalty."""
+def value_plan(curves: Curves, space: Workspace, penalty: float) -> float:
+    """Find the plan's outcomes. Returns its value, less the `penalty` for each unit of overspend."""
     total = 0.0
-    for period in range(len(bench.spent)):
-        outcome = bench.plan_outcome[period] = period_outcome(curves, bench.plan, period)
+    for period in range(len(space.spent)):
+        outcome = space.periods[period].plan_outcome = period_outcome(curves, space.plan, period)
         total += outcome if outcome >= 0 else penalty * outcome
     return total
 
 
 @subroutine
-def _hope(bench: Bench, period: int) -> float:
+def _upper_bound(space: Workspace, period: int) -> float:
     """For a period that the neighbour does not overspend. Fewer services with no more money cannot be worth more."""
-    differs = bench.spent[period] != bench.plan_spent[period]
-    may_gain = bench.spent[period] < bench.plan_spent[period] or bench.plan_outcome[period] < 0
-    for index in range(bench.touched[0]):
-        site = bench.touched[index + 1]
-        differs |= bench.neighbour[site, period] != bench.plan[site, period]
-        may_gain |= bench.neighbour[site, period] > bench.plan[site, period]
+    known = space.periods[period]
+    differs = space.spent[period] != known.plan_spent
+    may_gain = space.spent[period] < known.plan_spent or known.plan_outcome < 0
+    for index in range(space.counts.touched):
+        site = space.touched[index]
+        differs |= space.neighbour[site, period] != space.plan[site, period]
+        may_gain |= space.neighbour[site, period] > space.plan[site, period]
     if may_gain:
-        return float(bench.ceiling[period])
-    return float(bench.plan_outcome[period]) if differs else np.nan
+        return float(known.most_value)
+    return float(known.plan_outcome) if differs else np.nan
 
 
 @subroutine
-def judge(curves: Curves, bench: Bench, penalty: float, to_beat: float, record: float) -> int:
-    """RECORD for a feasible neighbour above `record`, else BETTER if its value less its penalty is above `to_beat`."""
-    to_beat, record = to_beat + NO_GAIN * abs(to_beat), record * (1 + NO_GAIN)
+def compare(curves: Curves, space: Workspace, penalty: float, to_beat: float, best: float) -> int:
+    """NEW_BEST for a feasible neighbour above `best`, else BETTER if its penalised value is above `to_beat`."""
+    to_beat, best = to_beat + TOLERANCE * abs(to_beat), best * (1 + TOLERANCE)
     most, is_feasible = 0.0, True
-    for period in range(len(bench.spent)):
-        money = left_after(curves.network.budget[period], bench.spent[period])
+    for period in range(len(space.spent)):
+        known, money = space.periods[period], left_after(curves.network.budget[period], space.spent[period])
         if money < 0:
-            bench.hope[period], is_feasible = np.nan, False
+            known.upper_bound, is_feasible = np.nan, False
             most += penalty * money
         else:
-            hope = bench.hope[period] = _hope(bench, period)
-            most += bench.plan_outcome[period] if np.isnan(hope) else hope
-    enough = min(to_beat, record) if is_feasible else to_beat
-    for period in range(len(bench.spent)):
-        if most > enough and not np.isnan(bench.hope[period]):
-            most += period_outcome(curves, bench.neighbour, period) - bench.hope[period]
+            known.upper_bound = _upper_bound(space, period)
+            most += known.plan_outcome if np.isnan(known.upper_bound) else known.upper_bound
+    enough = min(to_beat, best) if is_feasible else to_beat
+    for period in range(len(space.spent)):
+        if most > enough and not np.isnan(space.periods[period].upper_bound):
+            most += period_outcome(curves, space.neighbour, period) - space.periods[period].upper_bound
     if most <= enough:
         return WORSE
-    return RECORD if is_feasible and most > record else BETTER
+    return NEW_BEST if is_feasible and most > best else BETTER

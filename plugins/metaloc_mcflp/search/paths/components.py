@@ -1,4 +1,4 @@
-"""Moves that find the best path through the periods by dynamic programming."""
+"""The moves `trajectory` and `recombine`."""
 
 from dataclasses import dataclass, field
 from typing import Annotated
@@ -10,16 +10,13 @@ import metaloc
 from metaloc import Context, Range
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.paths.best_path import best_path, prepare
-
-#: Overspending loses to any feasible path, however the search weighs it.
-STRICT = 1e9
+from metaloc_mcflp.search.paths.best_path import NODE, STRICT_PENALTY, best_path, prepare
 
 
 def _follow_best(problem: MCFLP, plan: Plan, free: Ints, options: Ints) -> float:
-    """Edit the plan in place. `options` has one row more than there are periods, which is filled here."""
+    """Give the free sites of the plan their best path, in place. It also fills the first row of `options`."""
     options[0, 0] = problem.instance.initial_levels[free]
-    return best_path(problem.evaluator.curves, plan, free, options, STRICT, np.empty((3, *options.shape[:2])))
+    return best_path(problem.evaluator.curves, plan, free, options, np.empty(options.shape[:2], NODE))
 
 
 def _improves(value: float, on: float) -> bool:
@@ -28,7 +25,7 @@ def _improves(value: float, on: float) -> bool:
 
 def _strict_value(problem: MCFLP, plan: Plan) -> float:
     objective, overspend = problem.evaluator.cached(plan)
-    return objective - STRICT * overspend
+    return objective - STRICT_PENALTY * overspend
 
 
 def _confirmed(better: Plan | None, plan: Plan, context: Context[MCFLP]) -> Plan | None:
