@@ -83,7 +83,8 @@ def best_known(case: Case, preferred: Sequence[Case], others: Sequence[Case]) ->
     if best.objective <= case.objective * (1 + TIE):
         return replace(case, plan=best.plan)
     short = f"{1 - case.objective / best.objective:.2%}"
-    note = f"The search for '{case.name}' ended {short} below the plan of '{best.name}', which stands in."
+    finder = next((each.name for each in others if each.plan is best.plan), best.name)
+    note = f"The search for '{case.name}' ended {short} below the plan of '{finder}', which stands in."
     return replace(case, plan=best.plan, note=f"{note} Give it more time.")
 
 

@@ -49,6 +49,12 @@ def conclude(
     question: str, findings: Iterable[str], cases: list[Case], problem: MCFLP, given: Sequence[GivenPlan] = ()
 ) -> Answer:
     """The verdict is the rows' caveats, then `findings`. The files of `problem` and `given` are the inputs."""
-    caveats = [f"The search for '{case.name}' found no feasible plan." if case.fault else case.note for case in cases]
+    caveats = [f"The search for '{case.name}' found no feasible plan." for case in cases if case.fault]
+    helped = [case for case in cases if case.note]
+    if len(helped) > 1:  # their notes would bury the findings, and stay with their rows
+        names = some_of([f"'{case.name}'" for case in helped])
+        caveats.append(f"The searches for {names} fell short of known plans, which were used. Give them more time.")
+    else:
+        caveats += [case.note for case in helped]
     inputs = [*problem.input_files(), *(Path(each) for each in given if isinstance(each, str | Path))]
     return Answer(question, " ".join(filter(None, [*caveats, *findings])), cases, inputs)

@@ -46,3 +46,10 @@ def test_a_given_plan_that_beats_a_best_raises_it_for_every_row(tmp_path):
     answer = planning.versus(problem, [np.array([[1], [0]]), np.array([[0], [1]])], iterations=3)
     assert [case.objective for case in answer.cases] == pytest.approx([0, 10, 10, 10])
     assert all(f"from 50 to 100 for '{name}'" in answer.verdict for name in ("west", "east"))
+
+
+def test_several_short_searches_get_one_sentence_and_each_row_names_the_plans_finder(tmp_path):
+    search = finding(lambda instance: [[1], [0]] if instance.budget[0] > 13 else [[0], [1]])
+    answer = planning.what_if(metaloc.load(villages(tmp_path)), [100, 120, 150], **search)
+    assert answer.verdict.startswith("The searches for '100% of budget', '120% of budget' fell short of known plans")
+    assert all("below the plan of '150% of budget'" in row["note"] for row in answer.table[:2])

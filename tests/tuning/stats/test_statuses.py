@@ -37,7 +37,18 @@ def test_a_failure_is_left_out_and_named(column, status):
 
 @pytest.mark.parametrize(
     "status",
-    ["time", "cpu_time", "iterations", "evaluations", "stagnation", "target", "optimal", "unproven", "COMPLETE"],
+    [
+        "time",
+        "cpu_time",
+        "iterations",
+        "evaluations",
+        "stagnation",
+        "target",
+        "optimal",
+        "unproven",
+        "COMPLETE",
+        "\uff2f\uff2b",
+    ],
 )
 def test_a_normal_end_needs_no_word(status):
     assert verdict(runs(status)).startswith("new is best")

@@ -32,6 +32,7 @@ class Comparison(TestResults, Displayed):
         return {"groups": tables.group_rows(self), "pairs": tables.pair_rows(self), "own_pairs": tables.own_rows(self)}
 
     def page(self) -> Page:
+        """The verdict and the tables, as a notebook shows them."""
         groups, *pairs = comparison_sections(self, "Test")
         groups.text = tables.method(self)
         return Page(f"{self.response} by {self.factor}", self.verdict, sections=[groups, *pairs])

@@ -67,7 +67,10 @@ def _matches(cell: Any, wanted: Any) -> bool:
 
 
 def read_rows(results: Any, labels: Sequence[str], response: str | None, where: Row, decimal: str | None) -> list[Row]:
-    """The rows that fit `where`. Without a `response`, a file's columns of numbers are all read as such."""
+    """The rows of `results` that fit `where`, which must have the columns `labels` and `response`.
+
+    Without a `response`, a file's columns of numbers are all read as such. `decimal` is a file's decimal mark.
+    """
     if isinstance(results, str | Path):
         return _read_file(Path(results), labels, response, where, decimal)
     rows: list[Row] = _frame_rows(results) if hasattr(results, "columns") else list(results)

@@ -1,6 +1,7 @@
 """What a table says about how each run ended."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -40,7 +41,7 @@ class Ending(NamedTuple):
 def _bare(text: Any) -> str:
     """So that `Timed out`, `TIMED_OUT` and `timedOut` are one word, and so are `TrialState.FAIL` and `fail`."""
     word = re.sub(r"^[A-Za-z]+(State|Status)\.|(?<=\d)\.0$", "", "" if text is None else str(text))
-    return re.sub(r"[\W_]+", "", word.casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", word).casefold())
 
 
 def _is_telling(word: str) -> bool:

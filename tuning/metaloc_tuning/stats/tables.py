@@ -25,7 +25,7 @@ def _spread(comparison: TestResults) -> str:
 def why_not_pooled(comparison: TestResults) -> str:
     """What a reader must know about Tukey's table where it does not decide."""
     if not comparison.assumptions.hold:
-        why = "that fails the checks, or cannot be checked"
+        why = "the checks do not support that"
     elif comparison.blocks and any(pair.n > comparison.groups[0].n for pair in comparison.own_pairs):
         why = "they see only the blocks that every group has"
     else:

@@ -50,6 +50,7 @@ class StudyResult(Displayed):
         return {"trials": trials, "confirmation": self.confirmation, "failed": self.failed}
 
     def page(self) -> Page:
+        """The verdict, the confirmation, the trials and the importances, as `metaloc report` shows them."""
         counts = {
             "Trials": len(self.trials),
             "Pruned": sum(trial["pruned"] for trial in self.trials),
