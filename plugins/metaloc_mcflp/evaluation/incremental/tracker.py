@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from metaloc import Evaluation
+from metaloc.compiling import direct
 from metaloc_mcflp.evaluation.evaluator import Evaluator
 from metaloc_mcflp.evaluation.incremental.state import build_tracked, prepare, set_rows, tracked_value
 from metaloc_mcflp.evaluation.valuation import Valuation
@@ -23,6 +24,9 @@ class Tracker:
             self.tracked = build_tracked(evaluator.network)
         else:
             self.tracked = build_tracked(valuation.network, valuation.floors, valuation.weights)
+        plan = self.tracked.plan
+        self._set_rows = direct(set_rows, (self.tracked,), plan[0], plan, 0)
+        self._value = direct(tracked_value, (self.tracked,))
 
     @staticmethod
     def prepare() -> None:
@@ -37,7 +41,7 @@ class Tracker:
     @property
     def value(self) -> Evaluation:
         """The objective and the violation of the plan that is followed."""
-        return Evaluation(*tracked_value(self.tracked))
+        return Evaluation(*self._value())
 
     def follow(self, plan: Plan, give_up: Callable[[], bool] = lambda: False) -> bool:
         """Go over to this plan. Returns False, with the work half done, if `give_up` says so on the way."""
@@ -78,7 +82,7 @@ class Tracker:
 
     def _set(self, sites: Ints, rows: Ints, give_up: Callable[[], bool] = lambda: False) -> bool:
         done = 0
-        while (done := set_rows(self.tracked, sites, rows, done)) < len(sites):
+        while (done := self._set_rows(sites, rows, done)) < len(sites):
             if give_up():
                 return False
         return True
