@@ -60,9 +60,8 @@ def upgrade(problem: MCFLP, plan: Plan, site: int, period: int, by: int = 1) -> 
 def delay(problem: MCFLP, plan: Plan, site: int, by: int = 1) -> Plan:
     """Move all of the site's steps later, or earlier if `by` is negative."""
     row = [int(problem.instance.initial_levels[site]), *plan[site].tolist()]
-    return rules.with_rows(
-        problem.instance, plan, {site: [row[min(max(at - by, 0), len(row) - 1)] for at in range(1, len(row))]}
-    )
+    delayed = [row[min(max(at - by, 0), len(row) - 1)] for at in range(1, len(row))]
+    return rules.with_rows(problem.instance, plan, {site: delayed})
 
 
 def swap(problem: MCFLP, plan: Plan, first: int, second: int) -> Plan:

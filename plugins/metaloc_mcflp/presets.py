@@ -105,11 +105,8 @@ def _for_standards_and_futures(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The beam and annealing steer by them. The moves and the cover model would plan for the mean demand alone."""
     strict = {"acceptance": "better", "penalty": STRICT_PENALTY}
-    town = (
-        town
-        | strict
-        | {"moves": [], "perturbations": [*town["perturbations"], {"name": "anneal", "effort": 200, "weight": 0.3}]}
-    )
+    perturbations = [*town["perturbations"], {"name": "anneal", "effort": 200, "weight": 0.3}]
+    town = town | strict | {"moves": [], "perturbations": perturbations}
     if instance.standards:
         town["initialiser"] = "priced_annealing"
         city = city | {"initialiser": "priced_annealing", "perturbations": ["anneal"]}
@@ -154,10 +151,5 @@ def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, An
         "acceptance": town["acceptance"],
         "stop": stop,
     }
-    return {
-        "default": city if structure.is_city else town,
-        "paper": paper,
-        "town": town,
-        "city": city,
-        "alns": adaptive,
-    }
+    default = city if structure.is_city else town
+    return {"default": default, "paper": paper, "town": town, "city": city, "alns": adaptive}

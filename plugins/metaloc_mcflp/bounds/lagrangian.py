@@ -80,16 +80,14 @@ class Lagrangian:
     @property
     def step_prices(self) -> Floats:
         """For each period, the price of money over all futures."""
-        return np.asarray(
-            (self.relaxation.stage_weight * self.prices.money).reshape(-1, self.offered.shape[1]).sum(axis=0)
-        )
+        weighted = self.relaxation.stage_weight * self.prices.money
+        return np.asarray(weighted.reshape(-1, self.offered.shape[1]).sum(axis=0))
 
     def _pass(self, prices: Prices, thorough: bool = False, floors: AccessPrices | None = None) -> tuple[float, Prices]:
         """The bound at these prices, and how far the sites go beyond each demand and budget."""
         excess = Prices(-self._limits.demand, -self._limits.money)
-        granted, owed = (
-            self.access.charge(floors or self.access.prices, self.relaxation.bonus) if self.access else (0, 0)
-        )
+        access = self.access
+        granted, owed = access.charge(floors or access.prices, self.relaxation.bonus) if access else (0, 0)
         earned = plan_alone(self.relaxation, prices, excess, thorough)
         paid = self._dot(prices, self._limits) + self._constant + granted
         if earned == -np.inf:

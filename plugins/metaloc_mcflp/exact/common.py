@@ -24,10 +24,7 @@ def cost_of_root(variables: float, flows: float) -> tuple[float, float]:
 def largest_loads(problem: MCFLP) -> Floats:
     """[stage, service, site]: the least of the capacity, the demand in reach and what the whole budget buys."""
     network = problem.valuation.network
-    unlimited = np.full(network.cost.shape, np.inf)
-    bought = np.divide(network.budget[:, None, None], network.cost, out=unlimited, where=network.cost > 0)
-    loads: Floats = np.minimum(network.capacity, bought)
-    return loads
+    return np.asarray(np.minimum(network.capacity, network.useful_capacity))
 
 
 def _falling_bounds(problem: MCFLP) -> Iterator[float]:

@@ -20,19 +20,13 @@ Offered = dict[tuple[int, int, int], Any]
 
 class FloorRows:
     def __init__(self, instance: Instance, floors: Floors, model: Any, scaled: ScaledModel, offered: Offered) -> None:
-        self._instance, self._floors, self._model, self._scaled, self._offered = (
-            instance,
-            floors,
-            model,
-            scaled,
-            offered,
-        )
+        self._instance, self._floors, self._offered = instance, floors, offered
+        self._model, self._scaled = model, scaled
         self._access: dict[tuple[int, int, int], Any] = {}  # [period, service, area]
-        self._pulls = defaultdict(list)
-        for area, site, share in (
-            zip(*(each.tolist() for each in instance.reach[:3]), strict=True) if floors.names else ()
-        ):
-            self._pulls[area].append((site, share))
+        self._sites_of = defaultdict(list)
+        if floors.names:
+            for area, site, share in zip(*(each.tolist() for each in instance.reach[:3]), strict=True):
+                self._sites_of[area].append((site, share))
         for row in (Row(*each) for each in np.argwhere(floors.wanted > 0).tolist()):
             demand = floors.demand[row[:3]] / floors.people[row]
             areas = [area for area in floors.members(row.group).tolist() if demand[area] > 0]
@@ -43,8 +37,8 @@ class FloorRows:
         key, name = (period, service, area), f"{period}_{service}_{area}"
         if key not in self._access:
             access = self._access[key] = self._model.add_var(f"access_{name}", ub=1)
-            pulls = [(-share, self._offered.get((period, service, site))) for site, share in self._pulls[area]]
-            self._scaled.add_limit([(1, access), *(each for each in pulls if each[1] is not None)], 0, f"cover_{name}")
+            shares = [(-share, self._offered.get((period, service, site))) for site, share in self._sites_of[area]]
+            self._scaled.add_limit([(1, access), *(each for each in shares if each[1] is not None)], 0, f"cover_{name}")
         return self._access[key]
 
     def forbid_misses(self, plan: Plan) -> None:
@@ -52,7 +46,7 @@ class FloorRows:
         for row in self._floors.missed(plan):
             members = self._floors.members(row.group).tolist()
             closed = {
-                site for area in members for site, _ in self._pulls[area] if plan[site, row.period] <= row.service
+                site for area in members for site, _ in self._sites_of[area] if plan[site, row.period] <= row.service
             }
             others = [self._offered.get((row.period, row.service, site)) for site in sorted(closed)]
             nothing = self._model.add_var(ub=0)  # a row needs a variable

@@ -78,9 +78,9 @@ class ScaledModel:
         if sum(max(0, size) for size, _, _ in sized) <= most:  # it cannot bind, however large it is
             return
         largest = max([abs(most), *(abs(size) for size, _, _ in sized)])
-        unit, floor = _moderating_unit(largest), NEGLIGIBLE * largest
-        most -= sum(size for size, _, _ in sized if -floor < size < 0)
-        kept = [(factor / unit, variable) for size, factor, variable in sized if abs(size) >= floor]
+        unit, least = _moderating_unit(largest), NEGLIGIBLE * largest
+        most -= sum(size for size, _, _ in sized if -least < size < 0)
+        kept = [(factor / unit, variable) for size, factor, variable in sized if abs(size) >= least]
         self._model.add_constr(linear(kept, -float(most / unit), "<"), name)
 
     def maximise(self, terms: Terms) -> tuple[float, float]:
@@ -89,7 +89,7 @@ class ScaledModel:
 
         sized = self._sized(terms)
         largest = max((size for size, _, _ in sized), default=0.0)
-        unit, floor = _unit(largest, OBJECTIVE_SIZE), NEGLIGIBLE * largest
-        if kept := [(factor / unit, variable) for size, factor, variable in sized if size >= floor]:
+        unit, least = _unit(largest, OBJECTIVE_SIZE), NEGLIGIBLE * largest
+        if kept := [(factor / unit, variable) for size, factor, variable in sized if size >= least]:
             self._model.objective = maximize(linear(kept))
-        return unit, float(sum(size for size, _, _ in sized if size < floor))
+        return unit, float(sum(size for size, _, _ in sized if size < least))

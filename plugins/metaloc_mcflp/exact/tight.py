@@ -120,11 +120,8 @@ class Tight(LevelFormulation):
         steps, budget, change = self.steps[period, site], network.budget[stage], network.steps.change[period, site]
         for service in reversed(range(self.instance.services)):
             key, name = (stage, service, site), f"{stage}_{service}_{site}"
-            offering, cost, capacity = (
-                [step for step in steps if step[1] > service],
-                network.cost[key],
-                network.capacity[key],
-            )
+            offering = [step for step in steps if step[1] > service]
+            cost, capacity = network.cost[key], network.capacity[key]
             most = {
                 step: min(capacity, max(0, budget - change[step]) / cost) if cost else capacity for step in offering
             }

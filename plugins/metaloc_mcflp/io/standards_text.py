@@ -41,17 +41,14 @@ def _and_more(count: int) -> str:
 
 def beyond_reach(instance: Instance, floors: Floors) -> str:
     """Why no budget could meet the standards, or nothing."""
-    missed = floors.beyond_reach()
+    if not (missed := floors.beyond_reach()):
+        return ""
     parts = [
         f"{_need(instance, floors, row)}, but the most that could be reached is {_percent(most)}"
         for row, most in list(missed.items())[:MOST_NAMED]
     ]
     advice = "Lower the standard, add sites, or let people travel further."
-    return (
-        f"A standard is impossible even with every site open: {'; '.join(parts)}.{_and_more(len(missed))} {advice}"
-        if parts
-        else ""
-    )
+    return f"A standard is impossible even with every site open: {'; '.join(parts)}.{_and_more(len(missed))} {advice}"
 
 
 def missed_standards(instance: Instance, plan: Plan, floors: Floors, most_access: MostAccess) -> str:

@@ -16,6 +16,11 @@ def overspent(spent: Any, budget: Any) -> Any:
     return spent > budget * (1 + ROUNDING)
 
 
+def fits_budgets(instance: Instance, plan: Plan) -> bool:
+    """Whether the plan's steps are allowed, and fit the budgets of every future."""
+    return not overspent(instance.step_costs(plan).sum(axis=0), instance.least_budget).any()
+
+
 def legalise_row(costs: Floats, initial: int, row: Any) -> None:
     """Replace each step of one site that is not allowed by the nearest one that is. It writes to `row[period]`.
 

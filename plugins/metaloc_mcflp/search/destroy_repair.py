@@ -92,9 +92,8 @@ def _affordable_rows(problem: MCFLP, plan: Plan, sites: Ints, period: int) -> li
     instance, before = problem.instance, problem.instance.before(plan)[:, period]
     costs = instance.step_costs(plan)[:, period]
     spent = costs.sum() - costs[sites, None] + instance.useful_change[period, sites, before[sites]]
-    rises = ~rules.overspent(spent, instance.least_budget[period]) & (
-        np.arange(instance.services + 1) > plan[sites, period, None]
-    )
+    is_higher = np.arange(instance.services + 1) > plan[sites, period, None]
+    rises = is_higher & ~rules.overspent(spent, instance.least_budget[period])
     from_then = np.arange(instance.periods) >= period
     return [(int(sites[at]), np.maximum(plan[sites[at]], level * from_then)) for at, level in np.argwhere(rises)]
 

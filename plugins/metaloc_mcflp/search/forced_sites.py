@@ -87,10 +87,6 @@ def _only(instance: Instance, sites: Ints) -> Instance:
     return instance.with_changes(**parts, demand=nobody, attractiveness=no_pairs)
 
 
-def _fits(instance: Instance, plan: Plan) -> bool:
-    return not rules.overspent(instance.step_costs(plan).sum(axis=0), instance.least_budget).any()
-
-
 @metaloc.initialiser(problems="mcflp")
 def status_quo(context: Context[MCFLP]) -> Plan:
     """The existing network, with no more changes than the rules and the budgets demand.
@@ -99,7 +95,7 @@ def status_quo(context: Context[MCFLP]) -> Plan:
     """
     instance = context.problem.instance
     repaired = edit.repair(context.problem, instance.status_quo(), context.rng)
-    if _fits(instance, repaired) or rules.is_unaffordable(instance):
+    if rules.fits_budgets(instance, repaired) or rules.is_unaffordable(instance):
         return repaired
     # A site that can do without money does, so only the others matter.
     plan = _cheapest_rows(instance.change, instance.initial_levels)
@@ -108,8 +104,8 @@ def status_quo(context: Context[MCFLP]) -> Plan:
         return repaired
     _spread(context, plan, costly)
     seconds = min(MOST_SECONDS, context.remaining)
-    if not _fits(instance, plan) and seconds >= LEAST_SECONDS and not context.interrupted:
+    if not rules.fits_budgets(instance, plan) and seconds >= LEAST_SECONDS and not context.interrupted:
         exact = metaloc.solve_exact(_ForcedSites(_only(instance, costly)), time_limit=seconds, warm_start=False)
         if exact.feasible:
             plan[costly] = exact.solution
-    return plan if _fits(instance, plan) else repaired
+    return plan if rules.fits_budgets(instance, plan) else repaired

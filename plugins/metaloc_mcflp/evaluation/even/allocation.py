@@ -79,14 +79,11 @@ def _one_period(network: Network, plan: Plan, period: int, sent: Floats) -> tupl
     flow, source = scale * sent[service[offer], edge], _sources(network.cost[period, service, site] / weight[service])
     # The nodes are each (service, area), then each offer, then each source.
     first_source = demand.size + len(offers)
-    limits = (
-        scale * graph.edge_share[edge] * demand.ravel()[cell],
-        weight[service] * network.capacity[period, service, site],
-    )
+    edge_limits = scale * graph.edge_share[edge] * demand.ravel()[cell]
     arcs = _Arcs(
         tail=np.concatenate([demand.size + offer, first_source + source]),
         head=np.concatenate([cell, demand.size + offers]),
-        capacity=np.concatenate(limits),
+        capacity=np.concatenate([edge_limits, weight[service] * network.capacity[period, service, site]]),
         flow=np.concatenate([flow, np.bincount(offer, flow, len(offers))]),
     )
     by_node = np.append(demand * weight[:, None], np.zeros(2 * len(offers)))
@@ -120,9 +117,8 @@ def mean_assignments(instance: Instance, found: list[Assignments]) -> Assignment
     if len(found) == 1:
         return found[0]
     shape = (instance.periods, instance.services, instance.sites, instance.areas)
-    keys = np.concatenate(
-        [np.ravel_multi_index((each.period, each.service, each.site, each.area), shape) for each in found]
-    )
+    places = np.hstack([(each.period, each.service, each.site, each.area) for each in found])
+    keys = np.ravel_multi_index(tuple(places), shape)
     amounts = np.concatenate([odds * each.amount for odds, each in zip(instance.probabilities, found, strict=True)])
     distinct, places = np.unique(keys, return_inverse=True)
     period, service, site, area = np.unravel_index(distinct, shape)

@@ -11,7 +11,7 @@ from metaloc_mcflp.io.plan import aim_tables, geography, plan_tables
 from metaloc_mcflp.model.access import access_of
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
-from metaloc_mcflp.model.rules import legalise, overspent
+from metaloc_mcflp.model.rules import fits_budgets, legalise
 
 FORMAT = "mcflp-plan/1"
 
@@ -32,7 +32,7 @@ def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: 
     schedule, spending = plan_tables.schedule(instance, plan), plan_tables.spending(instance, plan, people)
     before: dict[str, Any] = {"status_quo": None, "before": None}
     served_before = None
-    if not overspent(whole.step_costs(unchanged).sum(axis=0), whole.least_budget).any():  # it may miss the standards
+    if fits_budgets(whole, unchanged):  # it may miss the standards
         served_before = plan_tables.served(instance, even_assignments(whole, valuation.evaluators, unchanged))
         before["status_quo"] = valuation.value(unchanged).objective
         before["before"] = _coverage(unchanged, served_before, _access(instance, unchanged))

@@ -14,10 +14,8 @@ from metaloc_mcflp.model.instance import Instance
 def read_schedule(instance: Instance, path: Path) -> Plan:
     """Each row of a table gives a site its level from that period on. Other sites stay as they are."""
     labels, table = instance.labels, read_table(path, ("period", "site", "level"))
-    periods, sites = (
-        Names("period", labels.periods).column(table, "period"),
-        Names("site", labels.site_ids).column(table, "site"),
-    )
+    periods = Names("period", labels.periods).column(table, "period")
+    sites = Names("site", labels.site_ids).column(table, "site")
     for row in (row for row, text in enumerate(table.texts("level")) if not text):
         table.report(row, "level", "empty. Name the highest service, or write closed.")
     levels = read_levels(table, "level", Names("service", labels.services))

@@ -63,10 +63,8 @@ def _table_text(table: dict[str, Any]) -> str:
 
 def _reach(instance: Instance) -> dict[str, Any]:
     reach, labels, demand = instance.reach, instance.labels, instance.demand.sum(axis=(0, 2))
-    sites_of, areas_of = (
-        np.bincount(reach.area, minlength=instance.areas),
-        np.bincount(reach.site, minlength=instance.sites),
-    )
+    sites_of = np.bincount(reach.area, minlength=instance.areas)
+    areas_of = np.bincount(reach.site, minlength=instance.sites)
     return {
         "areas": instance.areas,
         "sites": instance.sites,

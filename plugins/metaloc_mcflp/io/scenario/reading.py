@@ -150,7 +150,7 @@ class ScenarioReader:
         site_table, listed_sites = self._place_table("sites", _PLACE + _RULES)
         forecasts = Forecasts(scenario, document, self.sources, Axes(periods, listed_areas, services), area_table)
         if area_table:
-            totals.leave_out_totals(area_table, forecasts.rough())
+            totals.leave_out_totals(area_table, forecasts.rough)
         areas, sites = read_ids(area_table, "area"), read_ids(site_table, "site")
         if not (areas and sites):
             self.sources.findings.raise_any()

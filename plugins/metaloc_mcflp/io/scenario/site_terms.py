@@ -30,11 +30,9 @@ def _apply(table: Table, axes: list[Names], terms: dict[str, Floats]) -> None:
     """An empty key means all of them. Rows that name more keys win, and then later rows."""
     given = [term for term in TERMS if table.has(term)]
     known = {fold(table.aliases.get(name, name)) for name in (*TERMS, *KEYS, "name", "note", "notes")}
-    for header in (
-        header
-        for at, header in enumerate(table.header)
-        if header and fold(header) not in known and at not in table.used
-    ):
+    for at, header in enumerate(table.header):
+        if not header or fold(header) in known or at in table.used:
+            continue
         if difflib.get_close_matches(fold(header), (*TERMS, *KEYS), cutoff=0.7):
             table.findings.add(table.source, f"unknown column '{header}'. {did_you_mean(header, (*TERMS, *KEYS))}")
         else:
@@ -44,11 +42,8 @@ def _apply(table: Table, axes: list[Names], terms: dict[str, Floats]) -> None:
     keys = np.column_stack([names.column(table, names.kind, optional=True) for names in axes])
     for term in given:
         values = table.numbers(term, 0, LARGEST, blank=np.nan, infinite=np.inf if term == "capacity" else None)
-        report_repeats(
-            table,
-            term,
-            [(UNKNOWN,) if np.isnan(value) else tuple(key) for key, value in zip(keys.tolist(), values, strict=True)],
-        )
+        row_keys = [(UNKNOWN,) if np.isnan(values[row]) else tuple(key) for row, key in enumerate(keys.tolist())]
+        report_repeats(table, term, row_keys)
         for row in np.argsort((keys != BLANK).sum(axis=1), kind="stable"):
             if term == "closing_cost" and keys[row, 2] >= 0 and not np.isnan(values[row]):
                 table.report(int(row), term, "closing is charged by site. Put it in a row whose service is empty.")

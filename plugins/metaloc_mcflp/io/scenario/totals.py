@@ -1,6 +1,7 @@
 """Rows of totals and subtotals, which census tables set among their areas."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,13 +23,16 @@ def says_total(text: str) -> bool:
     return len(text) < 200 and bool(_TOTAL.fullmatch(text))
 
 
-def leave_out_totals(table: Table, amounts: Floats) -> None:
-    """Take out the areas that are called totals and add up as such. `amounts` is each row's demand."""
+def leave_out_totals(table: Table, read_amounts: Callable[[], Floats]) -> None:
+    """Take out the areas that are called totals and add up as such. `read_amounts` gives each row's demand."""
     labels = [table.peek(column) for column in ("id", "name") if table.has(column)]
     said = np.array([list(map(says_total, texts)) for texts in labels], bool)
     is_called = np.asarray(said[~said.all(axis=1)].any(axis=0))  # words that every row has tell nothing
     for row in (row for row, text in enumerate(labels[0]) if not text):
         is_called[row] = any(map(says_total, table.rows[row]))
+    if not is_called.any():
+        return
+    amounts = read_amounts()
     before = np.cumsum(np.where(is_called, 0, amounts))
     # The parts of a total lie between it and another total, or the table's end.
     marks = np.concatenate([[0], before[is_called], before[-1:]])

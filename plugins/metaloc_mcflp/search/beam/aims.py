@@ -43,9 +43,8 @@ def _floor_matrix(floors: Floors, period: int, service: int) -> Any:
     future, member = np.nonzero(wanted[:, group] > 0)
     at = (future, group[member])
     shares = floors.demand[future, period, service, area[member]] / wanted[at]
-    matrix = csr_array(
-        (shares, (np.ravel_multi_index(at, wanted.shape), area[member])), (wanted.size, floors.group.shape[1])
-    )
+    row = np.ravel_multi_index(at, wanted.shape)
+    matrix = csr_array((shares, (row, area[member])), (wanted.size, floors.group.shape[1]))
     return matrix[np.flatnonzero(wanted)]
 
 

@@ -9,18 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc.compiling import kernel, subroutine
-from metaloc_mcflp.evaluation.cached import (
-    CORNER,
-    WORK_PER_CALL,
-    Curves,
-    next_load,
-    rewind,
-    set_levels,
-    slope,
-    toggle,
-    trace_curve,
-    work_done,
-)
+from metaloc_mcflp.evaluation import cached
+from metaloc_mcflp.evaluation.cached import CORNER, Curves
 from metaloc_mcflp.evaluation.network import NEVER, spent_by_others
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan, Records, records
 
@@ -56,7 +46,7 @@ def build_outlook(curves: Curves, free: Ints, change: Floats, price: Floats) -> 
 def _service_totals(curves: Curves, period: int, service: int, price: float, own_tier: int) -> tuple[float, float]:
     """The load and the cost of `own_tier`, and of the service's tiers that are worth their cost at this price."""
     offers = curves.network.offers
-    rewind(curves, service)
+    cached.rewind(curves, service)
     position, load, cost = 0, 0.0, 0.0
     while position < offers.sites.shape[2]:
         tier = offers.rank[period, service, offers.sites[period, service, position]]
@@ -66,7 +56,7 @@ def _service_totals(curves: Curves, period: int, service: int, price: float, own
         if not pays and tier > own_tier:
             break
         if curves.tier_key[period, tier] != 0:
-            amount = next_load(curves, period, tier, service)
+            amount = cached.next_load(curves, period, tier, service)
             if pays or tier == own_tier:
                 load += amount
                 cost += amount * offers.cost[period, tier]
@@ -81,7 +71,7 @@ def _least_price(outlook: Outlook, period: int, budget: float) -> float:
     Without this limit, sites that can replace each other all look useless, and the price falls without end.
     """
     corners, last = outlook.corners[period], outlook.last_corner[period]
-    return slope(corners, last) if corners[last].spent > budget else 0.0
+    return cached.slope(corners, last) if corners[last].spent > budget else 0.0
 
 
 @subroutine
@@ -93,7 +83,7 @@ def _measure_offer(curves: Curves, outlook: Outlook, period: int, service: int, 
     if tier == NEVER or price * network.offers.cost[period, tier] > 2 * network.weight[service]:
         return
     for _ in range(2):
-        toggle(curves, period, service, site)
+        cached.toggle(curves, period, service, site)
         load, cost = _service_totals(curves, period, service, price, tier)
         sign = 1 if curves.offers[period, service, site].is_open else -1
         outlook.gain[period, index, service] += sign * load * network.weight[service]
@@ -107,18 +97,18 @@ def measure(curves: Curves, plan: Plan, outlook: Outlook, done: int) -> int:
     Returns how many offers are then done. Call it again until that is `outlook.gain.size`.
     """
     network, sites, services = curves.network, len(outlook.free), len(curves.network.weight)
-    until = work_done(curves) + WORK_PER_CALL
+    until = cached.work_done(curves) + cached.WORK_PER_CALL
     for offer in range(done, outlook.gain.size):
         period, within = divmod(offer, services * sites)
         if within == 0:
-            set_levels(curves, plan, period)
+            cached.set_levels(curves, plan, period)
             outlook.fixed[period] = spent_by_others(network.steps, plan, period, outlook.free)
-            outlook.last_corner[period] = trace_curve(curves, period, network.budget[period])
+            outlook.last_corner[period] = cached.trace_curve(curves, period, network.budget[period])
             for corner in range(outlook.last_corner[period] + 1):
                 outlook.corners[period, corner] = curves.corners[corner]
             outlook.price[period] = max(outlook.price[period], _least_price(outlook, period, network.budget[period]))
         _measure_offer(curves, outlook, period, within // sites, within % sites)
-        if work_done(curves) > until:
+        if cached.work_done(curves) > until:
             return offer + 1
     return outlook.gain.size
 

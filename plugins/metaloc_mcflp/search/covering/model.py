@@ -60,9 +60,8 @@ class CoverModel:
         """The cover of the `free` sites, which are sorted and have a choice. `prices[period]` are those of money."""
         network, graph, left = self._network, self._network.graph, self._left_by_others(free)
         weight = (self._offered * network.weight)[:, :, None]
-        value, held, attracted = (
-            (weight * each).sum(axis=(0, 1)) for each in (network.demand, network.capacity, network.attracted)
-        )
+        tables = (network.demand, network.capacity, network.attracted)
+        value, held, attracted = ((weight * each).sum(axis=(0, 1)) for each in tables)
         edges = ranges(graph.site_start, free)
         edges = edges[left[graph.edge_area[edges]] > 0]
         area, site = graph.edge_area[edges].astype(np.int64), graph.edge_site[edges]

@@ -99,9 +99,8 @@ def service_initiation(
     From a random period on, `rows` are `sorted` draws, `climbing` or `flat`. `whole` sorts draws for every period.
     With `then_down`, down-sizing follows until the budgets hold. With `repeat`, the move goes on from each gain.
     """
-    return _neighbours(
-        plan, context, _move(moves.INITIATION, tries, _ROWS.index(rows), then_down=then_down, repeat=repeat)
-    )
+    move = _move(moves.INITIATION, tries, _ROWS.index(rows), then_down=then_down, repeat=repeat)
+    return _neighbours(plan, context, move)
 
 
 @metaloc.move(problems="mcflp", prepare=moves.prepare)
@@ -118,9 +117,8 @@ def down_sizing(
     It drops `by` a random number of levels or by one. Earlier periods drop with it, and with `onwards` the following
     ones too. With `repeat`, the move goes on from each gain.
     """
-    return _neighbours(
-        plan, context, _move(moves.DOWN_SIZING, tries, by_one=by == "one", onwards=onwards, repeat=repeat)
-    )
+    move = _move(moves.DOWN_SIZING, tries, by_one=by == "one", onwards=onwards, repeat=repeat)
+    return _neighbours(plan, context, move)
 
 
 @metaloc.move(problems="mcflp", prepare=moves.prepare)
@@ -137,6 +135,5 @@ def up_sizing(
     It rises `by` a random number of levels or by one. With `then_down`, down-sizing follows until the budgets hold.
     With `repeat`, the move goes on from each gain.
     """
-    return _neighbours(
-        plan, context, _move(moves.UP_SIZING, tries, by_one=by == "one", then_down=then_down, repeat=repeat)
-    )
+    move = _move(moves.UP_SIZING, tries, by_one=by == "one", then_down=then_down, repeat=repeat)
+    return _neighbours(plan, context, move)

@@ -10,19 +10,9 @@ from metaloc_mcflp.evaluation.cached import WORK_PER_CALL, Curves, build_curves,
 from metaloc_mcflp.evaluation.compiling import compiler
 from metaloc_mcflp.evaluation.network import Network, out_of_range
 from metaloc_mcflp.model.arrays import Ints, Plan
+from metaloc_mcflp.search.paper import workspace
 from metaloc_mcflp.search.paper.rows import NONE, book, legalise, lower, overspent_period
-from metaloc_mcflp.search.paper.workspace import (
-    BETTER,
-    NEW_BEST,
-    WORSE,
-    Workspace,
-    build_workspace,
-    compare,
-    load_plan,
-    reset,
-    touch,
-    value_plan,
-)
+from metaloc_mcflp.search.paper.workspace import BETTER, NEW_BEST, WORSE, Workspace
 
 INITIATION, DOWN_SIZING, UP_SIZING = range(3)
 #: How initiation draws a row. From a random period on, it has SORTED random levels, levels that are each drawn from the
@@ -99,7 +89,7 @@ def _down_size(network: Network, space: Workspace, move: Move, newcomer: int) ->
         site = space.open_sites[pick] if pick < space.counts.open_sites else newcomer
         if plan[site, period] > 0:
             level = plan[site, period] - 1 if move.by_one else below(space.random, plan[site, period])
-            touch(space, site)
+            workspace.touch(space, site)
             lower(network.steps, plan, site, periods - 1 if move.onwards else period, level, space.spent)
             if not _overspends(network, space):
                 break
@@ -117,7 +107,7 @@ def _applies(space: Workspace, site: int, kind: int, top: int) -> bool:
 def _draw_neighbour(network: Network, space: Workspace, site: int, move: Move) -> None:
     if move.kind != DOWN_SIZING:
         row = space.neighbour[site]
-        touch(space, site)
+        workspace.touch(space, site)
         book(network.steps, site, row, -1.0, space.spent)
         if move.kind == INITIATION:
             _initiate(row, len(network.weight), move.rows, space.random)
@@ -149,15 +139,15 @@ def scan(
     is_loaded, to_beat = False, 0.0
     while done < tries and refused * plan.size <= MOST_LEVELS and work_done(curves) <= until:
         if not is_loaded:
-            load_plan(network, space, space.neighbour if gains else plan)
-            is_loaded, to_beat = True, value_plan(curves, space, penalty) if penalty >= 0 else 0.0
+            workspace.load_plan(network, space, space.neighbour if gains else plan)
+            is_loaded, to_beat = True, workspace.value_plan(curves, space, penalty) if penalty >= 0 else 0.0
         site = (first_site + done) % len(plan)
         done += 1
         if not _applies(space, site, move.kind, len(network.weight)):
             continue
-        reset(space)
+        workspace.reset(space)
         _draw_neighbour(network, space, site, move)
-        verdict = compare(curves, space, penalty, to_beat, best) if penalty >= 0 else NEW_BEST
+        verdict = workspace.compare(curves, space, penalty, to_beat, best) if penalty >= 0 else NEW_BEST
         if verdict == BETTER and move.repeat:  # start again, from this neighbour
             done, first_site, gains, is_loaded = 0, site, gains + 1, False
         elif verdict != WORSE:
@@ -166,11 +156,11 @@ def scan(
     if gains == 0:
         return FINISHED if done == tries else PAUSED, done, first_site, refused
     if is_loaded:  # the workspace's plan is the last gain
-        reset(space)
+        workspace.reset(space)
     return FOUND, tries, first_site, refused - 1
 
 
 @compiler
 def prepare(network: Network, plan: Plan) -> None:
-    space = build_workspace(network, np.random.default_rng(0))
+    space = workspace.build_workspace(network, np.random.default_rng(0))
     scan(build_curves(network), space, plan, Move(INITIATION, 1), 0, 0, 1.0, 1.0)
