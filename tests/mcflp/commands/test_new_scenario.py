@@ -1,0 +1,10 @@
+from support import ROOT, TOWN
+
+
+def test_new_scenario_writes_the_example_town_and_replaces_nothing(cli, tmp_path):
+    cli("new-scenario", tmp_path / "my town")
+    written, example = (
+        {path.name: path.read_bytes() for path in each.iterdir()} for each in (tmp_path / "my town", TOWN.parent)
+    )
+    assert written == example, f"{ROOT}/plugins/metaloc_mcflp/template must be a copy of examples/town"
+    assert "already has areas.csv" in cli.refusal("new-scenario", tmp_path / "my town")
