@@ -34,6 +34,7 @@ nav:
       - benchmarks.md
   - Look-up:
       - reference.md
+      - glossary.md
       - contributing.md
 
 validation:

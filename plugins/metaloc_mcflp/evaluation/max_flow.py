@@ -5,7 +5,7 @@ to an area, from there back to a site that serves the area, on to another area, 
 people. So filling a site may re-route the people of a cheaper site, but never lowers its load.
 
 `incremental/flows.py` searches for such paths too, but only near a change, and with an undo log. The two are kept apart
-because that is several times slower where a whole period is valued.
+because that one is more than twice as slow at valuing a plan from nothing.
 """
 
 from typing import NamedTuple
