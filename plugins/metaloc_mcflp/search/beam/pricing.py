@@ -117,8 +117,8 @@ def measure(curves: Curves, plan: Plan, outlook: Outlook, done: int) -> int:
 def _plan_backwards(outlook: Outlook) -> None:
     """Write the values to go, from the last period to the first.
 
-    `bounds/relaxation.py` has the same recursion, but adds its terms in another order. Sharing one would change which
-    of two equal states the beam keeps, and so the plan that a seed gives.
+    `bounds/relaxation.py` has the same recursion. This one runs up to 81 times for each beam, and sharing that one's
+    general step makes the search for towns markedly slower.
     """
     periods, sites, levels, _ = outlook.change.shape
     for period in range(periods - 1, -1, -1):
