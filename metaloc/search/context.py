@@ -6,10 +6,11 @@ import enum
 import math
 import numbers
 from collections.abc import Callable
-from time import perf_counter, process_time
+from time import perf_counter
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from metaloc.contracts.problem import Evaluation, Problem, sign_of
+from metaloc.search.cpu_clock import CpuClock
 
 if TYPE_CHECKING:
     import numpy as np
@@ -109,7 +110,8 @@ class Context(Generic[AnyProblem]):
 
     def start_clock(self) -> None:
         """Count the time from now on."""
-        self.started, self._cpu_started = perf_counter(), process_time()
+        self._cpu_clock = CpuClock()
+        self.started = perf_counter()
 
     @property
     def elapsed(self) -> float:
@@ -118,12 +120,14 @@ class Context(Generic[AnyProblem]):
 
     @property
     def cpu_seconds(self) -> float:
-        return process_time() - self._cpu_started
+        """The CPU seconds since the search began, with those of child processes."""
+        return self._cpu_clock.seconds()
 
     @property
     def remaining(self) -> float:
-        """The seconds until the time limit, or infinity. A component may pace itself by it."""
-        return min(self.deadline - perf_counter(), self.most_cpu_seconds - self.cpu_seconds)
+        """The seconds until the nearest time limit, on that limit's clock, or infinity. Schedules can follow it."""
+        of_cpu = self.most_cpu_seconds - self.cpu_seconds if self.most_cpu_seconds < math.inf else math.inf
+        return min(self.deadline - perf_counter(), of_cpu)
 
     def limit_time(self, seconds: float) -> float:
         """For a stopping rule: set the deadline, times an experiment's `time_scale`, and return the share used."""

@@ -21,7 +21,7 @@ class Time:
 
 @dataclass
 class CpuTime:
-    """Stop after this many seconds of the process's own work, which a busy machine does not shorten."""
+    """Stop after this many seconds of CPU time, with that of child processes. A busy machine does not shorten it."""
 
     seconds: Annotated[float, Gt(0)]
 
