@@ -87,7 +87,7 @@ class Worker:
         function: Callable[..., Any],
         *arguments: Any,
         timeout: float | None = None,
-        on_message: Callable[[Any], None] = lambda message: None,
+        on_message: Callable[[Any], object] = lambda message: None,
     ) -> Any:
         """Run `function(*arguments)` in the child. What it passes to `notify` reaches `on_message`."""
         deadline = math.inf if timeout is None else time.monotonic() + timeout

@@ -2,7 +2,6 @@
 
 import contextlib
 import contextvars
-import json
 import sys
 from collections.abc import Iterator, Mapping
 from typing import Any, TextIO
@@ -25,6 +24,10 @@ def answering(as_json: bool) -> Iterator[None]:
 
 def emit(as_json: bool, data: Mapping[str, Any], text: str, failed: bool = False) -> None:
     """Print a command's answer in the form asked for, and exit with 1 if the work failed."""
-    print(json.dumps(data, allow_nan=False) if as_json else text, file=_answers.get(sys.stdout), flush=True)
+    if as_json:
+        from metaloc.files.writing import json_with_any_number
+
+        text = json_with_any_number(data)
+    print(text, file=_answers.get(sys.stdout), flush=True)
     if failed:
         raise typer.Exit(1)

@@ -15,6 +15,7 @@ from metaloc.text_tables import percent_at_most, spoken
 
 def show_result(result: "metaloc.Result", problem: "metaloc.Problem[Any]", as_json: bool) -> None:
     from metaloc.contracts.result import PROVEN_WITHIN
+    from metaloc.solving.saving import NOT_EXPORTED
 
     lines = [result.message] if result.message else []
     if result.objective is not None and not as_json:  # describing a large plan takes seconds
@@ -34,7 +35,7 @@ def show_result(result: "metaloc.Result", problem: "metaloc.Problem[Any]", as_js
         lines.append(f"No solution is better than {bound}.")
     work = f", {result.iterations:,} iterations, seed {result.seed}" if result.components else ""
     lines.append(f"Status: {result.status} after {result.seconds:.2f} s{work}")
-    cli.emit(as_json, result.to_dict(), "\n".join(lines), failed=not result.feasible)
+    cli.emit(as_json, result.to_dict(), "\n".join(lines), failed=not result.feasible or NOT_EXPORTED in result.message)
 
 
 def _run_and_show(run: Callable[..., Any], loaded: "metaloc.Problem[Any]", as_json: bool, **options: Any) -> None:

@@ -109,7 +109,7 @@ class Result(Displayed):
 
     def save(self, path: str | Path) -> None:
         """Write the result as JSON. A reader never sees a part of the file."""
-        write_json(Path(path), self.to_dict())
+        write_json(Path(path), self.to_dict(), any_number=True)
 
     @classmethod
     def load(cls, path: str | Path) -> Result:

@@ -105,5 +105,8 @@ def _run(parcel: Parcel) -> dict[str, Any]:
         if error.result is None:
             raise
         result = error.result
-    result.measures |= problem.measures(problem.decode(result.solution)) if result.feasible else {}
+    try:
+        result.measures |= problem.measures(problem.decode(result.solution)) if result.feasible else {}
+    except Exception as error:  # the run counts as failed, but its solution is stored
+        result.status, result.message = "error", f"The problem's measures failed: {type(error).__name__}: {error}"
     return result.to_dict()

@@ -75,7 +75,7 @@ class Experiment(_InFolder):
 
     def _present_state(self) -> str | None:
         head = self._folder / "experiment.json"
-        return digest(self.rows, checksum(head), stored_files(self._folder)) if head.is_file() else None
+        return digest(repr(self.rows), checksum(head), stored_files(self._folder)) if head.is_file() else None
 
     def _belong_to(self, folder: Path) -> None:
         self._folder = folder.resolve()
@@ -98,7 +98,7 @@ class Experiment(_InFolder):
         unfinished = {"layout": vars(layout)} if layout and self.to_resume else {}
         with folder.new_result() as draft:
             write_csv(draft / "results.csv", self.rows, FIRST_COLUMNS)
-            write_json(draft / "experiment.json", {"format": FORMAT, **vars(self), **unfinished})
+            write_json(draft / "experiment.json", {"format": FORMAT, **vars(self), **unfinished}, any_number=True)
         self._belong_to(folder.path)
 
     @classmethod

@@ -98,7 +98,7 @@ class RunStore:
         )
         record = blank.to_dict() | outcome
         record |= {"instance": task.instance.name, "search": task.search, "fingerprints": task.fingerprints}
-        write_json(self.folder / self.file(task), record)
+        write_json(self.folder / self.file(task), record, any_number=True)
         return record
 
 

@@ -42,10 +42,15 @@ def _kept_note(path: Path, kept: Path) -> str:
     return f"{path} is not as metaloc wrote it, so it is kept as {kept.name}."
 
 
+def set_aside(path: Path) -> Path:
+    """Rename a file that is in the way, as in `schedule.kept.csv`, and return its new path."""
+    return path.rename(_kept_name(path))
+
+
 def keep_foreign(path: Path, mark: str) -> None:
     """Before writing a file that the user named: one that is there without our `mark` near its start is renamed."""
     if path.is_file() and path.stat().st_size and mark not in peek(path, 1024):
-        log.warning(_kept_note(path, path.rename(_kept_name(path))))
+        log.warning(_kept_note(path, set_aside(path)))
 
 
 def _move_all(moves: Moves) -> None:

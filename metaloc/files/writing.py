@@ -1,9 +1,11 @@
 """Atomic writes: a reader sees the old file or the new one, never a part."""
 
+import contextlib
 import csv
 import io
 import json
 import os
+import re
 import secrets
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,6 +17,8 @@ import yaml
 from metaloc.errors import InputError
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_TEXT_OR_NO_NUMBER = re.compile(r'"(?:[^"\\]|\\.)*"|Infinity|NaN')
+_IN_JSON = {"Infinity": "1e999", "NaN": "null"}
 
 
 def make_folder(folder: Path) -> Path:
@@ -26,6 +30,16 @@ def make_folder(folder: Path) -> Path:
     if not os.access(folder, os.W_OK):
         raise InputError(f"{folder}: no permission to write here. Choose another folder.")
     return folder
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the folder's new and renamed files outlast a power cut, where the system can do that."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -48,9 +62,29 @@ def write_text(path: Path, text: str) -> None:
     write_bytes(path, text.encode("utf-8", "backslashreplace"))
 
 
-def write_json(path: Path, data: Any) -> None:
-    """Write JSON data on one line, atomically. An infinite number or NaN raises ValueError."""
-    write_text(path, json.dumps(data, allow_nan=False, separators=(",", ":")) + "\n")
+def _as_plain_data(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"a {type(value).__name__} is not JSON data")
+    return value.tolist()
+
+
+def json_with_any_number(data: Any, separators: tuple[str, str] | None = None) -> str:
+    """Valid JSON, also for NumPy's values. Infinity becomes 1e999, which is read as infinity again, and NaN null."""
+    try:
+        return json.dumps(data, allow_nan=False, separators=separators, default=_as_plain_data)
+    except ValueError:
+        text = json.dumps(data, separators=separators, default=_as_plain_data)
+    return _TEXT_OR_NO_NUMBER.sub(lambda found: _IN_JSON.get(found[0], found[0]), text)
+
+
+def write_json(path: Path, data: Any, *, any_number: bool = False) -> None:
+    """Write JSON data on one line, atomically.
+
+    An infinite number or NaN raises ValueError, unless `any_number` is set. They are then written as 1e999 and null.
+    """
+    tight = (",", ":")
+    text = json_with_any_number(data, tight) if any_number else json.dumps(data, allow_nan=False, separators=tight)
+    write_text(path, text + "\n")
 
 
 def write_yaml(path: Path, data: Any, comment: str = "") -> None:

@@ -1,20 +1,29 @@
 """The page for one run."""
 
+import logging
 from pathlib import Path
 
 from metaloc.contracts.page import Page
 from metaloc.contracts.result import Result
 from metaloc.files import kinds_held
 from metaloc.registry import Registry
+from metaloc.solving.saving import NOT_EXPORTED, unfinished_run
 
 
 def run_page(folder: Path) -> Page | None:
-    if not (folder / "result.json").exists() or "run" not in (kinds_held(folder) or {"run"}):
+    if "run" not in (kinds_held(folder) or {"run"}):
         return None
+    if unfinished := unfinished_run(folder):
+        logging.getLogger("metaloc").warning(unfinished)
+    if not (folder / "result.json").exists():
+        return Page(folder.resolve().name, unfinished) if unfinished else None
     result = Result.load(folder / "result.json")
     page = result.page()
-    if result.feasible and (problem := Registry().problems().get(result.problem)):
+    has_own_files = result.feasible and NOT_EXPORTED not in result.message
+    if has_own_files and (problem := Registry().problems().get(result.problem)):
         last, page.sections = page.sections, []  # the problem's own come first
         problem.report(folder, page)
         page.sections += last
+    if unfinished:
+        page.verdict = f"{unfinished}\nThis page shows the result that was saved before. {page.verdict}".strip()
     return page

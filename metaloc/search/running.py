@@ -13,9 +13,10 @@ from metaloc.interrupts import on_ctrl_c
 from metaloc.registry import Registry
 from metaloc.search.compatibility import with_later_keys
 from metaloc.search.config import resolve_search
-from metaloc.search.context import CLAIM_TOLERANCE, Context, Outcome, is_better
+from metaloc.search.context import CLAIM_TOLERANCE, Context, Outcome, Scored, is_better
 from metaloc.search.loop import IteratedLocalSearch
 from metaloc.search.steps import Neighbourhood, Operator, Step
+from metaloc.search.watching import Best, Watcher, watched
 
 
 def prepare_search(problem: Problem[Any], config: dict[str, Any], registry: Registry) -> None:
@@ -51,8 +52,9 @@ def run_search(
     seed: int,
     bar: bool = False,
     time_scale: float = 1.0,
+    watcher: Watcher | None = None,
 ) -> Result:
-    """Run a resolved configuration."""
+    """Run a resolved configuration. The `watcher` gets its best solution now and then."""
     shown = {"observers": [*config["observers"], {"name": "progress_bar"}]} if bar else {}
     start = problem.decode(config["start"]["solution"]) if config.get("start") else None
     search, context = prepared(problem, config | shown, registry, np.random.default_rng(seed))
@@ -61,18 +63,22 @@ def run_search(
     def result(status: str) -> Result:
         return _result(search, context, status, seed, config)
 
+    def as_best(scored: Scored) -> Best:
+        return Best(problem.encode(scored.solution), float(scored.objective), context.elapsed, seed)
+
     try:
-        with on_ctrl_c(lambda: setattr(context, "interrupted", True)):
-            search.run(context, start)
+        with on_ctrl_c(lambda: setattr(context, "interrupted", True)), watched(watcher, lambda: context.best, as_best):
+            try:
+                search.run(context, start)
+            finally:
+                for observer in search.observers:
+                    observer.close()
     except KeyboardInterrupt:
         context.interrupted = True
     except ComponentError as error:
         error.result = result("error")
         error.result.message = str(error)
         raise
-    finally:
-        for observer in search.observers:
-            getattr(observer.function, "close", lambda: None)()
     return result("interrupted" if context.interrupted else search.stopped_by)
 
 

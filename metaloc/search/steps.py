@@ -104,6 +104,13 @@ class Step:
         except Exception as error:
             raise self.failure(error) from error
 
+    def close(self) -> None:
+        """Call the component's method of this name, if it has one."""
+        try:
+            getattr(self.function, "close", lambda: None)()
+        except Exception as error:
+            raise self.failure(error) from error
+
     def _count(self, started: float) -> None:
         self.calls += 1
         self.seconds += perf_counter() - started

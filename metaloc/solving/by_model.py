@@ -1,5 +1,6 @@
 """`solve_exact` and its kin: the caller's side of an exact solve, which keeps the time."""
 
+import contextlib
 import functools
 import tempfile
 import time
@@ -23,7 +24,9 @@ from metaloc.registry import Registry
 from metaloc.registry.in_memory import portable
 from metaloc.search.config import limits, resolve_search
 from metaloc.search.running import prepare_search, run_search
-from metaloc.solving.inputs import Instance, as_problem, check_count, run_folder, save_run
+from metaloc.search.watching import Best, Watcher, watched
+from metaloc.solving.inputs import Instance, as_problem, check_count
+from metaloc.solving.saving import run_folder, save_run
 from metaloc.text_tables import spoken
 
 DEFAULT_SECONDS = 600.0
@@ -70,6 +73,7 @@ def solve_exact(
     problem: str | None = None,
     out: str | Path | None = None,
     _worker: Worker | None = None,
+    _watcher: Watcher | None = None,
 ) -> Result:
     """Solve a mixed-integer model, and return the best solution and the best bound known, however the solve ends.
 
@@ -111,6 +115,8 @@ def solve_exact(
     result.seed, result.config = seed, {"exact": settings.model_dump() | {"formulation": chosen.name}}
     result.versions |= {name: metadata.version(name) for name in ("mip", "highsbox")}
     searched = None
+    watching = contextlib.ExitStack()
+    watching.enter_context(_watched(ledger, folder.watcher if folder else _watcher))
     try:
         ledger.hear(("bound", chosen.quick_bound(loaded)))
         searched = short_search() if warm_start and start is None else None
@@ -133,12 +139,23 @@ def solve_exact(
             ledger.hear(("solution", searched.solution))
     except KeyboardInterrupt:
         result.status = "interrupted"
+    finally:
+        watching.close()
     if ledger.close().status == "infeasible":
         result.message = f"The instance is infeasible. {searched.message if searched else ''}".strip()
     elif result.status == "unproven" and not result.message:
         result.message = "The solver ended without a proof. The instance's numbers may span too wide a range for one."
-    save_run(result, loaded, folder)
+    save_run(result, folder)
     return result
+
+
+def _watched(ledger: Ledger, watcher: Watcher | None) -> contextlib.AbstractContextManager[None]:
+    result = ledger.result
+    return watched(
+        watcher,
+        lambda: result.trace[-1] if result.trace else None,
+        lambda point: Best(result.solution, point[-1], ledger.elapsed, result.seed),
+    )
 
 
 def _run_solver(
@@ -158,9 +175,11 @@ def _run_solver(
         ledger.result.status, ledger.result.message = "error", f"The solver failed. {error}"
 
 
-def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list[Any]) -> None:
+def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list[Any], watcher: Watcher | None) -> None:
     """Add a bound to a search's result, and take over the solver's solution if that is better or the only one."""
-    exact = solve_exact(problem, time_limit=seconds, warm_start=False, start=result.solution, plugins=plugins)
+    exact = solve_exact(
+        problem, time_limit=seconds, warm_start=False, start=result.solution, plugins=plugins, _watcher=watcher
+    )
     result.bound = exact.bound
     if exact.objective != result.objective:
         if result.objective is not None:

@@ -15,8 +15,9 @@ from metaloc.search.parallel import best_of_seeds
 from metaloc.search.running import run_search
 from metaloc.search.starts import start_file
 from metaloc.solving import by_model
-from metaloc.solving.inputs import MOST_WORKERS, Instance, as_problem, check_count, run_folder, save_run
+from metaloc.solving.inputs import MOST_WORKERS, Instance, as_problem, check_count
 from metaloc.solving.runfile import read_search
+from metaloc.solving.saving import run_folder, save_run
 
 Search = str | Path | Mapping[str, Any] | Document
 
@@ -69,7 +70,7 @@ def solve(
         start: A solution to begin from, as JSON data or as a file.
         workers: Run this many seeds, from `seed` up, each in its own process, and keep the best result.
         certify: After the search, give the exact solver this many seconds to find a bound.
-        out: A folder for the run's files.
+        out: A folder for the run's files. Until the run ends, its checkpoint.json has the best solution so far.
         progress: Show a progress bar, if standard error is a terminal.
 
     Raises:
@@ -94,18 +95,19 @@ def solve(
         by_model.find_formulation(loaded, None, registry)
     starts = (start_file(layer.at("start"), loaded) for layer in reversed(layers))
     folder = run_folder(out, loaded, next(filter(None, starts), None))
+    watcher = folder.watcher if folder else None
 
     try:
         if workers > 1:
-            result = best_of_seeds(loaded, config, plugins, range(seed, seed + workers), progress)
+            result = best_of_seeds(loaded, config, plugins, range(seed, seed + workers), progress, watcher)
         else:
-            result = run_search(loaded, config, registry, seed, progress)
+            result = run_search(loaded, config, registry, seed, progress, watcher=watcher)
     except ComponentError as error:
         if error.result is not None:
-            save_run(error.result, loaded, folder)
+            save_run(error.result, folder)
         raise
-    save_run(result, loaded, folder)
+    save_run(result, folder)
     if certify is not None and result.status != "interrupted":
-        by_model.certify(result, loaded, certify, plugins)
-        save_run(result, loaded, folder)
+        by_model.certify(result, loaded, certify, plugins, watcher)
+        save_run(result, folder)
     return result

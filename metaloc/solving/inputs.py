@@ -1,14 +1,11 @@
-"""What every run shares: its instance, its counts, a stored solution, and its folder."""
+"""What every run shares: its instance, its counts, and a stored solution."""
 
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from metaloc.contracts.problem import Evaluation, Problem, Solution
-from metaloc.contracts.result import Result, UnsavedError
 from metaloc.errors import InputError
-from metaloc.files import OutputFolder
-from metaloc.interrupts import on_ctrl_c
 from metaloc.registry import Registry
 
 Instance = str | Path | Problem[Any]
@@ -33,24 +30,6 @@ def check_count(name: str, value: int, low: int, high: int = 2**63 - 1) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
         raise InputError(f"{name}: must be a whole number from {low} to {high:,} (found {value!r}).")
     return int(value)
-
-
-def run_folder(out: str | Path | None, problem: Problem[Any], start: Path | None = None) -> OutputFolder | None:
-    if out is None:
-        return None
-    return OutputFolder(out, "run", problem.input_files(), ["result.json", *problem.exported], [start] if start else [])
-
-
-def save_run(result: Result, problem: Problem[Any], folder: OutputFolder | None) -> None:
-    if folder is None:
-        return
-    try:
-        with on_ctrl_c(lambda: setattr(result, "status", "interrupted")), folder.new_result() as draft:
-            result.save(draft / "result.json")
-            if result.feasible:
-                problem.export(problem.decode(result.solution), draft)
-    except InputError as error:
-        raise UnsavedError(str(error), result) from None
 
 
 def read_solution(problem: Problem[Solution], path: Path) -> Solution:

@@ -86,7 +86,9 @@ def test_a_failed_write_leaves_the_former_result_and_still_shows_the_new(
         monkeypatch.setattr(Path, "rename", lambda a, b: full() if a.match("new/spending.csv") else rename(a, b))
     outcome = cli("solve", instance_file, *QUICK, "--seed", 1, "--out", solved, status=2)
     assert "No space left" in outcome.stderr and "Objective:" in outcome.stdout
-    assert contents(solved) == before
+    after = contents(solved)
+    assert json.loads(after.pop("checkpoint.json"))["seed"] == 1 and "checkpoint.json" in outcome.stderr
+    assert after == before
 
 
 @pytest.fixture
