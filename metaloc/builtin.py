@@ -37,11 +37,11 @@ def metaloc_perturbations() -> Callables:
 def metaloc_acceptance_rules() -> Callables:
     from metaloc.search.accept.annealing import Annealing
     from metaloc.search.accept.late import LateAcceptance
-    from metaloc.search.accept.plain import always, better
+    from metaloc.search.accept.plain import always, better, not_worse
     from metaloc.search.accept.record import RecordToRecord
     from metaloc.search.accept.rho import Rho
 
-    return [always, better, Rho, Annealing, RecordToRecord, LateAcceptance]
+    return [always, better, not_worse, Rho, Annealing, RecordToRecord, LateAcceptance]
 
 
 @hookimpl

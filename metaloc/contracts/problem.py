@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
@@ -114,6 +114,10 @@ class Problem(ABC, Generic[Solution]):
     def known_values(self) -> KnownValues | None:
         """For a benchmark instance. Experiments and studies measure their gaps against these."""
         return None
+
+    def own_components(self) -> Sequence[Callable[..., Any]]:
+        """Decorated components that belong to this instance. Its searches use them before others of the same names."""
+        return ()
 
     def prepare(self, options: dict[str, Any]) -> None:
         """Called before each search's clock starts: compile, and forget what earlier searches cached."""

@@ -116,6 +116,7 @@ class Planner:
         self.plugins = list(dict.fromkeys(each for each in given if isinstance(each, str)))
         objects = [each for each in given if not isinstance(each, str)]
         self.registry = Registry([*self.plugins, *objects])
+        self._in_memory: list[Problem[Any]] = []
         self._objects = (pack(objects), of_objects(objects)) if objects else (b"", "")
         #: By instance, its value in the `reference` table.
         self.references: dict[str, float] = {}
@@ -143,6 +144,8 @@ class Planner:
     def instances(self, key: str = "instances") -> list[NamedInstance]:
         """Their values in the `reference` table join `references`."""
         found = find_instances(self.document.at(key), self.file, self.keys.problem, self.registry)
+        self._in_memory += [each.source for each in found if isinstance(each.source, Problem)]
+        self.registry = self.registry.for_instances(*self._in_memory)
         if self.keys.reference:
             self.references |= read_references(self.keys.reference, self.file, [each.name for each in found])
         return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import inspect
 import logging
@@ -45,6 +46,7 @@ class Registry:
         self._origins: dict[int, str] = {}
         self.requested: set[str] = set()
         self._collected: dict[str, list[Any]] = {}
+        self._of_instances: list[Component] = []
         for entry in _installed():
             try:
                 self._register(entry.load(), entry.name)
@@ -109,8 +111,25 @@ class Registry:
                     kept.append((item, origin))
         return self._collected.setdefault(hook, [item for item, _ in kept])
 
+    def for_instances(self, *instances: Problem[Any]) -> Registry:
+        """This registry with the components that these instances bring, which come before all others."""
+        from metaloc.registry.components import Precedence
+
+        view = copy.copy(self)
+        view._of_instances = [
+            replace(
+                vars(each)["_metaloc_component"],
+                problems=(instance.name,),
+                origin=instance.name,
+                precedence=Precedence.OF_AN_INSTANCE,
+            )
+            for instance in instances
+            for each in instance.own_components()
+        ]
+        return view
+
     def components(self, kind: str) -> list[Component]:
-        from metaloc.registry.components import as_component
+        from metaloc.registry.components import Precedence, as_component
 
         def convert(target: Any, origin: str) -> Component:
             component = replace(as_component(kind, target), origin=origin)
@@ -119,15 +138,19 @@ class Registry:
 
         def clash(new: Component, old: Component) -> str | None:
             overlap = not new.problems or any(map(old.suits, new.problems))
-            return new.title if new.name == old.name and overlap and new.replaceable == old.replaceable else None
+            is_tied = (new.precedence, new.replaceable) == (old.precedence, old.replaceable)
+            is_shared = new.precedence < Precedence.OF_AN_INSTANCE
+            return new.title if new.name == old.name and overlap and is_tied and is_shared else None
 
-        return self.collect(f"metaloc_{kind}s", convert, clash)
+        return [each for each in self._of_instances if each.kind == kind] + self.collect(
+            f"metaloc_{kind}s", convert, clash
+        )
 
     def component(self, kind: str, name: str, problem: str) -> Component:
         from metaloc.files import fold
 
         named = [each for each in self.components(kind) if fold(each.name) == fold(name)]
-        for each in sorted(named, key=lambda each: each.replaceable):
+        for each in sorted(named, key=lambda each: (-each.precedence, each.replaceable)):
             if each.suits(problem):
                 return each
         if named:

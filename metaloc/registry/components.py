@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import enum
 import functools
 import inspect
 import typing
@@ -66,6 +67,15 @@ class Parameter:
         return vars(self) | {"type": kind, "default": default, "range": self.range and vars(self.range)}
 
 
+class Precedence(enum.IntEnum):
+    """Of components with the same name, the highest is used. Two on one level clash, except on the last."""
+
+    USUAL = 0
+    #: Written for another package, so its name was not chosen with ours in mind.
+    ADAPTED = 1
+    OF_AN_INSTANCE = 2
+
+
 @dataclass(frozen=True)
 class Component:
     """A registered function or dataclass."""
@@ -83,6 +93,7 @@ class Component:
     resumes: bool = False
     #: A plugin's component of the same name takes its place, instead of clashing with it.
     replaceable: bool = False
+    precedence: Precedence = Precedence.USUAL
 
     @property
     def title(self) -> str:

@@ -69,7 +69,7 @@ def resolve_search(
     The named search's stopping rules hold only where no layer and no `default_stop` sets one. `reference` is the
     instance's known value, for their formulas.
     """
-    builder = _Builder(problem, registry, reference)
+    builder = _Builder(problem, registry.for_instances(problem), reference)
     first = layers[0]
     named = first if isinstance(first.data, str) else first.at("extends")
     builder.start_from(named)

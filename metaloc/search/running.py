@@ -36,7 +36,7 @@ def prepared(
 ) -> tuple[IteratedLocalSearch, Context[Any]]:
     """A resolved search and its context, with everything compiled and the clock just started."""
     config = with_later_keys(config)
-    search = IteratedLocalSearch(config, registry, problem.name)
+    search = IteratedLocalSearch(config, registry.for_instances(problem), problem.name)
     problem.prepare(config["evaluation"] | ({} if config["compiled"] else {"compiled": False}))
     context = Context(problem, rng, config["penalty"])
     context.verify = context.checks_every_claim = config["verify"]

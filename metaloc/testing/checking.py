@@ -93,8 +93,9 @@ def _chosen(registry: Registry, names: Sequence[str]) -> list[Component]:
         raise InputError(
             "\n".join([f"There is no component or plugin '{name}'. {did_you_mean(name, known)}", *registry.faults])
         )
-    wanted = set(names) or registry.requested or set(known)
-    return [each for each in components if wanted & {each.name, each.origin}]
+    if names:
+        return [each for each in components if {each.name, each.origin}.intersection(names)]
+    return [each for each in components if each.origin in registry.requested or not registry.requested]
 
 
 def check_plugins(
@@ -130,7 +131,7 @@ def check_plugins(
             for each in zip(samples, inputs, strict=True)
             if component.suits(each[0].name) and component.fits(each[0])
         ]
-        if unknown := set(component.problems) - set(problems):
+        if unknown := set(component.problems) - {*problems, *(each.name for each in samples)}:
             result.faults.append(
                 f"The {title} names the unknown problem '{min(unknown)}'. {did_you_mean(min(unknown), problems)}"
             )

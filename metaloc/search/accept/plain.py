@@ -1,7 +1,8 @@
-"""The two rules without parameters."""
+"""The rules without parameters."""
 
 from typing import Any
 
+from metaloc.registry.components import acceptance_rule
 from metaloc.search.context import Context, is_better
 
 
@@ -13,3 +14,9 @@ def always(candidate: float, current: float, context: Context[Any]) -> bool:
 def better(candidate: float, current: float, context: Context[Any]) -> bool:
     """Take only a candidate that is better than the current solution."""
     return is_better(candidate, current)
+
+
+@acceptance_rule(replaceable=True)
+def not_worse(candidate: float, current: float, context: Context[Any]) -> bool:
+    """Take a candidate that is better than the current solution or as good, so that the search can cross a plateau."""
+    return not is_better(current, candidate)

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+import metaloc
 import toy
 from metaloc import Context
 from metaloc.search.accept.annealing import Annealing
@@ -64,7 +65,9 @@ def test_late_acceptance_looks_back_by_its_length(context):
     assert [rule(*costs, context) for costs in [(5, 10), (7, 5), (8, 7), (9, 8)]] == [True, True, True, False]
 
 
-@pytest.mark.parametrize("rule", ["always", "better", "rho", "annealing", "record_to_record", "late_acceptance"])
+@pytest.mark.parametrize(
+    "rule", ["always", "better", "not_worse", "rho", "annealing", "record_to_record", "late_acceptance"]
+)
 @pytest.mark.parametrize("offset", [-50, -5, 0])
 def test_every_rule_works_with_zero_and_negative_objectives_in_both_senses(rule, offset):
     search = {"acceptance": rule, "moves": ["steps"]}
@@ -76,3 +79,12 @@ def test_every_rule_works_with_zero_and_negative_objectives_in_both_senses(rule,
 def test_shifting_the_objective_changes_no_decision(rule):
     paths = [walk({"acceptance": rule}, toy.Walk(200, offset), iterations=300).trace for offset in (-100, 1000)]
     assert [point[1] for point in paths[0]] == [point[1] for point in paths[1]]
+
+
+@pytest.mark.parametrize(("rule", "taken"), [("better", ["best"]), ("not_worse", ["accepted", "best"])])
+def test_only_one_of_the_two_greedy_rules_takes_a_tie(rule, taken):
+    path, seen = iter([40, -1, 1]), []
+    scripted = metaloc.perturbation(name="scripted")(lambda position, context: [next(path)])
+    note = metaloc.observer(name="note")(lambda outcome, context: seen.append(outcome))
+    walk({"perturbations": scripted, "acceptance": rule, "observers": note}, iterations=3)
+    assert [outcome for outcome in seen if outcome != "rejected"] == taken
