@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
 from metaloc.compiling.cache import KernelCache, caching_in
 from metaloc.compiling.failures import CompileError
@@ -43,9 +44,23 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+class _Internal(CPUDispatcher):  # type: ignore[misc]
+    """Its machine code has no entry for Python, and a call from there would crash. A kernel takes such calls."""
+
+    @functools.cached_property
+    def as_kernel(self) -> Any:
+        return kernel(self.py_func)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.as_kernel(*arguments, **keywords)
+
+
 def _internal(function: Function, inlined: bool) -> Function:
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inlined, "_nrt": False}
     compiled = numba.njit(error_model="numpy", **options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled.__class__ = _Internal
     for_literals = compiled.get_call_template
 
     def for_plain_types(arguments: Any, keywords: Any) -> Any:
@@ -60,7 +75,10 @@ def _internal(function: Function, inlined: bool) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """A kernel that only other kernels call. It is inlined, so large tuples of arrays cost nothing to pass."""
+    """A kernel for other kernels to call. It is inlined, so large tuples of arrays cost nothing to pass.
+
+    Python can call it too, for example in a test. It is then compiled once more, as a kernel.
+    """
     return _internal(function, inlined=True)
 
 
@@ -75,7 +93,9 @@ def direct(compiled: Callable[..., Returned], fixed: tuple[Any, ...], *examples:
     It skips numba's check of the types, which takes microseconds for large tuples. Other types would be misread.
     """
     if not numba.config.DISABLE_JIT:
-        compiled = cast(Any, compiled).compile(tuple(map(numba.typeof, (*fixed, *examples))))
+        compiled = cast(Any, getattr(compiled, "as_kernel", compiled)).compile(
+            tuple(map(numba.typeof, (*fixed, *examples)))
+        )
     return functools.partial(compiled, *fixed)
 
 

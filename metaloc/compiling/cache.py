@@ -13,7 +13,7 @@ from typing import Any
 import numba
 from numba.core import caching
 
-from metaloc.fingerprints import of_kernel
+from metaloc.fingerprints import is_lasting, of_kernel
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
@@ -88,7 +88,8 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(Exception):  # a full disk, say, costs only time
-            super().save_overload(signature, compiled)
+            if is_lasting(str(self._index_key(signature, compiled.library.codegen))):
+                super().save_overload(signature, compiled)
 
 
 class SpecialisedCache(KernelCache):

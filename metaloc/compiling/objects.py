@@ -7,7 +7,6 @@ attribute, are part of its type.
 
 import ctypes
 import dataclasses
-import hashlib
 import inspect
 import numbers
 from typing import Any, NamedTuple, TypeVar, cast
@@ -21,7 +20,7 @@ from numba.extending import NativeValue, lower_builtin, lower_getattr_generic, m
 
 from metaloc.compiling.failures import NeedsMemoryError
 from metaloc.compiling.functions import current_mode, inner_function
-from metaloc.fingerprints import of_kernel
+from metaloc.fingerprints import combined, of_kernel
 
 Class = TypeVar("Class", bound=type)
 
@@ -95,7 +94,7 @@ def _pack_object(instance: Any) -> tuple[ObjectType, tuple[Any, ...]]:
             values.append(packed[1])
     parts = [f"{name} {describe_type(kind)}" for name, kind in fields.items()]
     parts += [f"{name} {each.takes_self} {of_kernel(each.function)}" for name, each in methods.items()]
-    name = f"{type(instance).__name__}.{hashlib.sha256(repr(parts).encode()).hexdigest()[:32]}"
+    name = f"{type(instance).__name__}.{combined(*parts)}"
     _methods[name] = methods
     for method in methods.keys() - _lowered:
         _lower_method(method)

@@ -13,7 +13,7 @@ from metaloc.compiling.cache import SpecialisedCache, caching_in
 from metaloc.compiling.failures import NeedsMemoryError
 from metaloc.compiling.functions import Mode, compiling_in, outer_function
 from metaloc.compiling.objects import describe_type, pack
-from metaloc.fingerprints import of_kernel
+from metaloc.fingerprints import combined, is_lasting, of_kernel
 
 Returned = TypeVar("Returned")
 
@@ -30,7 +30,8 @@ def _own_code() -> bytes:
 def _compile(function: Any, signature: tuple[Any, ...], mode: Mode, fingerprint: str) -> tuple[Any, Any]:
     dispatcher = outer_function(function, mode, fingerprint)
     with caching_in("specialised"), contextlib.suppress(RuntimeError):  # code without a file has no cache
-        dispatcher._cache = SpecialisedCache(dispatcher.py_func)
+        if is_lasting(fingerprint):
+            dispatcher._cache = SpecialisedCache(dispatcher.py_func)
     with compiling_in(mode, function):
         return dispatcher, dispatcher.compile(signature)
 
@@ -55,7 +56,7 @@ def specialise(
     packed = list(map(pack, fixed))
     signature = (*(kind for kind, _ in packed), *map(numba.typeof, examples))
     described = repr([of_kernel(function), checks_bounds, *map(describe_type, signature)])
-    fingerprint = hashlib.sha256(_own_code() + described.encode()).hexdigest()[:32]
+    fingerprint = combined(_own_code().hex(), described)
     if fingerprint not in _loaded:
         try:
             _loaded[fingerprint] = _compile(function, signature, Mode(False, checks_bounds), fingerprint)
