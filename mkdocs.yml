@@ -27,6 +27,7 @@ nav:
       - notebooks.md
       - experiments.md
       - tuning.md
+      - long-runs.md
   - Background:
       - model.md
       - search.md

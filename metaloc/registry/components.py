@@ -240,13 +240,23 @@ class Marker:
         return mark if target is None else mark(target)
 
 
+#: Decorates `(context)`, which returns a first solution.
 initialiser = Marker("initialiser")
+#: Decorates `(solution, context)`, which yields neighbours, or returns a better solution or None.
 move = Marker("move")
+#: Decorates `(solution, context)`, which returns a changed copy.
 perturbation = Marker("perturbation")
+#: Decorates `(solution, context)`, which returns a partial solution.
 destroy_operator = Marker("destroy_operator")
+#: Decorates `(partial, context)`, which returns a whole solution.
 repair_operator = Marker("repair_operator")
+#: Decorates `(operators, context)`, which returns one of the operators.
 selection = Marker("selection")
+#: Decorates `(candidate, current, context)`, which gets two costs and says whether to take the candidate.
 acceptance_rule = Marker("acceptance_rule")
+#: Decorates `(context)`, which returns the share of its budget that is used.
 stopping_rule = Marker("stopping_rule")
+#: Decorates `(outcome, context)`, which is called after each iteration.
 observer = Marker("observer")
+#: Decorates a class with methods such as `draw`, `delta` and `apply`.
 neighbourhood = Marker("neighbourhood")

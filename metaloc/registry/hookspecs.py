@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from metaloc.contracts.problem import Problem
 
 hookspec = pluggy.HookspecMarker("metaloc")
+#: Decorates a function that is named after a hook, such as `metaloc_moves`, and returns a list.
 hookimpl = pluggy.HookimplMarker("metaloc")
 
 Callables = list[Callable[..., Any]]
