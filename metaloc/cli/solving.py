@@ -111,11 +111,11 @@ def evaluate(
 
     Example: metaloc evaluate examples/town/scenario.yaml out/town/result.json
     """
-    from metaloc.solving.inputs import as_problem, read_solution
+    from metaloc.solving.inputs import as_problem, evaluate_alone, read_solution
 
     loaded = as_problem(instance, problem, Registry(plugins or []))
     solution = read_solution(loaded, file)
-    value = loaded.evaluate(solution)
+    value = evaluate_alone(loaded, solution)
     message = "" if value.feasible else f"Infeasible. {loaded.explain(solution)}"
     data = {"objective": float(value.objective), "feasible": bool(value.feasible), "violation": float(value.violation)}
     text = "" if as_json else message or f"{loaded.describe(solution)}\n\nObjective: {spoken(value.objective)}"

@@ -122,6 +122,21 @@ class Problem(ABC, Generic[Solution]):
     def prepare(self, options: dict[str, Any]) -> None:
         """Called before each search's clock starts: compile, and forget what earlier searches cached."""
 
+    def find_ideal_point(self, seconds: float, start: Solution | None) -> float:
+        """For an objective that is measured from the best value of each of its parts, as regret is: find those values.
+
+        `solve` and `solve_exact` call it first. It may take these `seconds`, which may be infinite, and may use the
+        known solution `start`. It returns the seconds that it took without compiling, which count as the run's.
+        """
+        return 0.0
+
+    def update_ideal_point(self, solution: Solution) -> list[str]:
+        """Take in any value in which `solution` beats the ideal point. No solution's objective may gain by that.
+
+        It returns the sentences that a reader must know about the ideal point, with one for every change so far.
+        """
+        return []
+
     def estimate(self, solution: Solution) -> Evaluation:
         """The value that the search steers by. Override it where something faster than `evaluate` will do."""
         return self.evaluate(solution)

@@ -25,6 +25,7 @@ from metaloc.registry.in_memory import portable
 from metaloc.search.config import limits, resolve_search
 from metaloc.search.running import prepare_search, run_search
 from metaloc.search.watching import Best, Watcher, watched
+from metaloc.solving.ideal_point import count_from_earlier, find_ideal_point, measure_again
 from metaloc.solving.inputs import Instance, as_problem, check_count
 from metaloc.solving.saving import run_folder, save_run
 from metaloc.text_tables import spoken
@@ -99,6 +100,8 @@ def solve_exact(
     loaded = as_problem(instance, problem, registry)
     chosen = find_formulation(loaded, formulation, registry)
     folder = run_folder(out, loaded)
+    is_alone = _worker is None  # an experiment compares its runs, so their ideal point stays as it is
+    seconds_before = find_ideal_point(loaded, settings.time_limit, _decoded(loaded, start)) if is_alone else 0.0
     prepare_search(loaded, {"exact": {"warm_start": warm_start and start is None}}, registry)
 
     default = Document("default", "exact")
@@ -111,12 +114,13 @@ def solve_exact(
 
     bounds = chosen.improving_bounds(loaded)
     ledger = Ledger(loaded)
+    ledger.started -= seconds_before
     result = ledger.result
     result.seed, result.config = seed, {"exact": settings.model_dump() | {"formulation": chosen.name}}
     result.versions |= {name: metadata.version(name) for name in ("mip", "highsbox")}
     searched = None
-    watching = contextlib.ExitStack()
-    watching.enter_context(_watched(ledger, folder.watcher if folder else _watcher))
+    watching, watcher = contextlib.ExitStack(), folder.watcher if folder else _watcher
+    watching.enter_context(_watched(ledger, watcher))
     try:
         ledger.hear(("bound", chosen.quick_bound(loaded)))
         searched = short_search() if warm_start and start is None else None
@@ -145,8 +149,30 @@ def solve_exact(
         result.message = f"The instance is infeasible. {searched.message if searched else ''}".strip()
     elif result.status == "unproven" and not result.message:
         result.message = "The solver ended without a proof. The instance's numbers may span too wide a range for one."
+    if is_alone:
+        result = _with_ideal_point_updated(result, loaded, settings, plugins, watcher)
     save_run(result, folder)
     return result
+
+
+def _decoded(problem: Problem[Any], start: Any) -> Any:
+    return None if start is None else problem.decode(problem.encode(start))
+
+
+def _with_ideal_point_updated(
+    result: Result, problem: Problem[Any], settings: ExactSettings, plugins: list[Any], watcher: Watcher | None
+) -> Result:
+    """A proof holds for the former ideal point alone, so the time that is left goes to a new one."""
+    if not measure_again(result, problem) or result.status != "optimal":
+        return result
+    if (left := settings.time_limit - result.seconds) <= 0:
+        result.status = "time"
+        return result
+    options: dict[str, Any] = settings.model_dump() | {"time_limit": left}
+    again = solve_exact(problem, start=result.solution, seed=result.seed, plugins=plugins, _watcher=watcher, **options)
+    count_from_earlier(again, result.seconds)
+    again.config = result.config
+    return again
 
 
 def _watched(ledger: Ledger, watcher: Watcher | None) -> contextlib.AbstractContextManager[None]:
@@ -180,6 +206,7 @@ def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list
     exact = solve_exact(
         problem, time_limit=seconds, warm_start=False, start=result.solution, plugins=plugins, _watcher=watcher
     )
+    measure_again(result, problem)  # the solver's solution may have moved the ideal point
     result.bound = exact.bound
     if exact.objective != result.objective:
         if result.objective is not None:
@@ -188,10 +215,14 @@ def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list
         else:
             result.message = "The search found no feasible solution. This one is the exact solver's."
         result.objective, result.feasible, result.solution = exact.objective, True, exact.solution
+        measure_again(result, problem)
     elif exact.status == "infeasible":
         result.status, result.message = exact.status, f"The instance is infeasible. {result.message}"
     else:
-        result.message = f"{result.message} {'' if result.feasible else 'Exact solve: '}{exact.message}".strip()
+        own_words = exact.message  # without the notes on the ideal point, which the result has already
+        for note in problem.update_ideal_point(problem.decode(result.solution)) if result.feasible else []:
+            own_words = own_words.replace(note, "")
+        result.message = f"{result.message} {'' if result.feasible else 'Exact solve: '}{own_words}".strip()
 
 
 def export_model(

@@ -14,7 +14,7 @@ from metaloc.search.config import LISTED, SINGLE, limits, resolve_search
 from metaloc.search.parallel import best_of_seeds
 from metaloc.search.running import run_search
 from metaloc.search.starts import start_file
-from metaloc.solving import by_model
+from metaloc.solving import by_model, ideal_point
 from metaloc.solving.inputs import MOST_WORKERS, Instance, as_problem, check_count
 from metaloc.solving.runfile import read_search
 from metaloc.solving.saving import run_folder, save_run
@@ -97,16 +97,24 @@ def solve(
     folder = run_folder(out, loaded, next(filter(None, starts), None))
     watcher = folder.watcher if folder else None
 
+    shortened, seconds_before = ideal_point.before_search(loaded, config)
+
+    def keep(result: Result) -> None:
+        result.config = config
+        ideal_point.count_from_earlier(result, seconds_before)
+        ideal_point.measure_again(result, loaded)
+        save_run(result, folder)
+
     try:
         if workers > 1:
-            result = best_of_seeds(loaded, config, plugins, range(seed, seed + workers), progress, watcher)
+            result = best_of_seeds(loaded, shortened, plugins, range(seed, seed + workers), progress, watcher)
         else:
-            result = run_search(loaded, config, registry, seed, progress, watcher=watcher)
+            result = run_search(loaded, shortened, registry, seed, progress, watcher=watcher)
     except ComponentError as error:
         if error.result is not None:
-            save_run(error.result, folder)
+            keep(error.result)
         raise
-    save_run(result, folder)
+    keep(result)
     if certify is not None and result.status != "interrupted":
         by_model.certify(result, loaded, certify, plugins, watcher)
         save_run(result, folder)

@@ -1,5 +1,6 @@
 """What every run shares: its instance, its counts, and a stored solution."""
 
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -37,11 +38,18 @@ def read_solution(problem: Problem[Solution], path: Path) -> Solution:
     return problem.read_solution(path)
 
 
+def evaluate_alone(problem: Problem[Solution], solution: Solution) -> Evaluation:
+    """Outside a search, where the solution may move the problem's ideal point."""
+    for note in problem.update_ideal_point(solution):
+        logging.getLogger("metaloc").warning(note)
+    return problem.evaluate(solution)
+
+
 def evaluate(
     instance: Instance, solution: Any, *, problem: str | None = None, plugins: Iterable[Any] = ()
 ) -> Evaluation:
     """The exact value of a solution, given as JSON data or as a file that holds one under `solution`."""
     loaded = as_problem(instance, problem, Registry(plugins))
     if isinstance(solution, str | Path):
-        return loaded.evaluate(read_solution(loaded, Path(solution)))
-    return loaded.evaluate(loaded.decode(loaded.encode(solution)))
+        return evaluate_alone(loaded, read_solution(loaded, Path(solution)))
+    return evaluate_alone(loaded, loaded.decode(loaded.encode(solution)))
