@@ -31,6 +31,22 @@ def _comparable(value: object) -> str:
     return fold(whole_number(str(value)))
 
 
+def _number(value: object) -> float:
+    try:
+        return float(str(value))
+    except ValueError:
+        return math.nan
+
+
+def _fitting(texts: list[str], value: object) -> list[bool]:
+    """Which texts stand for the value: the very text, or else those with its words, or else those with its number."""
+    if str(value) in texts:
+        return [text == str(value) for text in texts]
+    words = _TRUTHS[value] if isinstance(value, bool) else (_comparable("" if value is None else value),)
+    fits = [_comparable(text) in words for text in texts]
+    return fits if any(fits) else [_number(text) == _number(value) for text in texts]
+
+
 @dataclass
 class Table:
     """Text cells under a header. Column names match whatever their letter case and spacing."""
@@ -125,9 +141,7 @@ class Table:
             self.used[self.index(column)] = "where"
             is_kept = np.zeros(len(distinct), bool)
             for each in value if isinstance(value, list) else [value]:
-                words = _TRUTHS[each] if isinstance(each, bool) else (_comparable("" if each is None else each),)
-                is_exact = str(each) in distinct
-                fits = [text == str(each) if is_exact else _comparable(text) in words for text in distinct]
+                fits = _fitting(distinct, each)
                 if not any(fits):
                     raise InputError(f"{self.source}: no row has {column}={each}. {did_you_mean(each, distinct)}")
                 is_kept |= fits

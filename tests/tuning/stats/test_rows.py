@@ -3,8 +3,10 @@
 import pytest
 from scipy import stats
 
+from metaloc.files import write_csv
 from metaloc_tuning import compare
 from support import write
+from tuning_support import table
 
 pytestmark = pytest.mark.usefixtures("quick_pairs")
 
@@ -31,3 +33,19 @@ def test_where_picks_one_of_several_measures_and_mixing_them_is_noted(cli, tmp_p
     assert {group["name"]: group["mean"] for group in answer["groups"]} == {"A": 3, "B": 2.25}
     assert answer["failures"] == {"B": [1, 5]}
     assert "Did you mean 'HV'" in cli.refusal(*command, "--where", "measure=hv2")
+
+
+@pytest.mark.parametrize(
+    ("where", "count"),
+    [({"rho": "0.10"}, 3), ({"rho": 2}, 6), ({"kind": "LARGE"}, 3), ({"rho": [0.1, 2]}, 9), ({"warm": "true"}, 6)],
+)
+def test_where_keeps_the_same_rows_of_a_file_and_of_a_list(tmp_path, where, count):
+    settings = [(0.1, "large", True), (2.0, "small", True), (2.0, "tiny", False)]
+    rows = [
+        row | {"rho": rho, "kind": kind, "warm": warm}
+        for rho, kind, warm in settings
+        for row in table(A=[1, 2, 4], B=[2, 5, 3])
+    ]
+    write_csv(tmp_path / "t.csv", rows)
+    for source in (rows, tmp_path / "t.csv"):
+        assert [group.n for group in compare(source, "g", "y", where=where).groups] == [count, count]

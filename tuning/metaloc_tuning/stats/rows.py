@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from metaloc import InputError, did_you_mean
-from metaloc.files import Table, fold, read_json, read_table
+from metaloc import Findings, InputError, did_you_mean
+from metaloc.files import Table, fold, read_json, read_table, whole_number
 from metaloc_tuning.stats.statuses import is_status_heading
 
 Row = Mapping[str, Any]
@@ -62,8 +62,11 @@ def _frame_rows(frame: Any) -> list[Row]:
     return [{str(key): value for key, value in record.items()} for record in records]
 
 
-def _matches(cell: Any, wanted: Any) -> bool:
-    return str(cell) == str(wanted) or (as_number(cell) is not None and as_number(cell) == as_number(wanted))
+def _where(rows: list[Row], where: Row) -> list[Row]:
+    """By the same rules as for a file."""
+    cells = [["" if row.get(column) is None else whole_number(str(row[column])) for column in where] for row in rows]
+    table = Table("Cannot compare", list(where), cells, range(1, len(rows) + 1), {}, Findings()).where(where)
+    return [rows[number - 1] for number in table.row_numbers]
 
 
 def read_rows(results: Any, labels: Sequence[str], response: str | None, where: Row, decimal: str | None) -> list[Row]:
@@ -78,12 +81,7 @@ def read_rows(results: Any, labels: Sequence[str], response: str | None, where: 
     for column in (*labels, *where, *([response] if response else [])):
         if rows and column not in present:
             raise InputError(f"Cannot compare: no column '{column}'. {did_you_mean(column, present)}")
-    for column, wanted in where.items():
-        values = [str(row.get(column)) for row in rows]
-        rows = [row for row in rows if _matches(row.get(column), wanted)]
-        if not rows:
-            raise InputError(f"Cannot compare: no row has {column}={wanted}. {did_you_mean(wanted, values)}")
-    return rows
+    return _where(rows, where) if where else rows
 
 
 def without_summaries(rows: list[Row], blocks: Sequence[str]) -> tuple[list[Row], list[str]]:
