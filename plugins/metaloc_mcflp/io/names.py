@@ -41,6 +41,12 @@ class Names:
     def find(self, text: str) -> int:
         return self._exact[text] if text in self._exact else self._folded.get(fold(whole_number(text)), UNKNOWN)
 
+    def index(self, text: str, written: Document) -> int:
+        """The index of an id that must exist. The error for an unknown one names the place of `written`."""
+        if (index := self.find(text.strip())) == UNKNOWN:
+            raise written.error(self.unknown(text))
+        return index
+
     def has(self, text: str) -> bool:
         return self.find(text) != UNKNOWN
 

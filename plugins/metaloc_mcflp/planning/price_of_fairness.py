@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from metaloc import InputError, did_you_mean
-from metaloc.files import fold
-from metaloc_mcflp.io.names import UNKNOWN, Names
+from metaloc.files import Document, fold
+from metaloc_mcflp.io.names import Names
 from metaloc_mcflp.io.standards_text import beyond_reach, groups_text
 from metaloc_mcflp.model.access import lowest_access
 from metaloc_mcflp.model.aims import EACH_AREA, Standard
@@ -23,12 +23,6 @@ from metaloc_mcflp.problem import MCFLP
 LEVEL = "standard %"
 #: Without given levels, it tries this many between what comes by itself and the most that can be guaranteed.
 LEVELS = 5
-
-
-def _index(names: Names, text: str, flag: str) -> int:
-    if (index := names.find(text)) == UNKNOWN:
-        raise InputError(f"{flag}: {names.unknown(text)}")
-    return index
 
 
 def _column(instance: Instance, by: str) -> str:
@@ -48,12 +42,13 @@ def _varied(
             raise InputError("The scenario has no standard to vary. Give --by, --service or both, or add `standards`.")
         varied = instance.standards[0]
     else:
-        index = None if service is None else _index(Names("service", labels.services), service, "--service")
+        services = Names("service", labels.services)
+        index = None if service is None else services.index(service, Document(service, "--service"))
         asked = Standard(0.0, index, None if by is None else _column(instance, by), instance.periods - 1)
         varied = next((each for each in instance.standards if (each.service, each.by) == (index, asked.by)), asked)
     others = [each for each in instance.standards if each is not varied]
     if first is not None:
-        varied = varied._replace(first=_index(Names("period", labels.periods), first, "--from"))
+        varied = varied._replace(first=Names("period", labels.periods).index(first, Document(first, "--from")))
     return varied, others
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from metaloc import InputError
+from metaloc.files import Document
 from metaloc_mcflp import edit
-from metaloc_mcflp.io.names import UNKNOWN, Names
+from metaloc_mcflp.io.names import Names
 from metaloc_mcflp.io.plan import plan_tables
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
@@ -54,11 +55,9 @@ def replan(problem: MCFLP, done: GivenPlan, through: str | int, **search: Any) -
         **search: Options of `metaloc.solve`, such as `time_limit`.
     """
     instance, periods = problem.instance, Names("period", problem.instance.labels.periods)
-    first = periods.find(str(through)) + 1
-    if first == UNKNOWN + 1 or first == instance.periods:
-        raise InputError(
-            f"--through: {'no period is left to plan after the last.' if first else periods.unknown(str(through))}"
-        )
+    first = periods.index(str(through), Document(through, "--through")) + 1
+    if first == instance.periods:
+        raise InputError("--through: no period is left to plan after the last.")
     old = as_plan(problem, done)
     rest = MCFLP(window(instance, old, first, instance.periods))
     kept, best = settle([Case("old plan", rest, old[:, first:]), search_for("new plan", rest, search)], rest, search)

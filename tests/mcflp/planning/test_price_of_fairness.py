@@ -36,3 +36,10 @@ def test_under_regret_every_level_is_measured_from_the_bests_without_the_standar
     path = villages(tmp_path, overrides="overrides.csv", futures=futures, aim="regret", standards=[{"share": 0.9}])
     answer = planning.fairness(metaloc.load(path), [90], iterations=5)
     assert [case.objective for case in answer.cases] == [100, 50]
+
+
+def test_a_name_may_have_spaces_around_it_and_an_unknown_one_is_refused_with_its_flag(cli, tmp_path):
+    command = ["fairness", villages(tmp_path), "--iterations", 1, "--service"]
+    assert cli.json(*command, " Care ", "--from", " 2030")["question"].startswith("The price of fairness: care")
+    assert "--service: unknown service 'cure'. Did you mean 'care'" in cli.refusal(*command, "cure")
+    assert "--from: unknown period '2040'" in cli.refusal(*command, "care", "--from", 2040)

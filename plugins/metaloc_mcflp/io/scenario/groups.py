@@ -2,7 +2,7 @@
 
 from metaloc import did_you_mean
 from metaloc.files import Document, Table, fold, is_missing, whole_number
-from metaloc_mcflp.io.names import UNKNOWN, Names
+from metaloc_mcflp.io.names import Names
 from metaloc_mcflp.io.scenario.schema import Scenario
 from metaloc_mcflp.model.aims import EACH_AREA, FEW_GROUPS, Standard
 
@@ -64,21 +64,15 @@ class AreaColumns:
         return heading
 
 
-def _index(names: Names, written: Document, text: str) -> int:
-    if (index := names.find(text.strip())) == UNKNOWN:
-        raise written.error(names.unknown(text))
-    return index
-
-
 def read_standards(
     scenario: Scenario, written: Document, columns: AreaColumns, periods: Names, services: Names
 ) -> tuple[Standard, ...]:
     return tuple(
         Standard(
             each.share,
-            None if each.service is None else _index(services, entry.at("service"), each.service),
+            None if each.service is None else services.index(each.service, entry.at("service")),
             columns.for_standard(entry.at("by")),
-            0 if each.first is None else _index(periods, entry.at("from"), each.first),
+            0 if each.first is None else periods.index(each.first, entry.at("from")),
         )
         for each, entry in zip(scenario.standards, written.items(), strict=True)
     )
