@@ -1,5 +1,6 @@
 """Standards and futures: the default search beside HiGHS on towns, what a future costs, and New York to its report."""
 
+import math
 import shutil
 import statistics
 import subprocess
@@ -60,8 +61,10 @@ def town(kind, family, seed):
     """The search's gap to HiGHS, which starts from nothing, and whether that proved its plan optimal."""
     instance = generate(family=family, seed=seed, **TOWNS[family])
     problem = MCFLP(with_standard(instance) if kind == "standard" else with_futures(instance).with_changes(aim=kind))
-    found = metaloc.solve(problem, time_limit=SEARCH_SECONDS).objective
+    problem.find_ideal_point(math.inf, None)  # for regret, outside the times that are compared
+    plan = metaloc.solve(problem, time_limit=SEARCH_SECONDS).solution
     exact = metaloc.solve_exact(problem, time_limit=EXACT_SECONDS, warm_start=False)
+    found = None if plan is None else problem.evaluate(np.array(plan)).objective  # by the same bests as HiGHS's plan
     if exact.objective is None:
         return None, False, found is not None
     return 100 * (1 - (found or 0) / exact.objective), exact.status == "optimal", found is not None
