@@ -1,7 +1,7 @@
 """The values and allocations of plans for one forecast. It checks each plan, and then calls the kernels."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -99,19 +99,13 @@ class Evaluator:
         """With the people sent to their nearest sites, which may serve fewer of them."""
         return self._checked(plan, allocate_nearest(self.network, self._tables, self.as_array(plan)))
 
-    def flows(self, plan: Plan) -> Iterator[Floats]:
-        """Each period's `sent[service, edge]`, in an array that the next period overwrites."""
-        plan = self.as_plan(plan)
+    def assignments(self, plan: Plan, list_flows: ListFlows = _as_they_are) -> Assignments:
+        """Who goes where. `list_flows` may rearrange each period's flows as it lists them."""
+        plan, graph, parts = self.as_plan(plan), self.network.graph, []
         network = self._network_for(plan)
         for period in range(self._shape[1]):
             allocate(network, self._tables, plan, period, period + 1)
-            yield self._tables.sent[0]
-
-    def assignments(self, plan: Plan, list_flows: ListFlows = _as_they_are) -> Assignments:
-        """Who goes where. `list_flows` may rearrange each period's flows as it lists them."""
-        graph, parts = self.network.graph, []
-        for period, sent in enumerate(self.flows(plan)):
-            service, edge, amount = list_flows(self.network, plan, period, sent)
+            service, edge, amount = list_flows(self.network, plan, period, self._tables.sent[0])
             area = graph.edge_area[edge].astype(np.int64)
             parts.append((np.full(len(edge), period), service, area, graph.edge_site[edge], amount))
         return Assignments(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,4 +1,9 @@
-"""One epoch of annealing: proposals are drawn, sieved, valued by the incremental evaluation, and kept or undone."""
+"""One epoch of annealing: proposals are drawn, sieved, valued by the incremental evaluation, and kept or undone.
+
+The current plan is a `Tracked`, which holds it together with its flows, its spending and its access. A site must be
+*linked* into the flows before it can open. A *stage* is one period of one future, and a *shift* is one service that
+starts or stops at one site in one period.
+"""
 
 from typing import NamedTuple
 
@@ -167,6 +172,7 @@ def anneal(tracked: Tracked, proposals: Proposals, state: State, parameters: Par
         for index in range(count):
             if not is_used(plan[sites[index]]):
                 link_site(flows, sites[index])
+        # The Metropolis rule is drawn first, as the least gain to accept, so that a try can end early.
         needed = parameters.temperature * np.log(1 - uniform(proposals.random)) if count else -np.inf
         if _try(tracked, proposals, state, count, parameters, needed):
             _accept(tracked, proposals, state, count)

@@ -140,12 +140,13 @@ def _settle_all(cover: Cover, hopping: Hopping, held: int, needed: float, tolera
 @subroutine
 def _go_back(cover: Cover, hopping: Hopping) -> None:
     """Close all the sites that the hop opened, and then open those that it closed."""
-    for is_open in (False, True):
-        for place in range(cover.status.count):
-            if cover.chosen[place] != hopping.before[place]:
-                set_open(cover, hopping.before[place] if is_open else cover.chosen[place], is_open)
-                if is_open:
-                    cover.chosen[place] = hopping.before[place]
+    for place in range(cover.status.count):
+        if cover.chosen[place] != hopping.before[place]:
+            set_open(cover, cover.chosen[place], False)
+    for place in range(cover.status.count):
+        if cover.chosen[place] != hopping.before[place]:
+            set_open(cover, hopping.before[place], True)
+            cover.chosen[place] = hopping.before[place]
 
 
 @kernel

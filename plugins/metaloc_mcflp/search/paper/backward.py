@@ -27,7 +27,10 @@ class Wheel(NamedTuple):
 
 @subroutine
 def _spin(wheel: Wheel, initial: Ints, plan: Plan, period: int, must_rise: bool) -> int:
-    """A site that can be lowered in the period, or NONE. With `must_rise`, only one that the plan raises then."""
+    """A site that can be lowered in the period, or NONE. With `must_rise`, only one that the plan raises then.
+
+    Each site replaces the choice so far with its share of the odds so far. So one pass draws in proportion to the odds.
+    """
     chosen, total = NONE, 0.0
     for site in range(len(plan)):
         before = plan[site, period - 1] if period > 0 else initial[site]
@@ -42,7 +45,9 @@ def _spin(wheel: Wheel, initial: Ints, plan: Plan, period: int, must_rise: bool)
 def lower_until_feasible(network: Network, plan: Plan, wheel: Wheel, reading: int, spent: Floats) -> bool:
     """Lower sites of the `plan` by one level at a time. Returns whether there is more to do: then call it again.
 
-    It also raises `wheel.lowest` where the rules undo a change. `spent[period]` is scratch space.
+    It prefers a site that opens or rises in the overspent period, because lowering that one saves its step there.
+    `reading` is one of the three above, and `spent[period]` is scratch space. Where the rules undo a change, it raises
+    `wheel.lowest`, so that the site is not drawn again.
     """
     count_spending(network.steps, plan, spent)
     for _ in range(1 + WORK_PER_CALL // len(plan)):

@@ -1,4 +1,8 @@
-"""Changes to rows that obey the level rules, and the spending that follows from them."""
+"""Changes to rows that obey the level rules, and the spending that follows from them.
+
+The *level rules* say which steps are allowed: a site never steps down except to close, and obeys its forced and
+ruled-out levels. `Steps.change[period, site, from, to]` is a step's cost, or inf if the rules forbid it.
+"""
 
 from metaloc.compiling import kernel, routine, subroutine
 from metaloc.compiling.random import RandomState, below
@@ -36,7 +40,10 @@ def lower(steps: Steps, plan: Plan, site: int, last: int, level: int, spent: Flo
 
 @subroutine
 def overspent_period(budget: Floats, spent: Floats, at_random: bool, random: RandomState) -> int:
-    """The first period whose budget is overspent, or a random one of them. NONE if all the budgets hold."""
+    """The first period whose budget is overspent, or a random one of them. NONE if all the budgets hold.
+
+    It reads `budget[period]` and `spent[period]`. The n-th such period replaces the choice with the probability 1 / n.
+    """
     chosen, seen = NONE, 0
     for period in range(len(spent)):
         if left_after(budget[period], spent[period]) < 0:
@@ -50,7 +57,7 @@ def overspent_period(budget: Floats, spent: Floats, at_random: bool, random: Ran
 def exchange_rows(change: Floats, initial: Ints, plan: Plan, first: int, second: int) -> bool:
     """Exchange two sites' rows in the plan. Returns False if one of their levels is out of range.
 
-    `change` and `initial` are those of `Steps`. They are quicker to pass by themselves.
+    `change[period, site, from, to]` and `initial[site]` are those of `Steps`, which are quicker to pass by themselves.
     """
     for period in range(plan.shape[1]):
         if not (0 <= plan[first, period] < change.shape[2] and 0 <= plan[second, period] < change.shape[2]):
