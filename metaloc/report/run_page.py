@@ -11,10 +11,10 @@ from metaloc.solving.saving import NOT_EXPORTED, unfinished_run
 
 
 def run_page(folder: Path) -> Page | None:
-    if "run" not in (kinds_held(folder) or {"run"}):
-        return None
     if unfinished := unfinished_run(folder):
         logging.getLogger("metaloc").warning(unfinished)
+    if "run" not in (kinds_held(folder) or {"run"}):
+        return None
     if not (folder / "result.json").exists():
         return Page(folder.resolve().name, unfinished) if unfinished else None
     result = Result.load(folder / "result.json")

@@ -114,6 +114,14 @@ def test_another_run_keeps_the_checkpoint_that_it_finds(cli, tmp_path, is_ours):
     assert (tmp_path / "out" / "checkpoint.kept.json").read_text() == text
 
 
+@pytest.mark.parametrize("command", ["solve", "versus"])
+def test_the_report_of_a_former_result_points_to_a_later_runs_checkpoint(cli, instance_file, tmp_path, command):
+    cli(command, instance_file, "--iterations", 1, "--out", tmp_path / "out")
+    later = {"format": "metaloc-checkpoint/1", "instance": "a.walk", "solution": [19], "objective": 1, "seconds": 99}
+    write(tmp_path / "out" / "checkpoint.json", json.dumps(later))
+    assert "did not finish. Its best solution after 99 s" in cli("report", tmp_path / "out").stderr
+
+
 @pytest.mark.parametrize(
     "fault",
     [ValueError("Out of range float"), metaloc.InputError("no such system"), MemoryError(), KeyboardInterrupt()],
