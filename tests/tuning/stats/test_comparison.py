@@ -27,6 +27,7 @@ def test_the_command_and_the_function_agree_on_the_good_end(cli, tmp_path):
     assert compare(path, "search", "objective").verdict.startswith("B is highest in objective, significantly above A")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", ["normal", "exponential"])
 def test_identical_configs_are_called_different_about_one_time_in_twenty(noise):
     rng, alarms = np.random.default_rng(0), 0

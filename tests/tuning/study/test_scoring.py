@@ -79,6 +79,7 @@ def test_feasible_trials_are_ranked_where_the_default_is_infeasible(tmp_path):
     assert tune(config, tmp_path / "resumed").trials == result.trials
 
 
+@pytest.mark.slow
 def test_a_stored_study_whose_feasible_trials_all_tie_is_scored_again(tmp_path, monkeypatch):
     config = infeasible_default(0.5, 0.9, 0.1)
     with monkeypatch.context() as unranked:
