@@ -14,7 +14,13 @@ from support import start, wait_for, write
 
 @pytest.mark.parametrize(
     ("workers", "number"),
-    [(1, signal.SIGINT), (1, signal.SIGTERM), (1, signal.SIGHUP), (2, signal.SIGINT), (2, signal.SIGHUP)],
+    [
+        (1, signal.SIGINT),
+        (1, signal.SIGTERM),
+        (1, signal.SIGHUP),
+        (2, signal.SIGINT),
+        pytest.param(2, signal.SIGHUP, marks=pytest.mark.slow),
+    ],
 )
 def test_ctrl_c_sigterm_and_sighup_keep_and_save_the_best(tmp_path, workers, number):
     log, instance = tmp_path / "log", write(tmp_path / "a.walk", "20")

@@ -16,8 +16,8 @@ from support import ROOT, TOWN, write
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: The paper's study has a test of its own, and a cluster needs an address.
 NOT_RUN = ("configs/paper/", "out/paper/", "HOST")
-#: These pages run whole experiments and studies, which start many processes.
-SLOW_PAGES = ("tutorial-move.md", "tuning.md", "experiments.md")
+#: These pages run whole experiments and studies, or dozens of searches.
+SLOW_PAGES = ("planning.md", "tutorial-problem.md", "tutorial-move.md", "tuning.md", "experiments.md")
 
 
 def cases(paths, slow):

@@ -105,6 +105,7 @@ def test_a_new_plugin_installs_passes_its_tests_and_runs_its_experiment(cli, tmp
     assert start("check", "my_moves", "--instance", TOWN, env=environment).wait() == 0
 
 
+@pytest.mark.slow
 def test_the_qap_example_works_through_its_entry_point(tmp_path):
     flow, distance = np.array((QAP / "tiny.dat").read_text().split()[1:], int).reshape(2, 5, 5)
     best = min(

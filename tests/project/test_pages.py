@@ -127,6 +127,7 @@ def test_a_planners_answer_has_a_page(cli, open_report, tmp_path, command, maps)
     page.wait_for_selector(".plan-map:not([data-zoom])", state="detached")
 
 
+@pytest.mark.slow
 def test_experiments_and_studies_put_the_verdict_first(cli, open_report, tmp_path):
     for goal in range(100, 700, 100):
         write(tmp_path / f"g{goal}.walk", f"{goal} 100")

@@ -2,6 +2,7 @@ import dataclasses
 import functools
 import itertools
 import json
+import pickle
 from typing import Annotated
 
 import numpy as np
@@ -11,6 +12,7 @@ import metaloc
 import toy
 from metaloc.alns import AlnsProblem, as_destroy, as_repair
 from metaloc.experiments import run_experiment
+from metaloc.processes import pack
 from metaloc.testing import check_plugins
 from metaloc_tuning import tune
 
@@ -35,7 +37,7 @@ def alns_knapsack():
     return Bag(np.arange(10.0), np.zeros(10, bool)), drop, fill
 
 
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_operators_for_alns_run_unchanged_and_give_their_state_back(workers):
     first, drop, fill = alns_knapsack()
     problem = AlnsProblem(first, [drop], [fill], room=3)
@@ -121,12 +123,12 @@ def test_partials_closures_lambdas_and_methods_each_get_a_name_of_their_own():
     problem = AlnsProblem(Guess(0), {"as it is": keep}, every_kind_of_callable())
     names = ["greedy_repair", "greedy_repair_2", "v1_5", "add", "add_3", "lambda", "lambda_2", "Adder", "add_2"]
     assert [once(problem, overrides={"repair": name}) for name in names] == list(range(1, 10))
-    result = metaloc.solve(problem, iterations=200, workers=2, plugins=problem.plugins)
+    result = metaloc.solve(pickle.loads(pack(problem)), iterations=200, plugins=problem.plugins)  # as a worker gets it
     assert all(row["calls"] for row in result.components if row["name"] in (*names, "as it is"))
     assert len(check_plugins(problem.plugins, instances=[problem]).passed) == 11
 
 
-@pytest.mark.parametrize("lenders", [0, 1, 3])
+@pytest.mark.parametrize("lenders", [0, *(pytest.param(count, marks=pytest.mark.slow) for count in (1, 3))])
 def test_each_instance_of_an_experiment_has_its_own_keywords(tmp_path, lenders):
     problems = {f"by {step}": AlnsProblem(Guess(0), [keep], [greedy_repair], step=step) for step in (10, 20, 30)}
     plugins = [each for problem in itertools.islice(problems.values(), lenders) for each in problem.plugins]
@@ -156,6 +158,7 @@ def test_a_keyword_can_be_set_and_any_other_data_arrives_as_it_is():
 
 
 @pytest.mark.parametrize("values", ["auto", [2, 40]])
+@pytest.mark.slow
 def test_a_keyword_can_be_tuned(tmp_path, values):
     instances = {f"from {start}": AlnsProblem(Guess(start), [keep], [greedy_repair]) for start in range(-3, 1)}
     config = {"instances": instances, "space": {"repair.greedy_repair.step": values}, "stop": {"iterations": 1}}

@@ -1,5 +1,7 @@
 """Compiled code follows every edit to what it was compiled from."""
 
+import pytest
+
 from support import python, write
 
 KERNEL = """
@@ -21,6 +23,7 @@ def twice(number):
 """
 
 
+@pytest.mark.slow
 def test_the_cache_heals_itself_and_follows_constants_in_other_files(tmp_path):
     def value_and_hits():
         return python(tmp_path, "from own import value; print(value(), sum(value.stats.cache_hits.values()))")

@@ -35,6 +35,7 @@ def test_a_plugin_file_imports_its_neighbours_and_leaves_numbas_own_cache_alone(
 
 
 @pytest.mark.parametrize("installed", [False, True])
+@pytest.mark.slow
 def test_an_edit_to_a_plugins_other_module_is_seen_on_resuming(tmp_path, installed):
     home = tmp_path / "site" / "leaps" if installed else tmp_path
     code = LEAP.replace("from stride", "from .stride") if installed else LEAP
