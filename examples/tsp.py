@@ -35,7 +35,7 @@ class TSP(metaloc.Permutation):
 class ThreeOpt:
     """Replace the edges a-b, c-d and e-f by b-c, d-e and f-a. If d, e and f are one city, that is 2-opt."""
 
-    longest: int = 50  # a random move exchanges two paths of up to so many cities
+    longest: int = 200  # a random move exchanges two paths of up to so many cities
     updates_working_arrays = True
 
     def draw(self, data, tour, rng):

@@ -135,6 +135,18 @@ def inner_function(function: Any, mode: Mode) -> Any:
     return _compiled[key]
 
 
+def _finish(library: Any, function: Any, mode: Mode) -> None:
+    """For a function that has just been compiled, before its caller is."""
+    # Some of numba's own functions allocate without asking whether the caller will ever free the memory.
+    if not mode.allocates and _ALLOCATION.search(library.get_llvm_str()):
+        raise NeedsMemoryError
+    # numba inlines a generator's start, but not the part that runs up to each `yield`.
+    if inspect.isgeneratorfunction(function) and hasattr(library, "_get_module_for_linking"):
+        for part in library._get_module_for_linking().functions:
+            if "4next" in part.name and not part.is_declaration:
+                part.add_function_attribute("alwaysinline")
+
+
 def _guard(dispatcher: Any, function: Any, mode: Mode) -> None:
     """Make the dispatcher compile for plain types only, and fail with our errors."""
     numbas_own = dispatcher.get_call_template
@@ -148,10 +160,8 @@ def _guard(dispatcher: Any, function: Any, mode: Mode) -> None:
         try:
             with compiling_in(mode, function):
                 template = numbas_own(arguments, keywords)
-            # Some of numba's own functions allocate without asking whether the caller will ever free the memory.
-            for new in dispatcher.overloads.keys() - known if not mode.allocates else ():
-                if _ALLOCATION.search(dispatcher.overloads[new].library.get_llvm_str()):
-                    raise NeedsMemoryError
+            for new in dispatcher.overloads.keys() - known:
+                _finish(dispatcher.overloads[new].library, function, mode)
         except NeedsMemoryError:
             needs_memory.add(arguments)
             raise

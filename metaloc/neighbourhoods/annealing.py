@@ -18,6 +18,8 @@ from metaloc.search.context import Context, Scored
 MOLTEN = 0.7
 #: In this last share of a cooling the temperature falls to 0, so that the search ends in a local optimum.
 QUENCH = 0.03
+#: A cooling has at least this many stages.
+LEAST_STAGES = 50
 
 
 @dataclass
@@ -69,18 +71,19 @@ class SimulatedAnnealing:
 
     def __call__(self, solution: Array, context: Context[ArrayProblem]) -> Scored:
         self._driver.take_up(solution)
-        for each in self._driver.slices(self.tries):
+        longest = self.longest * context.problem.size**2
+        for each in self._driver.slices(self.tries, longest_stage=longest / LEAST_STAGES):
             if self.hot and self.cold:
                 self._thermostat.fix(between(self.hot, self.cold, each.progress))
             else:
-                self._thermostat.aim_at(self._rate(self._cooled(each, context.problem.size)))
+                self._thermostat.aim_at(self._rate(self._cooled(each, longest)))
             self._anneal(each.pause)
         return self._driver.hand_back()
 
-    def _cooled(self, now: Slice, size: int) -> float:
+    def _cooled(self, now: Slice, longest: float) -> float:
         """How far the present cooling has come, from 0 to 1."""
         progress, work = self._began
-        by_work = (now.stage_end - work) / (self.longest * size**2)
+        by_work = (now.stage_end - work) / longest
         if by_work > 1 or now.progress < progress:  # under a limit on stagnation, a new best sets the progress back
             self._began = (now.progress, now.stage_end)
             return 0.0 if now.progress < 1 else 1.0

@@ -15,7 +15,7 @@ from annotated_types import Ge
 from numpy.typing import NDArray
 
 from metaloc.compiling import record
-from metaloc.compiling.primitives import copy_bytes
+from metaloc.compiling.random import RandomState
 from metaloc.neighbourhoods.driving import Driver
 from metaloc.neighbourhoods.moves import Moves, Unconditional, Union
 from metaloc.neighbourhoods.problems import Array, ArrayProblem
@@ -97,11 +97,8 @@ class Round:
     """One scan of many positions, for the best move of all."""
 
     choice: Choice
-    #: The random state before the scan of the chosen position, and before the latest scan. Sampled moves depend on it.
-    chosen_seed: NDArray[np.uint8]
-    latest_seed: NDArray[np.uint8]
-    #: The walk's random state, as bytes.
-    seed: NDArray[np.uint8]
+    #: The random state before the scan of the chosen position, on which sampled moves depend.
+    seed: RandomState
 
     def begin(self, positions: int) -> None:
         self.choice.change, self.choice.position, self.choice.left = math.inf, -1, positions
@@ -111,29 +108,28 @@ class Round:
 
         Once none is left, call it once more: that makes the chosen move, and leaves `choice.position` at -1.
         """
-        choice, enough = self.choice, -math.inf
-        copy_bytes(self.latest_seed, self.seed)
+        choice, enough, seed = self.choice, -math.inf, walk.rng.state[0]
         if choice.left == 0:
             position, least, enough = choice.position, math.inf, choice.change
-            copy_bytes(self.seed, self.chosen_seed)
+            walk.rng.state[0] = self.seed[0]
         change, _ = neighbourhoods.scan(walk, guide, position, least, enough)
         if choice.left == 0:
-            copy_bytes(self.seed, self.latest_seed)
-            choice.position = -1
+            choice.position, walk.rng.state[0] = -1, seed
             return change
         choice.left -= 1
         if change < min(least, choice.change):
-            choice.change, choice.position = change, position
-            copy_bytes(self.chosen_seed, self.latest_seed)
+            choice.change, choice.position, self.seed[0] = change, position, seed
         return change
 
     def is_over(self) -> bool:
         return self.choice.left == 0 and self.choice.position < 0
 
 
-def build_round(walk: Walk) -> Round:
-    seed = walk.rng.state.view(np.uint8)
-    return Round(Choice(position=-1), seed.copy(), seed.copy(), seed)  # type: ignore[call-arg]
+def build_round() -> Round:
+    """One that is over."""
+    made = Round(Choice(), np.zeros(1, np.uint64))
+    made.begin(0)
+    return made
 
 
 @dataclass
@@ -179,7 +175,7 @@ def build_descent(walk: Walk, improvement: Improvement, rng: np.random.Generator
     """The positions are first scanned in a random order."""
     ring = rng.permutation(walk.size)
     awake = Awake(ring, np.argsort(ring), Span())
-    return FirstImprovement(awake) if improvement == "first" else BestImprovement(awake, build_round(walk))
+    return FirstImprovement(awake) if improvement == "first" else BestImprovement(awake, build_round())
 
 
 def descend(walk: Walk, neighbourhoods: Moves | Union, descent: Any, positions: NDArray[np.int64], pause: int) -> bool:

@@ -60,7 +60,7 @@ class Driver:
             check_methods(step)
             getattr(step.function, "prepare", lambda problem: None)(self.problem)
             own = Checked(step, self.problem) if self.context.verify else step.function
-            built.append(build_moves(own, self.problem, samples, reaction(own)))
+            built.append(build_moves(own, self.problem, samples, reaction(own), self._compiles))
         self._counted += zip(steps, built, strict=True)
         return unite(built, [step.weight for step in steps])
 
@@ -104,10 +104,12 @@ class Driver:
         state.tolerance = ROUNDING * self._largest.objective
         state.violation_tolerance = ROUNDING * self._largest.violation or DRIFT_AT_ZERO
 
-    def slices(self, tries: float, is_at_rest: Callable[[], bool] = lambda: True) -> Iterator[Slice]:
+    def slices(
+        self, tries: float, is_at_rest: Callable[[], bool] = lambda: True, longest_stage: float = math.inf
+    ) -> Iterator[Slice]:
         """Pace one iteration, which ends after about `tries` moves, as soon as the method `is_at_rest`."""
         context, state = self.context, self.walk.state
-        pace, reported = Pace(context, state.work, tries), perf_counter()
+        pace, reported = Pace(context, state.work, tries, longest_stage), perf_counter()
         while not context.expired() and (state.work < pace.goal or not is_at_rest()):
             before, began = state.work, perf_counter()
             yield pace.next_slice(before, self._slice)

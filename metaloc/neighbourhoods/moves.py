@@ -6,17 +6,40 @@ types, so a move never leaves its own `Moves`: the guide is handed in instead.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from metaloc.compiling import present, record
+from metaloc.compiling.folding import folded
 from metaloc.compiling.primitives import copy_bytes
 from metaloc.neighbourhoods.problems import ArrayProblem
 from metaloc.neighbourhoods.walk import Walk
 
 #: The change in the signed objective, and that in the violation.
 Changes = tuple[float, float]
+
+
+class Given(NamedTuple):
+    """What stays the same during a scan."""
+
+    walk: Walk
+    guide: Any
+    #: An allowed move that changes the cost by this or less is made at once.
+    enough: float
+
+
+class Scan(NamedTuple):
+    """The least change in cost of an allowed move so far, with its two parts, and the number of moves valued."""
+
+    least: float
+    objective: float
+    violation: float
+    tries: int
+
+
+#: How a scan ends: with the move that is to be made, or None.
+Scanned = tuple[Scan, Any]
 
 
 @record
@@ -55,16 +78,25 @@ def _by_delta_and_trial(own: Any, walk: Walk, move: Any) -> Changes:
     return objective, violation - walk.state.violation
 
 
-def _listed(own: Any, data: Any, solution: Any, position: int, rng: Any, samples: int) -> Any:
-    return own.moves(data, solution, position)
+def _listed(moves: "Moves", given: Given, scan: Scan, own: Any, data: Any, solution: Any, position: int) -> Scanned:
+    """Visit the moves at a position, until one is to be made. `folded` makes a quicker function of the same form."""
+    for move in own.moves(data, solution, position):
+        scan, is_chosen = moves.visit(given, scan, move)
+        if is_chosen:
+            return scan, move
+    return scan, None
 
 
-def _sampled(own: Any, data: Any, solution: Any, position: int, rng: Any, samples: int) -> Iterator[Any]:
-    """Random moves stand in for those at a position."""
-    for _ in range(samples):
-        move = own.draw(data, solution, rng)
-        if move is not None:
-            yield present(move)
+def _sampled(moves: "Moves", given: Given, scan: Scan, own: Any, data: Any, solution: Any, position: int) -> Scanned:
+    """Random moves stand in for those at the position."""
+    for _ in range(moves.samples):
+        drawn = own.draw(data, solution, given.walk.rng)
+        if drawn is not None:
+            move = present(drawn)
+            scan, is_chosen = moves.visit(given, scan, move)
+            if is_chosen:
+                return scan, move
+    return scan, None
 
 
 @dataclass
@@ -76,7 +108,7 @@ class Moves:
     #: How many random moves stand for a position's, if the neighbourhood lists none.
     samples: int
     changes: Callable[[Any, Walk, Any], Changes]
-    listing: Callable[..., Any]
+    listing: Callable[..., Scanned]
     #: Called after `apply`: the problem's `refresh`, unless `apply` has done that work.
     refresh: Callable[[Any, Any], None]
     #: Each method's own way to react to a move, which depends on the optional methods too.
@@ -106,19 +138,21 @@ class Moves:
         The first such move that changes it by `enough` or less is made, which ends the scan. Returns the least change,
         which is still `least` if there was no such move, and whether a move was made.
         """
-        tries, is_made = 0, False
-        for move in self.listing(self.own, walk.data, walk.solution, position, walk.rng, self.samples):
-            tries += 1
-            objective, violation = self.changes(self.own, walk, move)
-            change = walk.cost(objective, violation)
-            if change < least and guide.allows(self, walk, move, objective, violation):
-                least, is_made = change, change <= enough
-                if is_made:
-                    guide.make(self, walk, move, objective, violation)
-                    break
-        self.counts.tries += tries
-        walk.state.work += max(1, tries)
-        return least, is_made
+        given, begun = Given(walk, guide, enough), Scan(least, 0.0, 0.0, 0)
+        scan, move = self.listing(self, given, begun, self.own, walk.data, walk.solution, position)
+        self.counts.tries += scan.tries
+        walk.state.work += max(1, scan.tries)
+        if move is not None:
+            guide.make(self, walk, present(move), scan.objective, scan.violation)
+        return scan.least, move is not None
+
+    def visit(self, given: Given, scan: Scan, move: Any) -> tuple[Scan, bool]:
+        """Value one move of a scan. Returns the scan with it, and whether it is to be made."""
+        objective, violation = self.changes(self.own, given.walk, move)
+        change = given.walk.cost(objective, violation)
+        if change < scan.least and given.guide.allows(self, given.walk, move, objective, violation):
+            return Scan(change, objective, violation, scan.tries + 1), change <= given.enough
+        return Scan(scan.least, scan.objective, scan.violation, scan.tries + 1), False
 
 
 @dataclass
@@ -153,7 +187,7 @@ class Unconditional:
         moves.make(walk, move, objective, violation)
 
 
-def build_moves(own: Any, problem: ArrayProblem, samples: int, reaction: Any) -> Moves:
+def build_moves(own: Any, problem: ArrayProblem, samples: int, reaction: Any, compiled: bool) -> Moves:
     if not hasattr(own, "delta"):
         changes = _by_trial
     elif not problem.has_constraints:
@@ -161,7 +195,9 @@ def build_moves(own: Any, problem: ArrayProblem, samples: int, reaction: Any) ->
     else:
         changes = _by_both_deltas if hasattr(own, "violation_delta") else _by_delta_and_trial
     refresh = ArrayProblem.refresh if getattr(own, "updates_working_arrays", False) else problem.refresh
-    return Moves(own, Counts(), samples, changes, _listed if hasattr(own, "moves") else _sampled, refresh, reaction)
+    listing = _listed if hasattr(own, "moves") else _sampled
+    quicker = folded(getattr(type(own), "moves", None)) if compiled else None
+    return Moves(own, Counts(), samples, changes, quicker or listing, refresh, reaction)
 
 
 def unite(each: Sequence[Moves], weights: Sequence[float]) -> Moves | Union:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from metaloc.search.context import Context
 
-#: An iteration has this many stages.
-STAGES = 8
+#: A run that is limited by iterations or evaluations has at least this many stages.
+STAGES = 200
 #: Where only time limits the run, an iteration ends after this share of the time, or else after LEAST_SECONDS.
 SHARE_OF_TIME, LEAST_SECONDS = 0.01, 0.02
 ENDLESS = 2**60
@@ -31,25 +31,26 @@ class Slice(NamedTuple):
 
 
 class Pace:
-    """For one iteration, which begins when the walk has done `work`."""
+    """For one iteration of about `tries` moves, which begins when the walk has done `work`."""
 
-    def __init__(self, context: Context[Any], work: int, tries: float) -> None:
+    def __init__(self, context: Context[Any], work: int, tries: float, longest_stage: float) -> None:
         self._context, self._first = context, work
-        # Where few evaluations are left, the stages are as much shorter.
-        self._stage = max(1, math.ceil(min(tries, ENDLESS, context.most_evaluations - context.evaluations) / STAGES))
-        self.goal = work + STAGES * self._stage
+        self._tries = max(1, math.ceil(min(tries, ENDLESS)))
+        whole_run = min(self._tries * max(1, context.most_iterations), context.most_evaluations)
+        self._stage = max(1, math.ceil(min(self._tries, longest_stage, whole_run / STAGES)))
+        self.goal = work + self._tries
         self._seconds, self._evaluations = context.remaining, context.evaluations
         self._ends_at = math.inf
         if context.most_iterations == context.most_evaluations == math.inf:
             self._ends_at = perf_counter() + max(LEAST_SECONDS, SHARE_OF_TIME * (context.elapsed + self._seconds))
 
-    def _progress(self, stages: int) -> float:
-        """At the end of so many stages. As in the loop, the budget that is nearest to its end counts."""
+    def _progress(self, done: int) -> float:
+        """After so many of the iteration's moves. As in the loop, the budget that is nearest to its end counts."""
         context = self._context
         shares = [
             context.progress,
-            (context.iteration - 1 + stages / STAGES) / max(1, context.most_iterations),
-            (self._evaluations + stages * self._stage) / context.most_evaluations,
+            (context.iteration - 1 + done / self._tries) / max(1, context.most_iterations),
+            (self._evaluations + done) / context.most_evaluations,
         ]
         if 0 < self._seconds < math.inf:
             shares.append(1 - (1 - context.progress) * context.remaining / self._seconds)
@@ -60,7 +61,7 @@ class Pace:
         context = self._context
         if work > self._first and perf_counter() > self._ends_at:
             self.goal = min(self.goal, work)
-        stages = min(STAGES, (work - self._first) // self._stage + 1)
-        stage_end = self._first + stages * self._stage
+        done = min(self._tries, ((work - self._first) // self._stage + 1) * self._stage)
+        stage_end = self._first + done
         pause = work + int(min(length, context.most_evaluations - context.evaluations))
-        return Slice(self._progress(stages), stage_end, self.goal, min(pause, stage_end) if work < stage_end else pause)
+        return Slice(self._progress(done), stage_end, self.goal, min(pause, stage_end) if work < stage_end else pause)

@@ -154,7 +154,7 @@ class TabuSearch:
         cells = _cells(walk.solution), _cells(as_solution(walk.spare, walk.solution))
         tenure, patience = math.ceil(self.tenure * walk.size) + 1, math.ceil(self.patience * walk.size)
         self._tabu = TabuList(TabuState(), np.zeros(SLOTS, np.int64), tenure, patience, Unconditional(), *cells)
-        self._step = build_round(walk)
+        self._step = build_round()
         self._search = driver.compile(search, neighbourhoods, self._tabu, self._step, examples=(0, 0))
 
     def __call__(self, solution: Array, context: Context[ArrayProblem]) -> Scored:
