@@ -12,6 +12,7 @@ from numba.core.registry import CPUDispatcher
 
 from metaloc.compiling.cache import KernelCache, caching_in
 from metaloc.compiling.failures import CompileError
+from metaloc.compiling.functions import sums_in_any_order
 from metaloc.compiling.objects import record
 from metaloc.compiling.primitives import present
 from metaloc.compiling.specialising import specialise
@@ -26,6 +27,7 @@ __all__ = [
     "routine",
     "specialise",
     "subroutine",
+    "sums_in_any_order",
 ]
 
 Function = TypeVar("Function", bound=Callable[..., Any])

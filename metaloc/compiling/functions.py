@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 import numba
 
 from metaloc.compiling.failures import CompileError, NeedsMemoryError, explained
+from metaloc.compiling.inlining import InliningPipeline
 from metaloc.fingerprints import of_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -67,6 +68,15 @@ def compiled_as(twin: Any) -> Callable[[Function], Function]:
     return mark
 
 
+def sums_in_any_order(function: Function) -> Function:
+    """Let the compiler reorder this function's arithmetic, so that it can add several numbers at a time.
+
+    Rounding may then differ from that of the uncompiled function, unless the numbers are whole.
+    """
+    vars(function)["_sums_in_any_order"] = True
+    return function
+
+
 def _names(code: CodeType) -> set[str]:
     inner = (_names(each) for each in code.co_consts if isinstance(each, CodeType))
     return set(code.co_names).union(*inner)
@@ -111,7 +121,7 @@ def _link(copy: Any, function: Any, mode: Mode) -> None:
         cell.cell_contents = _stand_in(original.cell_contents, names, mode)
 
 
-def _jit(copy: Any, mode: Mode, **options: bool) -> Any:
+def _jit(copy: Any, mode: Mode, **options: Any) -> Any:
     flags = {"_nrt": mode.allocates, "boundscheck": mode.checks_bounds, "no_cfunc_wrapper": True}
     return numba.njit(error_model="numpy", **flags, **options)(copy)
 
@@ -126,25 +136,15 @@ def outer_function(function: Any, mode: Mode, fingerprint: str) -> Any:
 def inner_function(function: Any, mode: Mode) -> Any:
     """A numba dispatcher for a function that only compiled code calls, and into which it is inlined."""
     code, fingerprint = function.__code__, of_kernel(function)
-    key = (fingerprint, code.co_filename, code.co_firstlineno, code.co_varnames, code.co_argcount, mode)
+    is_reordered = "_sums_in_any_order" in vars(function)
+    key = (is_reordered, fingerprint, code.co_filename, code.co_firstlineno, code.co_varnames, code.co_argcount, mode)
     if key not in _compiled:
         copy = _blank_copy(function, f"{fingerprint}_{int(mode.allocates)}{int(mode.checks_bounds)}")
-        dispatcher = _compiled[key] = _jit(copy, mode, no_cpython_wrapper=True, forceinline=True)
+        fastmath = {"reassoc", "nsz"} if is_reordered else False
+        dispatcher = _compiled[key] = _jit(copy, mode, no_cpython_wrapper=True, forceinline=True, pipeline_class=InliningPipeline, fastmath=fastmath)
         _guard(dispatcher, function, mode)
         _link(copy, function, mode)  # last, since a function may call itself
     return _compiled[key]
-
-
-def _finish(library: Any, function: Any, mode: Mode) -> None:
-    """For a function that has just been compiled, before its caller is."""
-    # Some of numba's own functions allocate without asking whether the caller will ever free the memory.
-    if not mode.allocates and _ALLOCATION.search(library.get_llvm_str()):
-        raise NeedsMemoryError
-    # numba inlines a generator's start, but not the part that runs up to each `yield`.
-    if inspect.isgeneratorfunction(function) and hasattr(library, "_get_module_for_linking"):
-        for part in library._get_module_for_linking().functions:
-            if "4next" in part.name and not part.is_declaration:
-                part.add_function_attribute("alwaysinline")
 
 
 def _guard(dispatcher: Any, function: Any, mode: Mode) -> None:
@@ -160,8 +160,10 @@ def _guard(dispatcher: Any, function: Any, mode: Mode) -> None:
         try:
             with compiling_in(mode, function):
                 template = numbas_own(arguments, keywords)
-            for new in dispatcher.overloads.keys() - known:
-                _finish(dispatcher.overloads[new].library, function, mode)
+            # Some of numba's own functions allocate without asking whether the caller will ever free the memory.
+            for new in dispatcher.overloads.keys() - known if not mode.allocates else ():
+                if _ALLOCATION.search(dispatcher.overloads[new].library.get_llvm_str()):
+                    raise NeedsMemoryError
         except NeedsMemoryError:
             needs_memory.add(arguments)
             raise

@@ -1,0 +1,46 @@
+"""Compiling a function only as far as inlining needs.
+
+numba optimises each function and makes machine code for it, and does both again for every caller that inlines it. For
+the dozens of small functions in one search, that would be half of the time that compiling takes.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import codegen, compiler
+
+#: These are not numba's public names. A release without them compiles in its own way.
+_OVERRIDDEN = ("_optimize_final_module", "_finalize_final_module", "_get_module_for_linking")
+
+
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        """The outermost caller does it, once for all."""
+
+    def _finalize_final_module(self) -> None:
+        """Keep the code for callers. Load only the globals in which numba stores the functions' environments."""
+        self._finalize_dynamic_globals()
+        self._finalized = True  # or asking for the code would finalise it again
+        code = self._get_module_for_linking()
+        self._finalized = False
+        for function in (each for each in code.functions if not each.is_declaration and "4next" in each.name):
+            function.add_function_attribute("alwaysinline")  # numba inlines only a generator's start
+        self._final_module = codegen.JITCodeLibrary(self.codegen, self.name)._final_module
+        stub = self.create_ir_module(self.name)
+        for name in (each.name for each in code.global_variables if each.name.startswith("_ZN08NumbaEnv")):
+            variable = ir.GlobalVariable(stub, ir.IntType(8).as_pointer(), name)
+            variable.linkage, variable.initializer = "common", ir.Constant(variable.value_type, None)
+        self.add_ir_module(stub)
+        super()._finalize_final_module()
+
+    def get_llvm_str(self) -> str:
+        return str(self._get_module_for_linking())
+
+
+class InliningPipeline(compiler.Compiler):  # type: ignore[misc]
+    """For a function that Python never calls."""
+
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        if library is None and all(hasattr(codegen.JITCodeLibrary, name) for name in _OVERRIDDEN):
+            library = _Library(target.codegen(), "inlined")
+        super().__init__(typing, target, library, *others)
