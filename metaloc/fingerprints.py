@@ -133,6 +133,7 @@ class _KernelWalk(_Walk):
 
     def function(self, function: Any) -> Iterator[bytes]:
         yield from super().function(function)
+        yield bytes(["_sums_in_any_order" in vars(function)])
         for code in _codes(function.__code__):
             yield repr(code.co_varnames).encode() + code.co_exceptiontable
             for name in code.co_names:

@@ -25,6 +25,12 @@ _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 class CompileError(InputError):
     """Some code cannot be compiled. `file` is that of the line at fault."""
 
+    #: For a search's message.
+    way_out = (
+        "Compiled code can use numbers, arrays, tuples, loops, math, most of NumPy, and plain functions of that kind. "
+        "To run it as it is, but far more slowly, use --set compiled=false."
+    )
+
     def __init__(self, message: str, file: str = "") -> None:
         super().__init__(message)
         self.file = file

@@ -141,7 +141,9 @@ def inner_function(function: Any, mode: Mode) -> Any:
     if key not in _compiled:
         copy = _blank_copy(function, f"{fingerprint}_{int(mode.allocates)}{int(mode.checks_bounds)}")
         fastmath = {"reassoc", "nsz"} if is_reordered else False
-        dispatcher = _compiled[key] = _jit(copy, mode, no_cpython_wrapper=True, forceinline=True, pipeline_class=InliningPipeline, fastmath=fastmath)
+        dispatcher = _compiled[key] = _jit(
+            copy, mode, no_cpython_wrapper=True, pipeline_class=InliningPipeline, fastmath=fastmath
+        )
         _guard(dispatcher, function, mode)
         _link(copy, function, mode)  # last, since a function may call itself
     return _compiled[key]

@@ -7,13 +7,21 @@ the dozens of small functions in one search, that would be half of the time that
 from typing import Any
 
 from llvmlite import ir
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, compiler_machinery, typed_passes
+
+from metaloc.compiling.slices import AssignSlices
 
 #: These are not numba's public names. A release without them compiles in its own way.
 _OVERRIDDEN = ("_optimize_final_module", "_finalize_final_module", "_get_module_for_linking")
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    _own_functions: tuple[str, ...] = ()
+
+    def add_ir_module(self, module: Any) -> None:
+        self._own_functions += tuple(each.name for each in module.functions if not each.is_declaration)
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         """The outermost caller does it, once for all."""
 
@@ -23,8 +31,9 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True  # or asking for the code would finalise it again
         code = self._get_module_for_linking()
         self._finalized = False
-        for function in (each for each in code.functions if not each.is_declaration and "4next" in each.name):
-            function.add_function_attribute("alwaysinline")  # numba inlines only a generator's start
+        # Not numba's option `forceinline`, which misses generators, and spreads to all of numba's own code below.
+        for name in self._own_functions:
+            code.get_function(name).add_function_attribute("alwaysinline")
         self._final_module = codegen.JITCodeLibrary(self.codegen, self.name)._final_module
         stub = self.create_ir_module(self.name)
         for name in (each.name for each in code.global_variables if each.name.startswith("_ZN08NumbaEnv")):
@@ -37,6 +46,20 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
         return str(self._get_module_for_linking())
 
 
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _InferenceWithViews(typed_passes.NopythonTypeInference):  # type: ignore[misc]
+    """Without reference counts, numba lets no function return an array. A view is safe, since nobody owns it."""
+
+    _name = "metaloc_inference_with_views"
+
+    def run_pass(self, state: Any) -> Any:
+        target, state.targetctx = state.targetctx, state.targetctx.subtarget(enable_nrt=True)
+        try:
+            return super().run_pass(state)
+        finally:
+            state.targetctx = target
+
+
 class InliningPipeline(compiler.Compiler):  # type: ignore[misc]
     """For a function that Python never calls."""
 
@@ -44,3 +67,10 @@ class InliningPipeline(compiler.Compiler):  # type: ignore[misc]
         if library is None and all(hasattr(codegen.JITCodeLibrary, name) for name in _OVERRIDDEN):
             library = _Library(target.codegen(), "inlined")
         super().__init__(typing, target, library, *others)
+
+    def define_pipelines(self) -> Any:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        inference = [step for step, _ in pipeline.passes].index(typed_passes.NopythonTypeInference)
+        pipeline.passes[inference : inference + 1] = [(AssignSlices, "slices"), (_InferenceWithViews, "inference")]
+        pipeline.finalize()
+        return [pipeline]

@@ -78,6 +78,13 @@ def pack(value: Any) -> tuple[Any, Any]:
     return (numba.typeof(value) if isinstance(value, str) or is_plain_data(value) else None), value
 
 
+def repack(kind: Any, value: Any) -> Any:
+    """What `pack` would pass for another value of a type that it has given. This is far quicker."""
+    if isinstance(kind, ObjectType):
+        return tuple([repack(field, getattr(value, name)) for name, field in kind.fields.items()])
+    return pack(value)[1] if isinstance(value, ctypes.Structure) else value
+
+
 def _pack_object(instance: Any) -> tuple[ObjectType, tuple[Any, ...]]:
     fields, values, methods = {}, [], {}
     for name in (name for name in dir(instance) if not name.startswith(("__", "_metaloc"))):

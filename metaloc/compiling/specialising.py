@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
 
 from metaloc.compiling.cache import SpecialisedCache, caching_in
 from metaloc.compiling.failures import NeedsMemoryError
 from metaloc.compiling.functions import Mode, compiling_in, outer_function
-from metaloc.compiling.objects import describe_type, pack
+from metaloc.compiling.objects import ObjectType, describe_type, pack, repack
 from metaloc.fingerprints import combined, is_lasting, of_kernel
 
 Returned = TypeVar("Returned")
@@ -32,7 +33,7 @@ def _compile(function: Any, signature: tuple[Any, ...], mode: Mode, fingerprint:
     with caching_in("specialised"), contextlib.suppress(RuntimeError):  # code without a file has no cache
         if is_lasting(fingerprint):
             dispatcher._cache = SpecialisedCache(dispatcher.py_func)
-    with compiling_in(mode, function):
+    with global_compiler_lock, compiling_in(mode, function):
         return dispatcher, dispatcher.compile(signature)
 
 
@@ -54,7 +55,8 @@ def specialise(
     if numba.config.DISABLE_JIT:
         return functools.partial(function, *fixed)
     packed = list(map(pack, fixed))
-    signature = (*(kind for kind, _ in packed), *map(numba.typeof, examples))
+    kinds = [pack(example)[0] for example in examples]
+    signature = (*(kind for kind, _ in packed), *kinds)
     described = repr([of_kernel(function), checks_bounds, *map(describe_type, signature)])
     fingerprint = combined(_own_code().hex(), described)
     if fingerprint not in _loaded:
@@ -62,4 +64,7 @@ def specialise(
             _loaded[fingerprint] = _compile(function, signature, Mode(False, checks_bounds), fingerprint)
         except NeedsMemoryError:
             _loaded[fingerprint] = _compile(function, signature, Mode(True, checks_bounds), fingerprint)
-    return functools.partial(_loaded[fingerprint][1], *(value for _, value in packed))
+    call = functools.partial(_loaded[fingerprint][1], *(value for _, value in packed))
+    if any(isinstance(kind, ObjectType) for kind in kinds):
+        return lambda *arguments: call(*map(repack, kinds, arguments))
+    return call
