@@ -68,7 +68,7 @@ def new_plugin(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The new package, and its folder.")],
     as_json: cli.AsJson = False,
 ) -> None:
-    """Write an installable plugin with a working move, tests and an experiment.
+    """Write an installable plugin with a move, a neighbourhood, tests and an experiment.
 
     Example: metaloc new-plugin my-moves
     """

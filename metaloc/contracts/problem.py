@@ -57,6 +57,10 @@ class Problem(ABC, Generic[Solution]):
     evaluation_options: ClassVar[type[Schema] | None] = None
     #: The names of the files that `export` writes, so that an input of such a name is noticed before a search.
     exported: ClassVar[tuple[str, ...]] = ()
+    #: For a problem whose own components search neighbourhoods: those that a search has if it lists none, and the keys
+    #: of a search in which `metaloc check` tries one.
+    implied_neighbourhoods: ClassVar[tuple[str, ...]] = ()
+    neighbourhood_trial: ClassVar[dict[str, Any] | None] = None
     #: The file that `metaloc.load` read it from.
     source: str | None = None
 
@@ -144,10 +148,6 @@ class Problem(ABC, Generic[Solution]):
     def recount(self, solution: Solution) -> Evaluation:
         """Like `estimate`, to check a component's claim. Override it if `estimate` changes what components rely on."""
         return self.estimate(solution)
-
-    def check_neighbourhood(self, neighbourhood: Any, solutions: list[Solution]) -> None:
-        """For `metaloc check`, where the problem's own components take neighbourhoods. Raise InputError at a fault."""
-        raise InputError(f"No search of {self.name} takes neighbourhoods. Derive the problem from ArrayProblem.")
 
     def copy(self, solution: Solution) -> Solution:
         """A copy that later edits of the solution cannot reach. Override it if `deepcopy` is too slow."""

@@ -3,6 +3,7 @@
 from metaloc.files.documents import Document, Schema, read_json, read_versioned, read_yaml
 from metaloc.files.folders import OutputFolder, keep_foreign, kinds_held
 from metaloc.files.geometry import centres, shapes, stated_crs, to_lon_lat
+from metaloc.files.listing import stored_files
 from metaloc.files.tables import Table, companions, is_missing, read_table, whole_number
 from metaloc.files.text import beside, fold, peek, read_text
 from metaloc.files.tsplib import read_tsplib
@@ -30,6 +31,7 @@ __all__ = [
     "read_yaml",
     "shapes",
     "stated_crs",
+    "stored_files",
     "to_lon_lat",
     "whole_number",
     "write_bytes",

@@ -12,5 +12,6 @@ neighbourhoods that it is given. The very same code runs uncompiled for a debugg
     walk, moves                              the solution in hand, and the neighbourhoods as the searches see them
     descent, iterated, annealing, tabu       one method each, with its component
     thermostat                               the Metropolis rule, with a temperature that finds itself
-    driving, checking                        running a method under the loop's clock; checking each move
+    driving, pacing                          running a method as a component, under the loop's clock
+    checking                                 checking each move, for `verify` and `check`
 """

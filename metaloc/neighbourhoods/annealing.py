@@ -18,8 +18,8 @@ from metaloc.search.context import Context, Scored
 MOLTEN = 0.7
 #: In this last share of a cooling the temperature falls to 0, so that the search ends in a local optimum.
 QUENCH = 0.03
-#: A cooling has at least this many stages.
-LEAST_STAGES = 50
+#: A cooling has at least this many epochs.
+LEAST_EPOCHS = 50
 
 
 @dataclass
@@ -72,7 +72,7 @@ class SimulatedAnnealing:
     def __call__(self, solution: Array, context: Context[ArrayProblem]) -> Scored:
         self._driver.take_up(solution)
         longest = self.longest * context.problem.size**2
-        for each in self._driver.slices(self.tries, longest_stage=longest / LEAST_STAGES):
+        for each in self._driver.slices(self.tries, longest_epoch=longest / LEAST_EPOCHS):
             if self.hot and self.cold:
                 self._thermostat.fix(between(self.hot, self.cold, each.progress))
             else:
@@ -83,9 +83,9 @@ class SimulatedAnnealing:
     def _cooled(self, now: Slice, longest: float) -> float:
         """How far the present cooling has come, from 0 to 1."""
         progress, work = self._began
-        by_work = (now.stage_end - work) / longest
+        by_work = (now.epoch_end - work) / longest
         if by_work > 1 or now.progress < progress:  # under a limit on stagnation, a new best sets the progress back
-            self._began = (now.progress, now.stage_end)
+            self._began = (now.progress, now.epoch_end)
             return 0.0 if now.progress < 1 else 1.0
         return max(by_work, (now.progress - progress) / (1 - progress) if progress < 1 else 1.0)
 

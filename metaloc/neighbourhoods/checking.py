@@ -3,6 +3,7 @@
 It all runs uncompiled, where an index out of range is an error with a line, not a wrong number.
 """
 
+import difflib
 import inspect
 import math
 import numbers
@@ -15,7 +16,7 @@ import numpy as np
 
 from metaloc.compiling.failures import place_of
 from metaloc.contracts.problem import Evaluation
-from metaloc.errors import InputError, did_you_mean
+from metaloc.errors import InputError
 from metaloc.neighbourhoods.problems import Array, ArrayProblem
 from metaloc.neighbourhoods.walk import build_walk
 from metaloc.search.context import CLAIM_TOLERANCE, DRIFT_AT_ZERO
@@ -34,8 +35,10 @@ METHODS = {
 }
 #: A method that is of no use without another.
 NEEDS = {"violation_delta": "delta", "adds": "drops", "drops": "adds"}
-#: `exercise` makes this many moves, and after some of them it lists up to MOST_LISTED moves at a position.
-MOVES, MOST_LISTED = 300, 20
+#: An objective may be wrong by this share of it.
+SUM_ERROR = 1e-11
+#: `exercise` makes this many moves, and before one in LISTING_EVERY it examines up to MOST_LISTED listed ones.
+MOVES, LISTING_EVERY, MOST_LISTED = 300, 4, 20
 
 
 def _title(step: Neighbourhood) -> str:
@@ -47,12 +50,9 @@ def check_methods(step: Neighbourhood) -> None:
     own = step.function
     for name in ("draw", "apply", *(needed for name, needed in NEEDS.items() if hasattr(own, name))):
         if not hasattr(own, name):
-            others = [each for each in vars(type(own)) if not each.startswith("_") and each not in METHODS]
-            hint = did_you_mean(name, others).replace("Did you mean", "Is it") if others else ""
-            raise InputError(
-                f"{_title(step)} lacks the method {name}(self, data, solution, {METHODS[name]}). "
-                f"{hint if hint.startswith('Is it') else 'Add it.'}"
-            )
+            close = difflib.get_close_matches(name, set(dir(own)) - set(METHODS), n=1)
+            fix = f"Is it '{close[0]}'?" if close else "Add it."
+            raise InputError(f"{_title(step)} lacks the method {name}(self, data, solution, {METHODS[name]}). {fix}")
     for name in (name for name in METHODS if hasattr(own, name)):
         try:
             inspect.signature(getattr(own, name)).bind(None, None, None)
@@ -68,7 +68,15 @@ def _plain(move: Any) -> Any:
 
 
 def _differ(claimed: float, true: float, scale: float) -> bool:
-    return not abs(claimed - true) <= CLAIM_TOLERANCE * 1e-2 * abs(scale) + CLAIM_TOLERANCE * abs(true) + DRIFT_AT_ZERO
+    """`true` is a difference of two values of about `scale`, and has their rounding errors."""
+    return not abs(claimed - true) <= SUM_ERROR * scale + CLAIM_TOLERANCE * abs(true) + DRIFT_AT_ZERO
+
+
+def _authors_frame(error: Exception) -> traceback.FrameSummary:
+    """The innermost one that is neither ours nor NumPy's."""
+    frames, libraries = traceback.extract_tb(error.__traceback__), (Path(__file__).parents[1], Path(np.__file__).parent)
+    own = [each for each in frames if not any(map(Path(each.filename).is_relative_to, libraries))]
+    return (own or frames)[-1]
 
 
 class Checked:
@@ -79,6 +87,14 @@ class Checked:
         self.updates_working_arrays = getattr(self._own, "updates_working_arrays", False)
         for name in (name for name in METHODS if hasattr(self._own, name)):
             setattr(self, name, getattr(self, f"_{name}"))
+
+    def examine(self, data: Any, solution: Array, move: Any) -> bool:
+        """Call every method on the move, and leave the solution as it is. Returns whether the move is allowed."""
+        if "delta" not in vars(self):
+            self._values_around(data, solution, move)
+        names = [name for name, last in METHODS.items() if last == "move" and name != "apply" and name in vars(self)]
+        answers = [vars(self)[name](data, solution, move) for name in names]
+        return not any(isinstance(each, float) and math.isinf(each) for each in answers)
 
     def _fault(self, method: str, text: str, line: tuple[str, int] | None = None) -> NeighbourhoodError:
         code = getattr(self._own, method).__code__
@@ -101,15 +117,7 @@ class Checked:
         except NeighbourhoodError:
             raise
         except Exception as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            home = getattr(self._own, method).__code__.co_filename
-            ours = Path(__file__).parents[1]
-            frame = [
-                each
-                for each in frames
-                if each.filename == home
-                or not (Path(each.filename).is_relative_to(ours) or "site-packages" in each.filename)
-            ][-1]
+            frame = _authors_frame(error)
             text = f"{called} raised {type(error).__name__}: {error}"
             raise self._fault(method, text, (frame.filename, frame.lineno or 0)) from error
         if method != "apply" and self._state(data, solution) != before:
@@ -195,8 +203,8 @@ class Checked:
         return self._whole_numbers("drops", data, solution, move)
 
 
-def exercise(step: Neighbourhood, problem: ArrayProblem, solution: Array, seed: int, count: int = MOVES) -> Array:
-    """Call every method on a random walk from this solution, and return where it ends. A fault raises an error."""
+def exercise(step: Neighbourhood, problem: ArrayProblem, solution: Array, seed: int, count: int = MOVES) -> None:
+    """Call every method on a random walk from this solution. A fault raises an error."""
     check_methods(step)
     getattr(step.function, "prepare", lambda problem: None)(problem)
     walk, checked = build_walk(problem, np.random.default_rng(seed), compiled=False), Checked(step, problem)
@@ -204,25 +212,17 @@ def exercise(step: Neighbourhood, problem: ArrayProblem, solution: Array, seed: 
     walk.solution[...] = problem.checked(solution)
     problem.refresh(data, walk.solution)
     for turn in range(count):
-        moves = [methods["draw"](data, walk.solution, walk.rng)]
-        if "moves" in methods and turn % 4 == 0:  # the first and last positions are the likeliest to fail
-            position = {0: 0, 4: problem.size - 1}.get(turn, walk.rng.integers(problem.size))
+        if "moves" in methods and turn % LISTING_EVERY == 0:
+            # The first and the last position are the likeliest to fail, and so is the last move of a list.
+            position = {0: 0, LISTING_EVERY: problem.size - 1}.get(turn, walk.rng.integers(problem.size))
             listed = methods["moves"](data, walk.solution, position)
-            moves = [*listed[: -1 : 1 + len(listed) // MOST_LISTED], *listed[-1:], *moves]
-        for move in (move for move in moves if move is not None):
-            answers = [
-                methods[name](data, walk.solution, move)
-                for name in METHODS
-                if name in methods and name not in ("draw", "moves", "apply")
-            ]
-            is_allowed = not any(isinstance(each, float) and math.isinf(each) for each in answers)
-            if is_allowed and move is moves[-1]:
-                methods["apply"](data, walk.solution, move)
-                if not checked.updates_working_arrays:
-                    problem.refresh(data, walk.solution)
-            elif is_allowed and "delta" not in methods:
-                methods["apply"](checked._with_own_working_arrays(data), walk.solution.copy(), move)
-    return walk.solution
+            for move in [*listed[: -1 : 1 + len(listed) // MOST_LISTED], *listed[-1:]]:
+                checked.examine(data, walk.solution, move)
+        move = methods["draw"](data, walk.solution, walk.rng)
+        if move is not None and checked.examine(data, walk.solution, move):
+            methods["apply"](data, walk.solution, move)
+            if not checked.updates_working_arrays:
+                problem.refresh(data, walk.solution)
 
 
 def first_fault(steps: Sequence[Neighbourhood], problem: ArrayProblem) -> str | None:

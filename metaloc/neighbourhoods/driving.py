@@ -14,7 +14,7 @@ from metaloc.neighbourhoods.checking import Checked, check_methods, first_fault
 from metaloc.neighbourhoods.moves import Moves, Union, build_moves, unite
 from metaloc.neighbourhoods.pacing import Pace, Slice
 from metaloc.neighbourhoods.problems import Array
-from metaloc.neighbourhoods.walk import Walk, as_solution, build_walk
+from metaloc.neighbourhoods.walk import ROUNDING, Walk, as_solution, build_walk
 from metaloc.search.context import CLAIM_TOLERANCE, DRIFT_AT_ZERO, Context, Scored, value_text
 from metaloc.search.steps import Neighbourhood, NeighbourhoodError
 
@@ -22,13 +22,6 @@ from metaloc.search.steps import Neighbourhood, NeighbourhoodError
 SLICE_SECONDS, FIRST_SLICE = 0.004, 8
 #: A long iteration hands in its best solution this often.
 REPORT_SECONDS = 2.0
-#: A change below this share of the largest value so far is a rounding error.
-ROUNDING = 1e-12
-
-WAY_OUT = (
-    "Compiled code can use numbers, arrays, tuples, loops, math, most of NumPy, and plain functions of that kind. "
-    "To run it as it is, but far more slowly, use --set compiled=false."
-)
 
 
 class Driver:
@@ -40,7 +33,7 @@ class Driver:
         self.walk = build_walk(self.problem, context.rng, self._compiles)
         self.walk.state.sign = context.sign
         self._counted: list[tuple[Neighbourhood, Moves]] = []
-        self._slice, self._largest = float(FIRST_SLICE), Evaluation(0.0, 0.0)
+        self._slice = float(FIRST_SLICE)
         self._handed_back: Scored | None = None
         #: The value of the best solution that the context has been given.
         self._reported = (math.inf, math.inf)
@@ -77,7 +70,7 @@ class Driver:
         except CompileError as error:
             if error.is_in_metaloc and (fault := first_fault(steps, self.problem)):
                 raise InputError(fault) from None
-            raise InputError(f"{error}\n{WAY_OUT}") from None
+            raise InputError(f"{error}\n{error.way_out}") from None
 
     def take_up(self, solution: Array) -> bool:
         """Begin an iteration. Returns whether the solution is new, rather than the one that was last handed back."""
@@ -88,8 +81,10 @@ class Driver:
         self.walk.solution[...] = self.problem.checked(solution)
         self._refresh()
         current = self.context.current
-        is_current = current is not None and current.solution is solution
-        self._set_value(Evaluation(*current[1:3]) if current and is_current else self.problem.estimate(solution))
+        if current is not None and current.solution is solution:
+            self._set_value(Evaluation(current.objective, current.violation))
+        else:
+            self._set_value(self.problem.estimate(solution))
         state.best_objective, state.best_violation, state.is_at_best = state.objective, state.violation, False
         self.walk.best[:] = self.walk.memory[: len(self.walk.best)]
         self._reported = (state.best_objective, state.best_violation)
@@ -99,17 +94,16 @@ class Driver:
         if not math.isfinite(value.objective + value.violation):
             raise ValueError(f"the solution's value is {value_text(value)}. Give what is infeasible a `violation`")
         state = self.walk.state
-        self._largest = Evaluation(max(self._largest[0], abs(value.objective)), max(self._largest[1], value.violation))
         state.objective, state.violation = state.sign * value.objective, value.violation
-        state.tolerance = ROUNDING * self._largest.objective
-        state.violation_tolerance = ROUNDING * self._largest.violation or DRIFT_AT_ZERO
+        state.tolerance = max(state.tolerance, ROUNDING * abs(value.objective))
+        state.violation_tolerance = max(state.violation_tolerance, ROUNDING * value.violation)
 
     def slices(
-        self, tries: float, is_at_rest: Callable[[], bool] = lambda: True, longest_stage: float = math.inf
+        self, tries: float, is_at_rest: Callable[[], bool] = lambda: True, longest_epoch: float = math.inf
     ) -> Iterator[Slice]:
         """Pace one iteration, which ends after about `tries` moves, as soon as the method `is_at_rest`."""
         context, state = self.context, self.walk.state
-        pace, reported = Pace(context, state.work, tries, longest_stage), perf_counter()
+        pace, reported = Pace(context, state.work, tries, longest_epoch), perf_counter()
         while not context.expired() and (state.work < pace.goal or not is_at_rest()):
             before, began = state.work, perf_counter()
             yield pace.next_slice(before, self._slice)
@@ -133,7 +127,8 @@ class Driver:
 
     def _audited(self, solution: Array, objective: float, violation: float) -> tuple[Scored, bool]:
         """A copy with its true value, and whether the deltas have added up to that."""
-        context, claimed = self.context, Evaluation(self.walk.state.sign * objective, violation)
+        context, state = self.context, self.walk.state
+        claimed = Evaluation(state.sign * objective, violation)
         try:
             scored = context.score(solution.copy())
         except ValueError as error:
@@ -141,9 +136,10 @@ class Driver:
             raise NeighbourhoodError(f"Some move of {names} broke the solution: {error}. --verify finds it.") from None
         context.evaluations -= 1  # the move that led here was counted
         true = Evaluation(scored.objective, scored.violation)
+        largest_so_far = (state.tolerance / ROUNDING, state.violation_tolerance / ROUNDING)
         is_right = all(
             abs(one - other) <= CLAIM_TOLERANCE * max(abs(other), largest) + DRIFT_AT_ZERO
-            for one, other, largest in zip(claimed, true, self._largest, strict=True)
+            for one, other, largest in zip(claimed, true, largest_so_far, strict=True)
         )
         if not is_right:
             context.false_claim = (

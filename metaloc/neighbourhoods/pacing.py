@@ -1,7 +1,7 @@
 """How long an iteration of a compiled method lasts, and how far the run has come within it.
 
 Compiled code returns to Python after each *slice*, whose length follows the clock. A method's course does not depend on
-where slices end: its schedule moves on in *stages*, which are counted in moves. So the same seed and the same limit on
+where slices end: its schedule moves on in *epochs*, which are counted in moves. So the same seed and the same limit on
 iterations or evaluations give the same result, on any machine, compiled or not.
 """
 
@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from metaloc.search.context import Context
 
-#: A run that is limited by iterations or evaluations has at least this many stages.
-STAGES = 200
+#: A run that is limited by iterations or evaluations has at least this many epochs.
+EPOCHS = 200
 #: Where only time limits the run, an iteration ends after this share of the time, or else after LEAST_SECONDS.
 SHARE_OF_TIME, LEAST_SECONDS = 0.01, 0.02
 ENDLESS = 2**60
@@ -23,7 +23,7 @@ class Slice(NamedTuple):
 
     #: Of the whole run, from 0 to 1.
     progress: float
-    stage_end: int
+    epoch_end: int
     #: From here on, the method begins nothing new.
     goal: int
     #: Here it returns in any case.
@@ -33,11 +33,11 @@ class Slice(NamedTuple):
 class Pace:
     """For one iteration of about `tries` moves, which begins when the walk has done `work`."""
 
-    def __init__(self, context: Context[Any], work: int, tries: float, longest_stage: float) -> None:
+    def __init__(self, context: Context[Any], work: int, tries: float, longest_epoch: float) -> None:
         self._context, self._first = context, work
         self._tries = max(1, math.ceil(min(tries, ENDLESS)))
         whole_run = min(self._tries * max(1, context.most_iterations), context.most_evaluations)
-        self._stage = max(1, math.ceil(min(self._tries, longest_stage, whole_run / STAGES)))
+        self._epoch = max(1, math.ceil(min(self._tries, longest_epoch, whole_run / EPOCHS)))
         self.goal = work + self._tries
         self._seconds, self._evaluations = context.remaining, context.evaluations
         self._ends_at = math.inf
@@ -61,7 +61,7 @@ class Pace:
         context = self._context
         if work > self._first and perf_counter() > self._ends_at:
             self.goal = min(self.goal, work)
-        done = min(self._tries, ((work - self._first) // self._stage + 1) * self._stage)
-        stage_end = self._first + done
+        done = min(self._tries, ((work - self._first) // self._epoch + 1) * self._epoch)
+        epoch_end = self._first + done
         pause = work + int(min(length, context.most_evaluations - context.evaluations))
-        return Slice(self._progress(done), stage_end, self.goal, min(pause, stage_end) if work < stage_end else pause)
+        return Slice(self._progress(done), epoch_end, self.goal, min(pause, epoch_end) if work < epoch_end else pause)

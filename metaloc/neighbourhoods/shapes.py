@@ -23,14 +23,16 @@ class Permutation(ArrayProblem):
 
     def flaw(self, solution: Array) -> str | None:
         is_held = np.zeros(self.size + 2, bool)
-        is_held[np.minimum(solution.view(np.uint64), self.size)] = True  # unsigned, a negative item is too large
+        is_held[np.minimum(solution.astype(np.uint64), self.size)] = True  # unsigned, a negative item is too large
         missing = int(is_held.argmin())
         if missing >= self.size:
             return None
         return f"each item from 0 to {self.size - 1} must stand once, but {missing} is missing"
 
     def changed_positions(self, before: Array, after: Array) -> NDArray[np.int64]:
-        places = np.flatnonzero(before != after)
+        """The places that differ and those beside them, and the items in all these."""
+        differs = before != after
+        places = np.flatnonzero(differs | np.roll(differs, 1) | np.roll(differs, -1))
         return np.concatenate([places, after[places]])
 
 
@@ -65,12 +67,9 @@ class Subset(ArrayProblem):
                 search["neighbourhoods"] = ["exchange"]
         return searches
 
-    def encode(self, solution: Array) -> list[int]:
-        return (
-            [int(item) for item in np.flatnonzero(solution)]
-            if isinstance(solution, np.ndarray) and solution.dtype == bool
-            else super().encode(solution)
-        )
+    def encode(self, solution: Any) -> Any:
+        """A list is JSON data already."""
+        return solution if isinstance(solution, list) else np.flatnonzero(solution).tolist()
 
     def decode(self, data: Any) -> Array:
         is_list = isinstance(data, list) and all(type(item) is int and 0 <= item < self.size for item in data)
@@ -100,7 +99,7 @@ class Assignment(ArrayProblem):
         return rng.integers(self.choices, size=self.size)
 
     def flaw(self, solution: Array) -> str | None:
-        item = int(solution.view(np.uint64).argmax())  # unsigned, a negative value is the largest
+        item = int(solution.astype(np.uint64).argmax())  # unsigned, a negative value is the largest
         if 0 <= solution[item] < self.choices:
             return None
         return f"each value must be from 0 to {self.choices - 1}, but item {item} has {solution[item]}"

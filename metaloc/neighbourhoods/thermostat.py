@@ -2,8 +2,8 @@
 
 A change that worsens the cost by d is taken with the probability exp(-d / T). Temperatures depend on a problem's
 units, but the share of worsening changes that are taken does not. So a search names that *rate*, and the thermostat
-steers T towards it, as in Lam and Delosme's schedule (1988). After each stage it takes a damped Newton step on
-log(rate) as a function of log(T), whose slope the stage has measured too.
+steers T towards it, as in Lam and Delosme's schedule (1988). After each *window* of changes it takes a damped Newton
+step on log(rate) as a function of log(T), whose slope the window has measured too.
 """
 
 import math
@@ -14,9 +14,9 @@ from metaloc.compiling.random import Random
 
 #: A change that is this many temperatures worse is never taken.
 HOPELESS = 14.0
-#: A stage is long enough to take about this many worsening changes at the rate that is aimed at.
-TAKEN_A_STAGE = 20
-#: A stage corrects this share of its error, but changes log(T) by no more than LARGEST_STEP.
+#: A window is long enough to take about this many worsening changes at the rate that is aimed at.
+TAKEN_A_WINDOW = 20
+#: A window corrects this share of its error, but changes log(T) by no more than LARGEST_STEP.
 DAMPING, LARGEST_STEP = 0.3, 0.5
 #: The slope is not trusted below this.
 LEAST_SLOPE = 0.5
@@ -28,7 +28,7 @@ class ThermostatState:
     coldness: float
     rate: float
     slope: float
-    #: The stage: how many worsenings it is to see and has seen, their probabilities, and these times d / T.
+    #: The window: how many worsenings it is to see and has seen, their probabilities, and these times d / T.
     length: float
     seen: int
     probabilities: float
@@ -47,7 +47,7 @@ class Thermostat:
             state.coldness = 0.0 if rate else math.inf
         else:
             state.coldness *= (state.rate / rate) ** (1 / max(1.0, state.slope))
-        state.rate, state.length = rate, TAKEN_A_STAGE / rate if rate else math.inf
+        state.rate, state.length = rate, TAKEN_A_WINDOW / rate if rate else math.inf
 
     def fix(self, temperature: float) -> None:
         """From Python. Hold this temperature."""
@@ -61,7 +61,7 @@ class Thermostat:
         if state.coldness == 0:
             state.coldness = -math.log(state.rate) / worsening
         if state.seen >= state.length:
-            self._end_stage()
+            self._end_window()
         state.seen += 1
         exponent = worsening * state.coldness
         if exponent > HOPELESS:
@@ -71,7 +71,7 @@ class Thermostat:
         state.moments += probability * exponent
         return rng.random() < probability
 
-    def _end_stage(self) -> None:
+    def _end_window(self) -> None:
         state, step = self.state, -LARGEST_STEP
         if state.probabilities > 0:
             state.slope = max(LEAST_SLOPE, state.moments / state.probabilities)

@@ -16,6 +16,8 @@ Bytes = NDArray[np.uint8]
 
 #: Each array in the walk's memory starts at a multiple of this many bytes.
 ALIGNMENT = 64
+#: A change below this share of the largest value so far is a rounding error.
+ROUNDING = 1e-12
 
 
 @record
@@ -83,6 +85,7 @@ class Walk:
             self.keep_best()
         state.objective += objective_change
         state.violation += violation_change
+        state.violation_tolerance = max(state.violation_tolerance, ROUNDING * state.violation)
         if is_best:
             state.best_objective, state.best_violation, state.is_at_best = state.objective, state.violation, True
 

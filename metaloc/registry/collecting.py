@@ -138,9 +138,8 @@ class Registry:
 
         def clash(new: Component, old: Component) -> str | None:
             overlap = not new.problems or any(map(old.suits, new.problems))
-            is_tied = (new.precedence, new.replaceable) == (old.precedence, old.replaceable)
-            is_shared = new.precedence < Precedence.OF_AN_INSTANCE
-            return new.title if new.name == old.name and overlap and is_tied and is_shared else None
+            is_tied = new.precedence == old.precedence < Precedence.OF_AN_INSTANCE
+            return new.title if new.name == old.name and overlap and is_tied else None
 
         return [each for each in self._of_instances if each.kind == kind] + self.collect(
             f"metaloc_{kind}s", convert, clash
@@ -150,7 +149,7 @@ class Registry:
         from metaloc.files import fold
 
         named = [each for each in self.components(kind) if fold(each.name) == fold(name)]
-        for each in sorted(named, key=lambda each: (-each.precedence, each.replaceable)):
+        for each in sorted(named, key=lambda each: -each.precedence):
             if each.suits(problem):
                 return each
         if named:

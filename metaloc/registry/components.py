@@ -70,6 +70,8 @@ class Parameter:
 class Precedence(enum.IntEnum):
     """Of components with the same name, the highest is used. Two on one level clash, except on the last."""
 
+    #: Added after users may have taken its name, or meant to be replaced.
+    REPLACEABLE = -1
     USUAL = 0
     #: Written for another package, so its name was not chosen with ours in mind.
     ADAPTED = 1
@@ -91,8 +93,6 @@ class Component:
     bases: tuple[type, ...] = ()
     #: For a move: it goes on with its scan after a gain.
     resumes: bool = False
-    #: A plugin's component of the same name takes its place, instead of clashing with it.
-    replaceable: bool = False
     precedence: Precedence = Precedence.USUAL
 
     @property
@@ -228,7 +228,7 @@ class Marker:
                 prepare=prepare,
                 bases=tuple(each for each in listed if isinstance(each, type)),
                 resumes=resumes,
-                replaceable=replaceable,
+                precedence=Precedence.REPLACEABLE if replaceable else Precedence.USUAL,
             )
             setattr(target, "_metaloc_component", component)  # noqa: B010
             return target

@@ -143,10 +143,17 @@ class _Builder:
                 head, rest = "evaluation", [head, *rest]
             if head not in KEYS:
                 raise value.error(f"unknown key. {did_you_mean(head, KEYS)}")
+            if head == "add_neighbourhoods" or (head == "neighbourhoods" and rest):
+                self._spell_out_neighbourhoods(value)
             if head != "extends":
                 (self._set_part if rest else self.set)(head, value, *rest)
             elif not may_extend:
                 raise value.error("choose the search with --search, or with `extends` in its own keys.")
+
+    def _spell_out_neighbourhoods(self, place: Document) -> None:
+        """Before one is added or changed. A search that lists none has those that the problem implies."""
+        if not self.config["neighbourhoods"]:
+            self.set("neighbourhoods", place.holding(list(self.problem.implied_neighbourhoods)))
 
     def set(self, key: str, value: Document) -> None:
         listed = key.removeprefix("add_")

@@ -20,6 +20,8 @@ AnyProblem = TypeVar("AnyProblem", bound=Problem[Any])
 TOLERANCE = 1e-11
 #: A value that is kept up by increments may drift by this share of it, or by DRIFT_AT_ZERO.
 CLAIM_TOLERANCE, DRIFT_AT_ZERO = 1e-7, 1e-9
+#: An offer for a checkpoint is taken up this often.
+OFFER_SECONDS = 30.0
 
 
 def is_better(cost: float, than: float, tolerance: float = TOLERANCE) -> bool:
@@ -106,6 +108,8 @@ class Context(Generic[AnyProblem]):
         self.compiled = True
         self.time_scale = 1.0
         self.deadline = self.most_cpu_seconds = self.most_evaluations = self.most_iterations = math.inf
+        self._offered: Scored | None = None
+        self._next_offer = OFFER_SECONDS
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -184,6 +188,23 @@ class Context(Generic[AnyProblem]):
         elif self.best is None and (self.least_violating is None or violation < self.least_violating.violation):
             self.least_violating = self.keep(scored)
         return scored
+
+    def offer(self, build: Callable[[], Any]) -> None:
+        """For a component that runs for minutes: `build()` gives its best solution so far, for a checkpoint.
+
+        Call it as often as you like. Only now and then is the solution built and valued, and the search never sees it.
+        """
+        if self.elapsed < self._next_offer:
+            return
+        solution = self.problem.copy(build())
+        objective, violation = self.problem.evaluate(solution)
+        if violation <= 0 and (self._offered is None or self.sign * objective < self._offered.cost):
+            self._offered = Scored(solution, objective, violation, self.sign * objective)
+        self._next_offer = self.elapsed + OFFER_SECONDS
+
+    def best_or_offered(self) -> Scored | None:
+        """What a checkpoint is to hold."""
+        return min(filter(None, (self.best, self._offered)), key=lambda each: each.cost, default=None)
 
     def is_record(self, objective: float, violation: float) -> bool:
         """Whether a solution of this value would be the best so far."""

@@ -1,5 +1,6 @@
 """Iterated local search: Algorithm 1 of the paper, for any problem."""
 
+from collections.abc import Sequence
 from time import perf_counter
 from typing import Any
 
@@ -14,7 +15,9 @@ BEST, BETTER, ACCEPTED, REJECTED = Outcome
 class IteratedLocalSearch:
     """One run of a resolved search configuration."""
 
-    def __init__(self, config: dict[str, Any], registry: Registry, problem: str) -> None:
+    def __init__(self, config: dict[str, Any], registry: Registry, problem: str, implied: Sequence[str] = ()) -> None:
+        """`implied` names the neighbourhoods of a search that lists none."""
+
         def step(kind: str, settings: dict[str, Any]) -> Step:
             return Step(registry.component(kind, settings["name"], problem), settings)
 
@@ -25,9 +28,12 @@ class IteratedLocalSearch:
         self.stops = [step("stopping_rule", {"name": name, **each}) for name, each in config["stop"].items()]
         self.observers = [step("observer", each) for each in config["observers"]]
         self.steps = [self.initialiser, *self.moves, *self.operators.all, self.accept, *self.stops, *self.observers]
+        #: Whether some component may search neighbourhoods.
+        self.takes_neighbourhoods = any(hasattr(step.function, "before_search") for step in self.steps)
+        listed = config["neighbourhoods"] or [{"name": name} for name in implied if self.takes_neighbourhoods]
         self.neighbourhoods, self.kicks = (
-            [Neighbourhood(registry.component("neighbourhood", each["name"], problem), each) for each in config[key]]
-            for key in ("neighbourhoods", "kicks")
+            [Neighbourhood(registry.component("neighbourhood", each["name"], problem), each) for each in entries]
+            for entries in (listed, config["kicks"])
         )
         self.take_first = config["improvement"] == "first"
         self.after_improvement = config["after_improvement"]

@@ -36,7 +36,7 @@ def prepared(
 ) -> tuple[IteratedLocalSearch, Context[Any]]:
     """A resolved search and its context, with everything compiled and the clock just started."""
     config = with_later_keys(config)
-    search = IteratedLocalSearch(config, registry.for_instances(problem), problem.name)
+    search = IteratedLocalSearch(config, registry.for_instances(problem), problem.name, problem.implied_neighbourhoods)
     problem.prepare(config["evaluation"] | ({} if config["compiled"] else {"compiled": False}))
     context = Context(problem, rng, config["penalty"])
     context.verify = context.checks_every_claim = config["verify"]
@@ -67,7 +67,10 @@ def run_search(
         return Best(problem.encode(scored.solution), float(scored.objective), context.elapsed, seed)
 
     try:
-        with on_ctrl_c(lambda: setattr(context, "interrupted", True)), watched(watcher, lambda: context.best, as_best):
+        with (
+            on_ctrl_c(lambda: setattr(context, "interrupted", True)),
+            watched(watcher, context.best_or_offered, as_best),
+        ):
             try:
                 search.run(context, start)
             finally:
@@ -106,7 +109,11 @@ def _result(
         and is_better(found.cost, context.sign * exact.objective, CLAIM_TOLERANCE)
     ):
         result.message = f"The target was reached only by the problem's estimate, {found.objective:.12g}."
-    result.message = " ".join(filter(None, [result.message, *(step.false_claim for step in search.steps)]))
+    result.message = " ".join(
+        filter(
+            None, [result.message, _idle_neighbourhoods(search, problem), *(step.false_claim for step in search.steps)]
+        )
+    )
     result.iterations, result.evaluations, result.seed = context.iteration, context.evaluations, seed
     result.config = config
     result.trace = [list(point) for point in context.trace]
@@ -115,6 +122,14 @@ def _result(
     result.cpu_seconds, result.measures = context.cpu_seconds, context.measures
     result.weights = search.operators.course_of_weights()
     return result
+
+
+def _idle_neighbourhoods(search: IteratedLocalSearch, problem: Problem[Any]) -> str:
+    """A sentence, if the search lists neighbourhoods that none of its components can use."""
+    if search.takes_neighbourhoods or not search.neighbourhoods:
+        return ""
+    name = problem.neighbourhood_trial["perturbations"]["name"] if problem.neighbourhood_trial else "iterated_descent"
+    return f"No component of this search takes neighbourhoods, so they were not used. Add the perturbation `{name}`."
 
 
 def _statistics(step: Step) -> dict[str, Any]:

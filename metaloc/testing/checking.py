@@ -15,7 +15,6 @@ from metaloc.neighbourhoods.problems import ArrayProblem
 from metaloc.registry import Registry
 from metaloc.registry.components import CALL_ARGUMENTS, Component
 from metaloc.search.config import resolve_search
-from metaloc.search.loop import IteratedLocalSearch
 from metaloc.search.running import prepared
 from metaloc.search.steps import Neighbourhood
 from metaloc.solving.inputs import Instance, as_problem
@@ -66,10 +65,14 @@ def _partner(component: Component, problem: Problem[Any], registry: Registry) ->
 
 
 def _default_neighbourhoods(problem: Problem[Any], registry: Registry) -> list[Neighbourhood]:
-    return IteratedLocalSearch(_named_search("default", problem, registry), registry, problem.name).neighbourhoods
+    listed = _named_search("annealing" if isinstance(problem, ArrayProblem) else "default", problem, registry)[
+        "neighbourhoods"
+    ]
+    entries = listed or [{"name": name} for name in problem.implied_neighbourhoods]
+    return [Neighbourhood(registry.component("neighbourhood", each["name"], problem.name), each) for each in entries]
 
 
-def _first_fault(probes: list[Probe]) -> str | None:
+def _first_fault(probes: list[Probe], registry: Registry) -> str | None:
     for probe in probes:
         component, name = probe.component, probe.problem.name
         hint = (
@@ -78,7 +81,7 @@ def _first_fault(probes: list[Probe]) -> str | None:
             else " (it names no problem, so it was tried on all: add problems=...)"
         )
         if component.kind == "neighbourhood":
-            if fault := neighbourhood_fault(component, probe.values, probe.problem, probe.inputs):
+            if fault := neighbourhood_fault(component, probe.values, probe.problem, registry, probe.inputs):
                 return f"On {name}{hint}: {fault}"
         elif fault := probe.fault():
             paired = f", with the {probe.partner.title}," if probe.partner else ""
@@ -139,11 +142,11 @@ def check_plugins(
             result.skipped.append(f"{title}: '{needed[0]}' has no default")
         elif component.kind in PARTNERS and any(probe.partner is None for probe in probes):
             result.skipped.append(f"{title}: there is no {PARTNERS[component.kind].replace('_', ' ')} to try it with")
-        elif not probes and component.replaceable and component.name not in names:
+        elif not probes and component.bases and component.origin == "metaloc" and component.name not in names:
             continue  # a ready-made component, for which no problem of its shape is at hand
         elif not probes:
             result.skipped.append(f"{title}: its problem has no samples, so give --instance")
-        elif fault := _first_fault(probes):
+        elif fault := _first_fault(probes, registry):
             result.faults.append(fault)
         else:
             result.passed.append(title)

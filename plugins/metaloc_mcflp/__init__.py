@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from metaloc_mcflp.model.instance import Instance as Instance
     from metaloc_mcflp.model.reach import Reach as Reach
     from metaloc_mcflp.problem import MCFLP as MCFLP
+    from metaloc_mcflp.search.annealing.draft import Draft as Draft
     from metaloc_mcflp.search.destroy_repair import PartialPlan as PartialPlan
 else:
     __all__, __getattr__ = lazy_names(
@@ -29,6 +30,7 @@ else:
             "io.instance.file": ["write_instance"],
             "io.scenario.inspection": ["inspect_scenario"],
             "model.reach": ["Reach"],
+            "search.annealing.draft": ["Draft"],
             "search.destroy_repair": ["PartialPlan"],
             "evaluation.incremental.tracker": ["Tracker"],
             "problem": ["MCFLP"],

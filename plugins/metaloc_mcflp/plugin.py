@@ -13,6 +13,14 @@ def metaloc_problems() -> list[Any]:
 
 
 @hookimpl
+def metaloc_neighbourhoods() -> list[Any]:
+    from metaloc_mcflp.search.annealing import proposals
+
+    alone = [proposals.Opening, proposals.Closing, proposals.Resizing, proposals.Retiming]
+    return [*alone, proposals.Relocating, proposals.Exchanging, proposals.Pairing]
+
+
+@hookimpl
 def metaloc_initialisers() -> list[Any]:
     from metaloc_mcflp.search.annealing.components import PricedAnnealing
     from metaloc_mcflp.search.beam.components import priced_beam

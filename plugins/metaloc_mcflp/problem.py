@@ -50,6 +50,8 @@ class MCFLP(Problem[Plan]):
     name = "mcflp"
     sense = "max"
     evaluation_options = EvaluationOptions
+    implied_neighbourhoods = ("opening", "closing", "resizing", "retiming", "relocating", "exchanging", "pairing")
+    neighbourhood_trial = {"extends": "town", "moves": [], "perturbations": {"name": "anneal", "effort": 20}}
     exported = (
         "schedule.csv",
         "spending.csv",

@@ -11,17 +11,24 @@ from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.model.instance import Instance
 
 
+@functools.cache
+def smallest_network() -> Network:
+    """That of an instance in which every size is 1."""
+    ones = np.ones((1, 1, 1))
+    return build_network(
+        Instance(ones, ones[0], ones, ones[0, 0], ones, ones[None], ones, np.zeros(1, np.int64), ones[0, 0])
+    )
+
+
 def compiler(call_kernels: Callable[[Network, Plan], object]) -> Callable[[], None]:
     """Make a component's `prepare` from a function that calls some kernels.
 
-    The function is called once, with the network and a plan of an instance in which every size is 1.
+    The function is called once, with the smallest network and a plan for it.
     """
 
     @functools.cache
     def prepare() -> None:
-        ones, plan = np.ones((1, 1, 1)), np.zeros((1, 1), np.int64)
-        smallest = Instance(ones, ones[0], ones, ones[0, 0], ones, ones[None], ones, plan[0].copy(), ones[0, 0])
         with announce_compiling("the MCFLP-BC search, which takes up to half a minute"):
-            call_kernels(build_network(smallest), plan)
+            call_kernels(smallest_network(), np.zeros((1, 1), np.int64))
 
     return prepare

@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 
 import metaloc
 import toy
 from metaloc import Change
 from metaloc.testing import check_plugins
+from shaped import Adjacent, ordering
 from walking import long_walk, walk
 
 
@@ -56,3 +58,37 @@ def test_a_change_is_built_only_if_it_is_taken_and_check_verifies_its_delta():
     assert (result.solution, built, result.evaluations) == ([5], [1] * 5, 1 + 5 * 3 + 4)
     assert not check_plugins([toy, offering(0, [])], names=["offers"]).faults
     assert "misreports a delta" in check_plugins([toy, offering(0.5, [])], names=["offers"]).faults[0]
+
+
+def bubbling(resumes, offers_changes):
+    @metaloc.move(name="bubble", resumes=resumes)
+    def bubble(order, context):
+        for place in range(len(order) - 1):
+            neighbour = order.copy()
+            neighbour[[place, place + 1]] = order[[place + 1, place]]
+            delta = Adjacent().delta(context.problem.data, order, place)
+            reply = yield metaloc.Change(delta, neighbour.copy) if offers_changes else neighbour
+            order = reply if resumes else order
+
+    return bubble
+
+
+@pytest.mark.parametrize("offers_changes", [False, True])
+@pytest.mark.parametrize("improvement", ["first", "best"])
+def test_a_move_that_resumes_reaches_a_local_optimum_with_fewer_evaluations(offers_changes, improvement):
+    problem, keys = ordering(100), {"verify": True, "improvement": improvement}
+    again, resumed = (
+        metaloc.solve(problem, keys | {"moves": bubbling(each, offers_changes)}, iterations=0) for each in (False, True)
+    )
+    order = np.array(resumed.solution)
+    assert (problem.data[order[1:], order[:-1]] <= problem.data[order[:-1], order[1:]]).all()
+    if improvement == "first":
+        assert resumed.evaluations < again.evaluations / 2
+    else:
+        assert resumed.solution == again.solution
+
+
+def test_check_notices_a_resuming_move_that_ignores_what_it_is_sent():
+    sound, deaf = bubbling(True, True), metaloc.move(resumes=True)(bubbling(False, True))
+    found = [check_plugins([each], instances=[ordering()], problem="pmedian").faults for each in (sound, deaf)]
+    assert "misreports a delta" in found[1][0] and "ordering" in found[1][0] and "ordering" not in "".join(found[0])

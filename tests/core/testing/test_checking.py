@@ -91,6 +91,7 @@ def test_each_kind_of_fault_is_caught(component, fault):
         assert_sound(component)
 
 
+@pytest.mark.slow
 def test_the_shipped_components_are_sound():
     result = check_plugins()
     assert result.faults == []

@@ -1,4 +1,4 @@
-from support import ROOT, TOWN
+from support import TOWN
 
 
 def test_new_scenario_writes_the_example_town_and_replaces_nothing(cli, tmp_path):
@@ -6,5 +6,5 @@ def test_new_scenario_writes_the_example_town_and_replaces_nothing(cli, tmp_path
     written, example = (
         {path.name: path.read_bytes() for path in each.iterdir()} for each in (tmp_path / "my town", TOWN.parent)
     )
-    assert written == example, f"{ROOT}/plugins/metaloc_mcflp/template must be a copy of examples/town"
+    assert written == example
     assert "already has areas.csv" in cli.refusal("new-scenario", tmp_path / "my town")

@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from metaloc.files import kinds_held
+from metaloc.files import kinds_held, stored_files
 from metaloc.report import Page
 from metaloc_tuning.study.result import StudyResult
 
@@ -16,5 +16,5 @@ def study_page(folder: Path) -> Page | None:
             "The study is unfinished, and has no verdict yet. To resume, give the same `metaloc tune` command again."
         )
         logging.getLogger("metaloc").warning(verdict)
-        return Page(folder.name, verdict, {"Stored runs": f"{len(list(folder.glob('runs/run-*.json'))):,}"})
+        return Page(folder.name, verdict, {"Stored runs": f"{len(stored_files(folder)):,}"})
     return StudyResult.load(folder).page()

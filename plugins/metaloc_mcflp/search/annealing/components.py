@@ -9,15 +9,17 @@ from annotated_types import Ge, Gt, Le
 
 import metaloc
 from metaloc import Context, Range, Scored
+from metaloc.compiling.random import Random, seeded
 from metaloc_mcflp import edit
 from metaloc_mcflp.evaluation.graph import district
 from metaloc_mcflp.evaluation.incremental.state import Tracked, copy_tracked
 from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.problem import MCFLP
-from metaloc_mcflp.search.annealing.metropolis import Parameters, anneal, build_state, prepare
+from metaloc_mcflp.search.annealing.draft import build_draft, build_neighbours
+from metaloc_mcflp.search.annealing.epoch import Epochs
+from metaloc_mcflp.search.annealing.metropolis import Parameters, build_state, prepare
 from metaloc_mcflp.search.annealing.multipliers import Multipliers, update_budget_prices
-from metaloc_mcflp.search.annealing.proposals import build_proposals
 from metaloc_mcflp.search.forced_sites import status_quo
 from metaloc_mcflp.search.guidance import PASSES, PLANNED_WHOLE, Guidance, Pace, cooling, followed, priced
 
@@ -73,14 +75,9 @@ class _Annealer:
     pairing: Odds = 2
     _tracked: Tracked | None = field(default=None, init=False)
 
-    def __post_init__(self) -> None:
-        if not any(self._odds()):
-            raise ValueError("some kind of change needs odds above 0")
-
-    def _odds(self) -> list[float]:
-        """In the order of the kinds in `proposals`."""
-        alone = [self.opening, self.closing, self.resizing, self.retiming]
-        return [*alone, self.relocating, self.exchanging, self.pairing]
+    def before_search(self, context: Context[MCFLP]) -> None:
+        self._epochs = Epochs(context, {name: getattr(self, name) for name in MCFLP.implied_neighbourhoods})
+        self._neighbours = build_neighbours(context.problem.instance.sites)
 
     def _anneal(self, context: Context[MCFLP], guidance: Guidance, sites: Ints, schedule: Schedule) -> Plan | None:
         """From the tracker's plan, changing only these sites. None if it finds nothing to go on from."""
@@ -91,7 +88,8 @@ class _Annealer:
         movable = sites[guidance.reduced_cost[sites] <= most]
         if not len(movable):
             return None
-        proposals = build_proposals(lagrangian.relaxation, lagrangian.step_prices, movable, self._odds(), context.rng)
+        rng = Random(seeded(context.rng))
+        draft = build_draft(tracked, lagrangian.relaxation, lagrangian.step_prices, movable, self._neighbours, rng)
         state = build_state(tracked.plan, lagrangian.prices.money, multipliers.futures.weight)
         step_cost = _typical_step_cost(problem.instance, tracked.plan)
         tries = schedule.effort * max(1, guidance.expected(movable))
@@ -99,13 +97,15 @@ class _Annealer:
         for progress in pace:
             parameters = self._parameters(guidance, schedule, step_cost, progress)
             multipliers.set_floors(tracked, parameters.penalty_weight * step_cost**2)
-            tried = anneal(tracked, proposals, state, parameters, tries / EPOCHS)
+            tried = self._epochs.run(draft, tracked, state, parameters, tries / EPOCHS)
             pace.done += tried
             context.count_evaluations(round(tried))
             tracked.recount_spending()  # a rounding error in the running sum would break a budget of 0
             guidance.value = multipliers.update(tracked, state, is_ending=progress >= 1 - TAIL)
+            context.offer(lambda: state.best)
             if progress < 1 - TAIL:
                 update_budget_prices(state, parameters.penalty_weight, float(lagrangian.prices.money.mean()))
+        self._epochs.hand_in_counts()
         if state.status.best_value > -np.inf:
             return state.best
         # Until the standards are met, a plan that comes closer is progress.
@@ -154,8 +154,9 @@ class Anneal(_Annealer):
     """Anneal a district of up to `sites` open sites by small changes, each valued at the cost of its neighbourhood.
 
     It makes `effort` tries for each open site, cooling from up to `hot` to `cold` as shares of a site's mean value.
-    Changes are drawn with the odds from `opening` to `pairing`. One whose estimated loss is about `breadth` times the
-    gap per site is tried 1 time in e. Flows are repaired over `radius` sites.
+    Changes come from the search's neighbourhoods. `opening` to `pairing` multiply the weights of the built-in ones.
+    One whose estimated loss is about `breadth` times the gap per site is tried 1 time in e. Flows are repaired over
+    `radius` sites.
     A given start that is far below the bound first competes with a plan from `priced_annealing`.
     """
 
@@ -167,7 +168,7 @@ class Anneal(_Annealer):
         if not context.expired() and problem.tracker.follow(plan, context.expired):
             is_far = problem.tracker.value.objective < (1 - FAR) * lagrangian.bound
             if is_far and not context.shared.get(PLANNED_WHOLE):
-                return PricedAnnealing()(context)
+                return self._whole_plan(context)
             guidance = Guidance(lagrangian, plan, problem.tracker.value.objective)
             count, centres = math.ceil(self.sites * SIZE_SPREAD ** -rng.random()), int(rng.integers(1, 4))
             # With several centres, money can move between distant parts.
@@ -176,6 +177,11 @@ class Anneal(_Annealer):
                 near = np.arange(len(plan))
             best = self._anneal(context, guidance, near, self._schedule(context))
         return followed(problem.copy(plan) if best is None else best, context)
+
+    def _whole_plan(self, context: Context[MCFLP]) -> Scored:
+        whole = PricedAnnealing()
+        whole._epochs, whole._neighbours = self._epochs, self._neighbours
+        return whole(context)
 
     def _schedule(self, context: Context[MCFLP]) -> Schedule:
         growth = min(MOST_GROWTH, 1 + (context.iteration - context.best_iteration) / PATIENCE)

@@ -1,4 +1,4 @@
-"""One epoch of annealing: proposals are drawn, sieved, valued by the incremental evaluation, and kept or undone.
+"""One try of annealing: a proposal is valued by the incremental evaluation, and then kept or undone.
 
 The current plan is a `Tracked`, which holds it together with its flows, its spending and its access. A site must be
 *linked* into the flows before it can open. A *stage* is one period of one future, and a *shift* is one service that
@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc.compiling import kernel, subroutine
-from metaloc.compiling.random import uniform
 from metaloc_mcflp.bounds import relaxation
 from metaloc_mcflp.evaluation.compiling import compiler
 from metaloc_mcflp.evaluation.futures import objective_of
@@ -18,7 +17,6 @@ from metaloc_mcflp.evaluation.incremental.access import shift_access
 from metaloc_mcflp.evaluation.incremental.flows import can_undo, link_site, undo, unlink_site
 from metaloc_mcflp.evaluation.incremental.load_tree import soft_value_of, value_of
 from metaloc_mcflp.evaluation.incremental.state import (
-    WORK_PER_CALL,
     Tracked,
     added_cost,
     build_tracked,
@@ -28,18 +26,16 @@ from metaloc_mcflp.evaluation.incremental.state import (
 from metaloc_mcflp.evaluation.incremental.tracker import Tracker
 from metaloc_mcflp.evaluation.network import Network, left_after
 from metaloc_mcflp.model.arrays import Bools, Floats, Ints, Plan, Records, record, records
-from metaloc_mcflp.search.annealing.proposals import NO_SITE, Proposals, build_proposals, estimate_gain, propose
+from metaloc_mcflp.search.annealing.draft import Proposal, build_proposal
 
-#: Drawing a proposal counts as this share of a try, and as this much work.
-DRAW_AS_TRY, DRAW_AS_WORK = 0.01, 10
 #: Where a try's first periods gain less than was estimated, this share of that error is expected in the others too.
 RECURRING_ERROR = 0.5
 #: A stage's `price` of money, its `energy` and `excess` in the current plan, and those and the spending on steps with
 #: the proposal. They are in the units of the stage's own future.
 STAGE = record(price=float, energy=float, excess=float, new_energy=float, new_excess=float, new_spent=float)
 #: The objective of the best feasible plan so far, or -inf. How many sites are `unsaved`, and how many `periods_tried`
-#: the latest try has changed.
-STATUS = record(best_value=float, unsaved=int, periods_tried=int)
+#: the latest try has changed, and its `gain` in energy.
+STATUS = record(best_value=float, unsaved=int, periods_tried=int, gain=float)
 
 
 class Parameters(NamedTuple):
@@ -82,9 +78,7 @@ def _energy_gained(tracked: Tracked, state: State, period: int, spent: float, pe
 
 
 @subroutine
-def _try(
-    tracked: Tracked, proposals: Proposals, state: State, count: int, parameters: Parameters, needed: float
-) -> bool:
+def _try(tracked: Tracked, proposal: Proposal, state: State, count: int, parameters: Parameters, needed: float) -> bool:
     """Change the flows for the proposal's `count` sites, period by period. Returns whether it gains more than `needed`.
 
     The estimate's error in one period tends to recur in the next, so a poor start ends the try early. A change that is
@@ -92,39 +86,41 @@ def _try(
     """
     gain, error, estimate_left, shifts_done, shifts_left = 0.0, 0.0, 0.0, 0, 0
     for period in range(len(tracked.spent) if count else 0):
-        estimate_left += proposals.estimate[period]
-        shifts_left += proposals.shifts[period]
+        estimate_left += proposal.estimate[period]
+        shifts_left += proposal.shifts[period]
     for period in range(len(tracked.spent)):
         spent, penalty = tracked.spent[period], 0.0
-        # If the first site rises, the second goes first. Closing frees people whom the other can take without a search.
-        is_reversed = count == 2 and proposals.rows[0, period] > tracked.plan[proposals.sites[0], period]
-        for turn in range(count):
-            index = 1 - turn if is_reversed else turn
-            site, row = proposals.sites[index], proposals.rows[index]
+        # The sites that rise go last. Closing frees people whom they can then take without a search.
+        for turn in range(2 * count):
+            index = turn if turn < count else 2 * count - 1 - turn
+            site, row = proposal.sites[index], proposal.rows[index]
+            if (row[period] > tracked.plan[site, period]) != (turn >= count):
+                continue
             spent += added_cost(tracked, site, row, period)
             penalty += shift_level(tracked, period, site, row[period], parameters.radius)
         state.status.periods_tried = period + 1
         gained = _energy_gained(tracked, state, period, spent, parameters.penalty_weight) - penalty
         if count:
-            gain, estimate_left = gain + gained, estimate_left - proposals.estimate[period]
-            error += gained - proposals.estimate[period]
-            shifts_done, shifts_left = shifts_done + proposals.shifts[period], shifts_left - proposals.shifts[period]
+            gain, estimate_left = gain + gained, estimate_left - proposal.estimate[period]
+            error += gained - proposal.estimate[period]
+            shifts_done, shifts_left = shifts_done + proposal.shifts[period], shifts_left - proposal.shifts[period]
             if shifts_done > 0 and shifts_left > 0 and can_undo(tracked.flows):
                 error_to_come = error * shifts_left / shifts_done * (RECURRING_ERROR if error < 0 else 1.0)
                 doubt = parameters.sieve_scale * shifts_left / (shifts_left + shifts_done)
                 if gain + estimate_left + error_to_come < needed - doubt:
                     return False
+    state.status.gain = gain
     return gain > needed or not can_undo(tracked.flows)
 
 
 @subroutine
-def _accept(tracked: Tracked, proposals: Proposals, state: State, count: int) -> None:
+def _accept(tracked: Tracked, proposal: Proposal, state: State, count: int) -> None:
     """Make the proposal the current plan, and also the best if it is feasible and better."""
     status, periods, is_feasible = state.status, len(tracked.spent), tracked.access.counts.missed == 0
     for index in range(count):
-        site = proposals.sites[index]
+        site = proposal.sites[index]
         for period in range(periods):
-            tracked.plan[site, period] = proposals.rows[index, period]
+            tracked.plan[site, period] = proposal.rows[index, period]
         if not state.is_unsaved[site]:
             state.is_unsaved[site], state.unsaved[status.unsaved] = True, site
             status.unsaved += 1
@@ -144,58 +140,39 @@ def _accept(tracked: Tracked, proposals: Proposals, state: State, count: int) ->
 
 
 @subroutine
-def _reject(tracked: Tracked, proposals: Proposals, state: State, count: int) -> None:
+def _reject(tracked: Tracked, proposal: Proposal, state: State, count: int) -> None:
     undo(tracked.flows, tracked.steps.change.shape[2] - 1)
     for index in range(count if tracked.access.floors.size else 0):
-        site = proposals.sites[index]
+        site = proposal.sites[index]
         for period in range(state.status.periods_tried):
-            shift_access(tracked.access, period, site, proposals.rows[index, period], tracked.plan[site, period])
-
-
-@subroutine
-def _passes_sieve(proposals: Proposals, plan: Plan, scale: float) -> bool:
-    gain = estimate_gain(proposals, plan)
-    return gain >= 0 or (gain > -np.inf and bool(gain > scale * np.log(1 - uniform(proposals.random))))
+            shift_access(tracked.access, period, site, proposal.rows[index, period], tracked.plan[site, period])
 
 
 @kernel
-def anneal(tracked: Tracked, proposals: Proposals, state: State, parameters: Parameters, tries: float) -> float:
-    """Make up to this many `tries`, and return how many were made. It returns early after a few milliseconds.
+def try_proposal(tracked: Tracked, proposal: Proposal, state: State, parameters: Parameters, needed: float) -> bool:
+    """Value the proposal, and accept it if it gains more energy than `needed`. Returns whether it was accepted.
 
-    It moves the `tracked` plan, keeps the best feasible plan in the `state`, and uses `proposals` as scratch space.
+    It moves the `tracked` plan, and keeps the best feasible plan and the try's gain in the `state`.
     """
-    flows, plan, sites, made = tracked.flows, tracked.plan, proposals.sites, 0.0
-    flows.counts.work = 0
-    count = 0  # of the sites that change. The first turn changes none, and so values the plan with the new parameters.
-    while True:
-        flows.counts.logged = 0
-        for index in range(count):
-            if not is_used(plan[sites[index]]):
-                link_site(flows, sites[index])
-        # The Metropolis rule is drawn first, as the least gain to accept, so that a try can end early.
-        needed = parameters.temperature * np.log(1 - uniform(proposals.random)) if count else -np.inf
-        if _try(tracked, proposals, state, count, parameters, needed):
-            _accept(tracked, proposals, state, count)
-        else:
-            _reject(tracked, proposals, state, count)
-        for index in range(count):
-            if not is_used(plan[sites[index]]):
-                unlink_site(flows, sites[index])
-        while True:
-            if made >= tries or flows.counts.work > WORK_PER_CALL:
-                return made
-            made += DRAW_AS_TRY
-            flows.counts.work += DRAW_AS_WORK
-            if propose(proposals, plan, flows) and _passes_sieve(proposals, plan, parameters.sieve_scale):
-                break
-        made += 1
-        count = 1 if sites[1] == NO_SITE else 2
+    flows, sites = tracked.flows, proposal.sites[: proposal.head.count]
+    flows.counts.logged = 0
+    for site in sites:
+        if not is_used(tracked.plan[site]):
+            link_site(flows, site)
+    is_accepted = _try(tracked, proposal, state, len(sites), parameters, needed)
+    if is_accepted:
+        _accept(tracked, proposal, state, len(sites))
+    else:
+        _reject(tracked, proposal, state, len(sites))
+    for site in sites:
+        if not is_used(tracked.plan[site]):
+            unlink_site(flows, site)
+    return is_accepted
 
 
 @compiler
 def prepare(network: Network, plan: Plan) -> None:
     Tracker.prepare()
     relaxation.prepare()
-    ones, rng = np.ones(1), np.random.default_rng(0)
-    proposals = build_proposals(relaxation.build_relaxation(network, ones), ones, plan[0], [1.0], rng)
-    anneal(build_tracked(network), proposals, build_state(plan, ones, ones), Parameters(1.0, 1.0, 1.0, 1), 0.0)
+    state, parameters = build_state(plan, np.ones(1), np.ones(1)), Parameters(1.0, 1.0, 1.0, 1)
+    try_proposal(build_tracked(network), build_proposal(1), state, parameters, 0.0)

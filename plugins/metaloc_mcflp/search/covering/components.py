@@ -1,5 +1,6 @@
 """The components for covers: a start from the prices, and annealing one district after another."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -54,10 +55,13 @@ def _candidates(model: CoverModel, guidance: Guidance, sites: Ints, breadth: flo
     return np.asarray(sites[model.has_choice[sites] & (guidance.reduced_cost[sites] <= most)])
 
 
-def _cool_heat_bath(cover: Cover, pace: Pace, hot: float, cold: float) -> None:
+def _cool_heat_bath(
+    cover: Cover, pace: Pace, hot: float, cold: float, after_epoch: Callable[[], None] = lambda: None
+) -> None:
     bath = build_heat_bath(len(cover.cost))
     for progress in pace:
         pace.done += sample(cover, bath, cooling(hot, cold, progress), max(pace.work / EPOCHS, LEAST_SAMPLES))
+        after_epoch()
 
 
 def _cool_hopping(cover: Cover, pace: Pace, hot: float, cold: float) -> None:
@@ -88,7 +92,8 @@ def priced_cover(context: Context[MCFLP], baths: Annotated[Count, Range(30, 1000
     cover = model.cover(free, lagrangian.step_prices, context.rng)
     affordable = max(1.0, min(len(free), problem.instance.least_budget[0] / (float(np.median(cover.cost)) or 1.0)))
     site_value = max(lagrangian.bound, 0.0) / affordable or 1.0
-    _cool_heat_bath(cover, Pace(context, baths * affordable, 0.4), HOT * site_value, COLD * site_value)
+    pace, hot, cold = Pace(context, baths * affordable, 0.4), HOT * site_value, COLD * site_value
+    _cool_heat_bath(cover, pace, hot, cold, lambda: context.offer(lambda: model.best_plan(cover, free)))
     best = model.best_plan(cover, free)
     return best if first.violation > 0 or problem.evaluate(best).feasible else plan
 

@@ -28,3 +28,20 @@ def test_a_citys_search_goes_on_from_a_given_start():
     problem = MCFLP(small_city())
     start = problem.instance.status_quo()
     assert metaloc.solve(problem, "city", iterations=2, start=start).objective > 2 * problem.evaluate(start).objective
+
+
+def test_a_long_start_offers_its_best_plan_for_checkpoints_without_changing_the_search(monkeypatch):
+    problem, offered = MCFLP(small_city()), []
+    search = {"extends": "city", "initialiser.effort": 100}
+    usual = metaloc.solve(problem, search, iterations=1)
+    offer = metaloc.Context.offer
+
+    def spy(context, build):
+        offer(context, build)
+        offered.append((context.iteration, context.best.objective, context.best_or_offered().objective))
+
+    monkeypatch.setattr("metaloc.search.context.OFFER_SECONDS", 0.0)
+    monkeypatch.setattr(metaloc.Context, "offer", spy)
+    again = metaloc.solve(problem, search, iterations=1)
+    assert (again.solution, again.evaluations) == (usual.solution, usual.evaluations)
+    assert any(iteration == 0 and safe > 2 * best for iteration, best, safe in offered)
