@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from metaloc import Formulation
-from metaloc_pmedian.interchange import Floats, Ints
 from metaloc_pmedian.problem import PMedian
+from metaloc_pmedian.tree import Floats, Ints
 
 #: The longest distance is brought to about this size, at which a solver may overlook a NEGLIGIBLE step.
 USUAL, NEGLIGIBLE = 2.0**12, 1e-6

@@ -7,12 +7,9 @@ second-nearest median, so it walks a short part of its list of neighbours.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaloc.compiling import kernel, subroutine
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from metaloc_pmedian.tree import Floats, Ints
 
 
 class Tables(NamedTuple):

@@ -13,6 +13,13 @@ def metaloc_problems() -> list[Any]:
 
 
 @hookimpl
+def metaloc_neighbourhoods() -> list[Any]:
+    from metaloc_pmedian.neighbourhoods import Jump, Shift
+
+    return [Shift, Jump]
+
+
+@hookimpl
 def metaloc_initialisers() -> list[Any]:
     from metaloc_pmedian.search import random_medians
 

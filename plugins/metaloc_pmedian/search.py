@@ -1,13 +1,16 @@
-"""The search components for the p-median problem."""
+"""The components of the search `interchange`: plain iterated local search over a table of all distances."""
 
 from typing import Annotated
 
+import numpy as np
 from annotated_types import Ge
 
 import metaloc
 from metaloc import Context, Evaluation, Range, Scored
-from metaloc_pmedian.interchange import Ints, descend
+from metaloc.compiling import announce_compiling
+from metaloc_pmedian.interchange import build_tables, descend
 from metaloc_pmedian.problem import PMedian
+from metaloc_pmedian.tree import Ints
 
 SWAPS_BETWEEN_CLOCK_CHECKS = 10
 
@@ -15,15 +18,20 @@ SWAPS_BETWEEN_CLOCK_CHECKS = 10
 @metaloc.initialiser(problems="pmedian")
 def random_medians(context: Context[PMedian]) -> Ints:
     """Draw p nodes at random."""
-    return context.rng.choice(len(context.problem.distance), context.problem.medians, replace=False)
+    return context.problem.random_solution(context.rng)
 
 
-@metaloc.move(problems="pmedian")
+def _compile() -> None:
+    with announce_compiling("the fast interchange"):
+        descend(build_tables(np.zeros((1, 1)), 1), np.arange(1), 0)
+
+
+@metaloc.move(problems="pmedian", prepare=_compile)
 def fast_interchange(medians: Ints, context: Context[PMedian]) -> Scored | None:
     """Swap a median for another node, always the best swap, until none helps."""
     problem = context.problem
     medians, improved = problem.copy(medians), False
-    if medians.shape != (problem.medians,) or medians.min() < 0 or medians.max() >= len(problem.distance):
+    if medians.shape != (problem.medians,) or medians.min() < 0 or medians.max() >= problem.size:
         raise ValueError("the medians must be p node indices")  # the kernel checks no bounds
     while True:
         total, swaps = descend(problem.tables, medians, SWAPS_BETWEEN_CLOCK_CHECKS)
@@ -36,7 +44,7 @@ def fast_interchange(medians: Ints, context: Context[PMedian]) -> Scored | None:
 def relocate(medians: Ints, context: Context[PMedian], most: Annotated[int, Ge(1), Range(2, 30)] = 8) -> Ints:
     """Move up to `most` random medians to random other nodes."""
     rng, medians = context.rng, medians.copy()
-    for node in rng.integers(len(context.problem.distance), size=rng.integers(1, most + 1)):
+    for node in rng.integers(context.problem.size, size=rng.integers(1, most + 1)):
         if node not in medians:
             medians[rng.integers(len(medians))] = node
     return medians

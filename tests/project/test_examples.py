@@ -1,4 +1,4 @@
-"""The notebook and the flow shop in examples/."""
+"""The notebook, the flow shop and the tours in examples/."""
 
 import itertools
 import os
@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 import metaloc
-from support import ROOT
+from shaped import counts, optimum, short
+from support import ROOT, write
 
+TSP = ROOT / "examples" / "tsp.py"
 FLOWSHOP = ROOT / "examples" / "flowshop.py"
 
 
@@ -40,3 +42,22 @@ def test_iterated_greedy_reaches_the_optimum_of_taillards_first_instance(cli, tm
     result = metaloc.solve(shop, {"stop": {"target": 1278, "iterations": 5000}, "verify": True}, plugins=[FLOWSHOP])
     assert result.objective == makespan(result.solution) == 1278
     assert len(cli.json("check", "--plugin", FLOWSHOP)["passed"]) == 5
+
+
+def tours(size, seed, folder):
+    points = np.random.default_rng(seed).integers(40, size=(size, 2))
+    lines = [f"{number} {x} {y}" for number, (x, y) in enumerate(points, 1)]
+    path = write(folder / "cities.tsp", "\n".join(["NODE_COORD_SECTION", *lines]))
+    return metaloc.load(path, problem="tsp", plugins=[TSP])
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 9, 30])
+def test_the_tour_examples_deltas_are_right(size, tmp_path):
+    result = metaloc.solve(tours(size, size, tmp_path), short("ils", 500, verify=True), iterations=2, plugins=[TSP])
+    assert result.message == "" and counts(result)["three_opt"]["tries"] > 0
+
+
+def test_the_tour_example_is_short_and_finds_the_enumerated_optimum(tmp_path):
+    problem = tours(7, 0, tmp_path)
+    assert metaloc.solve(problem, iterations=1, plugins=[TSP]).objective == optimum(problem)
+    assert len(TSP.read_text(encoding="utf-8").splitlines()) < 80

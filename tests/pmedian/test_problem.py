@@ -39,6 +39,14 @@ def test_search_and_exact_model_find_the_enumerated_optimum(seed, solver):
     assert (exact.status, exact.objective, metaloc.solve(problem, iterations=30).objective) == ("optimal", best, best)
 
 
+def test_a_results_solution_can_be_evaluated_and_started_from():
+    problem = PMedian.samples()[1]
+    result = metaloc.solve(problem, "interchange", iterations=2)
+    assert metaloc.evaluate(problem, result.solution).objective == result.objective
+    again = metaloc.solve(problem, {"extends": "interchange", "moves": []}, iterations=0, start=result.solution)
+    assert again.solution == result.solution
+
+
 def test_the_last_cost_of_a_repeated_edge_counts(tmp_path):
     problem = metaloc.load(write(tmp_path / "p.txt", " 3 3 1\n1 2 1\n2 3 0\n2 1 5\n"))
     assert problem.distance.tolist() == [[0, 5, 5], [5, 0, 0], [5, 0, 0]]
