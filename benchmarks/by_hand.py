@@ -230,7 +230,9 @@ def tabu_qap(flow, distance, location, steps, tenure, state):
         for r in range(size):
             for s in range(r + 1, size):
                 change = exchange_delta(flow, distance, location, r, s)
-                if change < lowest and (cost + change < least or min(until[r, location[s]], until[s, location[r]]) < turn):
+                if change < lowest and (
+                    cost + change < least or min(until[r, location[s]], until[s, location[r]]) < turn
+                ):
                     first, second, lowest = r, s, change
         until[first, location[first]] = until[second, location[second]] = turn + 1 + int(uniform(state) * tenure)
         location[first], location[second], cost = location[second], location[first], cost + lowest

@@ -18,10 +18,12 @@ import metaloc
 from common import parser, print_table
 from metaloc.registry.discovery import import_plugin
 from metaloc.tours import step, two_opt
+from metaloc_mcflp import MCFLP, generate
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 tsp, qap = import_plugin(EXAMPLES / "tsp.py"), import_plugin(EXAMPLES / "metaloc-qap" / "metaloc_qap.py")
 length = tsp.length
+PARTS = ["speed", "proposals", "compiling"]
 CITIES, NEAR, FACILITIES, LONGEST, STRENGTH = 1000, 8, 60, 50, 10
 
 
@@ -135,6 +137,30 @@ def race(name, problem, search, measure, loop, iterations, repeats):
     }
 
 
+@metaloc.neighbourhood(problems="mcflp")
+class OwnOpening:
+    """The built-in `opening`, as a researcher would write it."""
+
+    def propose(self, draft, site, period, rng):
+        rng.random()  # the built-in one tosses a coin here, so the two runs draw the same numbers
+        row, level = draft.edit(site), 1 + rng.integers(draft.top)
+        for at in range(period, len(row)):
+            row[at] = max(row[at], level)
+
+
+def proposals(repeats):
+    """One and the same run on a generated city, with the built-in neighbourhood and with a researcher's."""
+    problem, rows = MCFLP(generate(family="city", areas=3000, sites=1500, seed=1)), {}
+    others = list(MCFLP.implied_neighbourhoods[1:])
+    for _ in range(repeats):
+        for name in ("opening", "own_opening"):
+            search = {"initialiser.effort": 100, "neighbourhoods": [{"name": name, "weight": 8}, *others]}
+            result = metaloc.solve(problem, search, iterations=10, plugins=[OwnOpening])
+            row = {"neighbourhood": name, "tries a second": round(result.evaluations / result.cpu_seconds)}
+            rows.setdefault(name, []).append(row | {"objective": result.objective})
+    return [max(each, key=lambda row: row["tries a second"]) for each in rows.values()]
+
+
 def compile_seconds(search):
     """In a new process with an empty cache, and in a second one: the time before the search's clock starts."""
     code = (
@@ -146,7 +172,9 @@ def compile_seconds(search):
     )
     with tempfile.TemporaryDirectory() as cache:
         options = {"cwd": Path(__file__).parent, "env": os.environ | {"NUMBA_CACHE_DIR": cache}}
-        first, second = (round(float(subprocess.check_output([sys.executable, "-c", code], **options)), 2) for _ in "12")
+        first, second = (
+            round(float(subprocess.check_output([sys.executable, "-c", code], **options)), 2) for _ in "12"
+        )
     return {"case": search, "first time, s": first, "second time, s": second}
 
 
@@ -154,10 +182,12 @@ if __name__ == "__main__":
     arguments = parser(__doc__)
     arguments.add_argument("--iterations", type=int, default=200, help="of 100,000 moves each")
     arguments.add_argument("--repeats", type=int, default=3)
-    arguments.add_argument("--parts", nargs="+", choices=["speed", "compiling"], default=["speed", "compiling"])
+    arguments.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     arguments = arguments.parse_args()
     if "speed" in arguments.parts:
         rows = [race(name, *case, arguments.iterations, arguments.repeats) for name, case in cases().items()]
         print_table("Speed", rows)
+    if "proposals" in arguments.parts:
+        print_table("Proposals", proposals(arguments.repeats))
     if "compiling" in arguments.parts:
         print_table("Compiling", [compile_seconds(name) for name in cases()])
