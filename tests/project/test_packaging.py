@@ -96,7 +96,7 @@ def test_a_new_plugin_installs_passes_its_tests_and_runs_its_experiment(cli, tmp
     tested = subprocess.run(
         [sys.executable, "-m", "pytest", "-q"], cwd=folder, env=environment, capture_output=True, text=True
     )
-    assert "2 passed" in tested.stdout
+    assert "3 passed" in tested.stdout
     quick = ["--set", "stop={iterations: 2}", "--set", "seeds=1", "--json"]
     assert (
         json.loads(start("run", "experiment.yaml", *quick, cwd=folder, env=environment).communicate()[0]).items()
