@@ -143,7 +143,7 @@ class PMedian(ArrayProblem):
         interchange = {"initialiser": "random_medians", "moves": ["fast_interchange"], "perturbations": ["relocate"]}
         named["interchange"] = interchange | {"acceptance": "annealing"} | stop
         tries = TRIES_A_POINT * self.size
-        named["annealing"] |= _dotted("simulated_annealing", tries=tries, melt=0, start=0.08, end=0.003)
+        named["annealing"] |= _dotted("simulated_annealing", tries=tries, melt=0, start=0.05, end=0.003)
         named["ils"] |= {"neighbourhoods": ["shift"]} | _dotted(
             "iterated_descent", tries=tries, strength=1, start=0.03, end=0.003
         )
