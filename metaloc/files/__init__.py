@@ -1,9 +1,11 @@
 """Reading what people save, and writing results safely. Public: plugins build their readers on these names."""
 
+from metaloc.files.cache import cached_arrays
 from metaloc.files.documents import Document, Schema, read_json, read_versioned, read_yaml
 from metaloc.files.folders import OutputFolder, keep_foreign, kinds_held
 from metaloc.files.geometry import centres, shapes, stated_crs, to_lon_lat
 from metaloc.files.listing import stored_files
+from metaloc.files.osm import OsmExtract, OsmObject, OsmWays
 from metaloc.files.tables import Table, companions, is_missing, read_table, whole_number
 from metaloc.files.text import beside, fold, peek, read_text
 from metaloc.files.tsplib import read_tsplib
@@ -11,10 +13,14 @@ from metaloc.files.writing import make_folder, write_bytes, write_csv, write_jso
 
 __all__ = [
     "Document",
+    "OsmExtract",
+    "OsmObject",
+    "OsmWays",
     "OutputFolder",
     "Schema",
     "Table",
     "beside",
+    "cached_arrays",
     "centres",
     "companions",
     "fold",

@@ -11,7 +11,8 @@ INFINITE = frozenset({"inf", "infinity", "\u221e"})
 
 _INVISIBLE = str.maketrans({"\u200b": "", "\u00a0": " "})
 _SUPPRESSED = re.compile(
-    r"\.{1,3}|\u2026|:|\*+|(<=?|\u2264) ?\d+|[\[(]?([cdfsuxz]|np|n\.p\.|low|supp\w*|confid\w*|withheld|redacted)[\])]?",
+    r"\.{1,3}|\u2026|:(?: [a-z]{1,3})?|\*+|(<=?|\u2264) ?\d+"
+    r"|[\[(]?([cdfsuxz]|np|n\.p\.|low|supp\w*|confid\w*|withheld|redacted)[\])]?",
     re.IGNORECASE,
 )
 #: Three zeros could be a thousand. The second form is how R writes a round number, and loses no digits.

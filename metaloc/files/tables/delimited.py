@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from metaloc.errors import InputError
+from metaloc.files.tables.eurostat import is_packed
 from metaloc.files.tables.structure import HEADER_WITHIN, Expected
 from metaloc.files.text import MOST_FILE_BYTES
 
@@ -29,6 +30,9 @@ def _lines(text: str) -> Iterator[str]:
 def find_delimiter(text: str, expected: Expected) -> str:
     """The one that shows most of the expected words in a row, and then most rows of that row's length."""
     lines = [line[:100_000] for line in itertools.islice(_lines(text), HEADER_WITHIN)]
+    for delimiter in "\t;":
+        if any(is_packed(line.partition(delimiter)[0]) for line in lines):
+            return delimiter
 
     def fit(delimiter: str) -> tuple[int, int, int, int]:
         rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines]

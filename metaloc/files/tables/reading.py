@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from metaloc.errors import Findings, InputError
-from metaloc.files.tables import delimited, features, structure
+from metaloc.files.tables import delimited, eurostat, features, structure
 from metaloc.files.tables.cells import MISSING, clean, is_missing
 from metaloc.files.tables.packed import PackedRows
 from metaloc.files.tables.sheets import read_sheet
 from metaloc.files.tables.structure import Expected
 from metaloc.files.tables.table import Table
-from metaloc.files.text import fold, read_text
+from metaloc.files.text import fold, read_bytes
+from metaloc.files.text.decoding import as_text
 
 #: Rows are taken in batches that fit the processor's cache.
 BATCH_CELLS, LEAST_BATCH_ROWS = 6000, 50
@@ -62,7 +63,14 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
-def _idle_rows(columns: list[list[str]], header: list[str]) -> dict[int, bool]:
+def _is_all_missing(row: list[str], header: list[str], expected: Expected) -> bool:
+    """R writes NA in every cell of an empty row. But NA is also the code of Naples, beside other cells or none."""
+    if len(row) < 2 or not all(map(is_missing, row)) or expected.is_id(row[0]):
+        return False
+    return not row[0].isalpha() or all(cell == row[0] for cell, heading in zip(row, header, strict=True) if heading)
+
+
+def _idle_rows(columns: list[list[str]], header: list[str], expected: Expected) -> dict[int, bool]:
     """By position, the rows that hold no data, and whether they have any text."""
     if header[0] not in columns[0] and MISSING.isdisjoint(map(str.lower, columns[0])):
         return {}
@@ -71,11 +79,11 @@ def _idle_rows(columns: list[list[str]], header: list[str]) -> dict[int, bool]:
     return {
         at: any(row)
         for at, row in rows.items()
-        if row == header or not any(row) or (len(row) > 1 and all(map(is_missing, row)))
+        if row == header or not any(row) or _is_all_missing(row, header, expected)
     }
 
 
-def _take_rows(table: Table, rows: Iterator[list[str]], is_text: bool) -> set[int]:
+def _take_rows(table: Table, rows: Iterator[list[str]], is_text: bool, expected: Expected) -> set[int]:
     """Fill the table, but for empty rows and repeats of the header. Returns the rows that have too many cells."""
     width, first = len(table.header), table.header_row + 1
     packed, listed, numbers = PackedRows(), list[list[str]](), array.array("q")
@@ -86,7 +94,7 @@ def _take_rows(table: Table, rows: Iterator[list[str]], is_text: bool) -> set[in
             batch = [row[:width] + [""] * (width - len(row)) for row in batch]
         columns = [_cleaned(column, is_text) for column in zip(*batch, strict=True)]
         own_numbers: Iterable[int] = range(first, first + len(batch))
-        if idle := _idle_rows(columns, table.header):
+        if idle := _idle_rows(columns, table.header, expected):
             noted += [first + at for at, has_text in idle.items() if has_text]
             is_kept = [at not in idle for at in range(len(batch))]
             columns = [list(itertools.compress(column, is_kept)) for column in columns]
@@ -117,19 +125,24 @@ def _trim(table: Table, expected: Expected) -> None:
         table.leave_out(np.arange(len(table)) >= len(table) - count, "as footnotes")
 
 
-def _fill(table: Table, path: Path, sheet: str | None, header: int | None, expected: Expected) -> None:
+def _fill(
+    table: Table, path: Path, sheet: str | None, header: int | None, expected: Expected, encoding: str | None
+) -> None:
     is_text = path.suffix.lower() not in (".xlsx", ".xlsm")
     rows: Iterator[list[str]]
     if is_text:
-        text = read_text(path)
+        text = as_text(read_bytes(path), str(path), table.note, encoding)
         table.delimiter = delimited.find_delimiter(text, expected)
         rows, is_safe = delimited.split_rows(text, table.delimiter, path), delimited.quotes_each_row(text)
     else:
         rows, is_safe = iter(read_sheet(path, sheet, table.note)), False
     head = list(itertools.islice(rows, max(structure.HEADER_WITHIN, (header or 0) + 1)))
+    if packed := next((row[0] for row in head if row and eurostat.is_packed(row[0])), None):
+        head, rows = list(eurostat.unpacked(head, packed)), eurostat.unpacked(rows, packed)
+        table.note(f"the first column, '{packed}', is split into its parts.", warn=False)
     _take_header(table, [list(map(clean, row)) for row in head], header, expected, is_safe)
     with _without_collecting():
-        too_long = _take_rows(table, itertools.chain(head[table.header_row :], rows), is_text)
+        too_long = _take_rows(table, itertools.chain(head[table.header_row :], rows), is_text, expected)
     _trim(table, expected)
     for number in sorted(too_long):
         if not table or number <= table.row_numbers[-1]:
@@ -150,11 +163,12 @@ def read_table(
     is_label: Callable[[str], bool] = Expected.is_label,
     is_id: Callable[[str], bool] = Expected.is_id,
     least_names: int = 1,
+    encoding: str | None = None,
 ) -> Table:
     """Read a table. Its header is the row numbered `header`, or the first that holds most of the `expect`ed names.
 
     `aliases` maps our column names to the file's. `sheet` names a workbook's sheet or a GeoPackage's layer.
-    Faults in cells go to `findings`: call `raise_any` after reading.
+    Without `encoding`, that of the text is detected. Faults in cells go to `findings`: call `raise_any` after reading.
 
     The rest helps to tell data from titles and notes. `numeric` names the columns of numbers, `is_label` knows the
     other headings of such columns, and `is_id` the texts that only data hold. A row needs `least_names` of the names
@@ -168,5 +182,5 @@ def read_table(
         table.row_numbers, table.header_row = list(range(1, len(table) + 1)), 0
         return table
     names, numeric = (frozenset(fold(aliases.get(name, name)) for name in each) for each in (expect, numeric))
-    _fill(table, path, sheet, header, Expected(names, numeric, is_label, is_id, least_names))
+    _fill(table, path, sheet, header, Expected(names, numeric, is_label, is_id, least_names), encoding)
     return table

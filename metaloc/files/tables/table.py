@@ -8,7 +8,7 @@ import itertools
 import logging
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from metaloc.errors import MOST_SHOWN, Findings, InputError, did_you_mean, some_of
 from metaloc.files.tables.cells import Uncomputed, whole_number
+from metaloc.files.tables.decimals import DecimalMarks
 from metaloc.files.tables.packed import PackedRows
 from metaloc.files.tables.values import NumberReader
 from metaloc.files.text import fold
@@ -59,7 +60,7 @@ class Table:
     findings: Findings
     delimiter: str = ","
     decimal: str | None = None
-    _decimal_seen: str | None = None
+    _marks: DecimalMarks = field(default_factory=DecimalMarks)
     #: 0 for a file of features, which has none.
     header_row: int = 1
     #: The coordinate system that the file states for its geometry.
@@ -173,8 +174,9 @@ class Table:
 
     def rough_numbers(self, column: Column) -> NDArray[np.float64]:
         """The column's values without a finding or a note, and 0 for a cell that is no number."""
-        texts, reader = self.peek(column), NumberReader(0, math.inf, 0.0, None, None, False, None)
-        return reader.read(texts, self.decimal or reader.decimal_shown(texts), ",", lambda row, fault: None)
+        texts, reader = self.peek(column), NumberReader(0, math.inf, 0.0, None, None, True, None)
+        mark = replace(self._marks).settle(texts, self.decimal, self.delimiter, (0, math.inf), True, lambda text: None)
+        return reader.read(texts, mark or ".", lambda row, fault: None)
 
     def numbers(
         self,
@@ -188,21 +190,22 @@ class Table:
         infinite: float | None = None,
         counts: bool = False,
         suppressed: float | None = None,
+        whole: bool = False,
     ) -> NDArray[np.float64]:
         """The column's values. An empty cell gives `blank` and Inf gives `infinite`, or a finding where that is None.
 
-        `percent` allows 3%, as three times `one_percent`. Among `counts`, a dash is nil, and a mark such as `..` or
-        `<5` gives `suppressed`.
+        `percent` allows 3%, as three times `one_percent`. Among `counts`, a dash is nil, a flag as in `100 p` is
+        ignored, and a mark such as `..` or `<5` gives `suppressed`. `whole` says that the values are usually whole
+        numbers, as people are, which helps to tell whether `12.300` is twelve thousand.
         """
         texts = self.texts(column)
         reader = NumberReader(low, high, blank, one_percent if percent else None, infinite, counts, suppressed)
-        self._decimal_seen = reader.decimal_shown(texts) or self._decimal_seen
-        values = reader.read(
-            texts,
-            self.decimal or self._decimal_seen,
-            self.delimiter,
-            lambda row, fault: self.report(row, column, fault),
-        )
-        for note in reader.notes:
-            self.note(note)
+
+        def note(text: str) -> None:
+            self.note(f"in the column '{self.heading(column)}', {text}")
+
+        mark = self._marks.settle(texts, self.decimal, self.delimiter, (low, high), whole, note)
+        values = reader.read(texts, mark, lambda row, fault: self.report(row, column, fault))
+        for text in reader.notes:
+            self.note(text)
         return values

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaloc.files.tables.cells import DASHES, Stored, is_infinite, is_missing, is_suppressed
-from metaloc.files.tables.numbers import PLAIN, parse_number, shown_decimal, without_currency
+from metaloc.files.tables.numbers import PLAIN, in_ascii, parse_number, shown_decimal, without_currency, without_flag
 
 
 class _CellError(Exception):
@@ -30,48 +30,38 @@ class NumberReader:
     notes: list[str] = field(default_factory=list)
     _currency: str = ""
 
-    @staticmethod
-    def decimal_shown(texts: list[str]) -> str | None:
-        typed = (text for text in texts if ("," in text or "." in text) and not isinstance(text, Stored))
-        return next(filter(None, map(shown_decimal, typed)), None)
-
-    def read(
-        self, texts: list[str], decimal: str | None, delimiter: str, report: Callable[[int, str], None]
-    ) -> NDArray[np.float64]:
-        """A cell with a fault is reported, and gives 0."""
-        mark = decimal or (None if delimiter == ";" else ".")
-        is_plain = np.fromiter(map(bool, map(PLAIN[mark].fullmatch, texts)), bool, len(texts))
+    def read(self, texts: list[str], decimal: str | None, report: Callable[[int, str], None]) -> NDArray[np.float64]:
+        """A cell with a fault is reported, and gives 0. Without `decimal`, a cell that depends on it is a fault."""
+        is_plain = np.fromiter(map(bool, map(PLAIN[decimal].fullmatch, texts)), bool, len(texts))
         plain = itertools.compress(texts, is_plain.tobytes())
         values = np.zeros(len(texts))
         values[is_plain] = np.fromiter(
-            map(float, (t.replace(",", ".") for t in plain) if mark == "," else plain), float
+            map(float, (t.replace(",", ".") for t in plain) if decimal == "," else plain), float
         )
         is_plain &= (self.low <= values) & (values <= self.high)
         known: dict[tuple[str, type], float] = {}
         for row in map(int, np.flatnonzero(~is_plain)):
             key = (texts[row], type(texts[row]))
             try:
-                values[row] = (
-                    known[key] if key in known else known.setdefault(key, self._value(key[0], decimal, delimiter))
-                )
+                values[row] = known[key] if key in known else known.setdefault(key, self._value(key[0], decimal))
             except _CellError as fault:
                 values[row] = 0
                 report(row, str(fault))
         return values
 
-    def _value(self, written: str, decimal: str | None, delimiter: str) -> float:
+    def _value(self, written: str, decimal: str | None) -> float:
         with contextlib.suppress(LookupError):
-            return self._word(written)
-        text, currency = without_currency(written)
+            return self._word(in_ascii(written))
+        text, currency = without_currency(self._unflagged(in_ascii(written)))
         self._currency = self._currency or currency
         if currency and currency != self._currency:
             raise _CellError(f"'{written}' is in another currency than {self._currency} above. Use one throughout.")
         if currency and text in DASHES:  # how accountants write nothing
             return 0.0
         if self.one_percent is not None and text.endswith("%"):
-            value = _number(text[:-1].strip(), decimal, delimiter) / (1 / self.one_percent)
+            value = _number(text[:-1].strip(), decimal) / (1 / self.one_percent)
         else:
-            value = float(written) if isinstance(written, Stored) else _number(text, decimal, delimiter)
+            value = float(written) if isinstance(written, Stored) else _number(text, decimal)
         if not self.low <= value <= self.high:
             allowed = (
                 f"between {self.low:g} and {self.high:g}" if self.low < 0 or value > 0 else f"{self.low:g} or more"
@@ -79,6 +69,13 @@ class NumberReader:
             hint = "" if self.one_percent is None else " Write three percent as 0.03 or 3%."
             raise _CellError(f"{written} is out of range. It must be {allowed}.{hint}")
         return value
+
+    def _unflagged(self, text: str) -> str:
+        """Only counts have flags. After another number, a letter may be its unit."""
+        number, flag = without_flag(text) if self.counts else (text, "")
+        if flag:
+            self.notes.append(f"the flag '{flag}' behind a number is ignored.")
+        return number
 
     def _word(self, text: str) -> float:
         """The value of a word or a mark. Raises LookupError for any other text."""
@@ -102,17 +99,16 @@ class NumberReader:
         raise LookupError
 
 
-def _number(text: str, decimal: str | None, delimiter: str) -> float:
+def _number(text: str, decimal: str | None) -> float:
     value = parse_number(text, decimal or ".")
     if value is None and text.endswith("%"):
         raise _CellError(f"'{text:.40}' is not a number but a percentage. Give the amount itself.")
     if value is None:
-        other_mark = f" with '{decimal}' as the decimal mark, which this table uses" if shown_decimal(text) else ""
+        other_mark = f" with '{decimal}' as the decimal mark, which this column uses" if shown_decimal(text) else ""
         raise _CellError(f"'{text:.40}' is not a number{other_mark}." if text else "empty. Give a number.")
-    is_in_doubt = decimal is None and (delimiter == ";" or (delimiter != "," and "," in text))
-    if is_in_doubt and (other := parse_number(text, ",")) not in (value, None):
+    if decimal is None and (other := parse_number(text, ",")) not in (value, None):
         raise _CellError(
-            f"'{text}' could be {value:g} or {other:g}, and no other cell shows the decimal mark. "
-            "State it with the `decimal` option, or save the table without thousands separators."
+            f"'{text}' could be {value:g} or {other:g}, and no other cell shows the decimal mark. Set `decimal` to "
+            f'"." for {value:g} or to "," for {other:g}, or save the table without thousands separators.'
         )
     return value

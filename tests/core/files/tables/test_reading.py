@@ -82,3 +82,20 @@ def test_written_text_is_never_a_formula_and_reads_back(tmp_path, name, value):
     cell = list(csv.reader((tmp_path / "t.csv").read_text(encoding="utf-8-sig").splitlines()))[1][1]
     assert not cell.startswith(("=", "+", "-", "@"))
     assert contents(tmp_path / "t.csv") == (["1"], [name], [value])
+
+
+def test_na_is_an_id_unless_it_fills_its_row(tmp_path):
+    table = read_table(write(tmp_path / "t.csv", "id,existing,people\nSA,,1\nNA,,-\nNA,NA,NA\n"), ["id"])
+    assert (table.texts("id"), table.row_numbers) == (["SA", "NA"], [2, 3])
+
+
+@pytest.mark.parametrize("saved", ["{}\t{}\t{}\n", '"{}",{},{}\n', "{};{};{}\n"])
+def test_eurostats_packed_keys_become_columns_and_its_flags_are_named(tmp_path, saved):
+    rows = [("sex,age,geo\\TIME_PERIOD", "2030 ", "2035 "), ("T,Y_GE65,AT", "100 ep", ": c"), ("F,Y_GE65,NA", 7, "8 b")]
+    path = write(tmp_path / "t.tsv", "".join(saved.format(*row) for row in rows))
+    table = read_table(path, ["geo", "sex", "age"], numeric=["2030"])
+    assert table.header == ["sex", "age", "geo", "2030", "2035"] and table.texts("geo") == ["AT", "NA"]
+    assert [table.numbers(year, counts=True, suppressed=2).tolist() for year in ("2030", "2035")] == [[100, 7], [2, 8]]
+    assert "the flag 'ep' behind a number is ignored." in table.notes and not table.findings.messages
+    table.numbers("2035")
+    assert "'8 b' is not a number" in table.findings.messages[-1]
