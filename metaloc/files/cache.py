@@ -22,6 +22,10 @@ MOST_KEPT_BYTES = 2**30
 Arrays = dict[str, NDArray[Any]]
 
 
+def _root() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "metaloc"
+
+
 def _fingerprint(inputs: Iterable[Any]) -> str:
     digest = hashlib.sha256(FORMAT.encode())
     for each in inputs:
@@ -67,8 +71,7 @@ def cached_arrays(name: str, inputs: Iterable[Any], compute: Callable[[], Arrays
     """
     inputs = list(inputs)
     try:
-        root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        file = root / "metaloc" / name / f"{_fingerprint(inputs)}.npz"
+        file = _root() / name / f"{_fingerprint(inputs)}.npz"
     except (OSError, RuntimeError):
         return compute()
     arrays = _load(file)

@@ -44,6 +44,10 @@ class OsmObject(NamedTuple):
     #: A shapely geometry in longitude and latitude, or None if the extract holds none of its points.
     shape: Any
 
+    def has(self, key: str, values: Collection[str]) -> bool:
+        """Whether its tag `key` has one of the values. A tag may list several, with semicolons. `*` is any value."""
+        return _has_value(self.tags.get(key), values)
+
 
 class OsmExtract:
     """A file of OpenStreetMap data, as PBF or as XML that may be packed with gzip or bzip2."""
@@ -169,7 +173,6 @@ def _new_nodes(osmium: Any, file: Any) -> dict[int, tuple[float, float]]:
 
 
 def _has_value(written: str | None, values: Collection[str]) -> bool:
-    """A tag may hold several values, with semicolons between them."""
     if written is None:
         return False
     return any(part.strip() in values for part in written.split(";")) or (ANY_VALUE in values and written != "no")

@@ -35,7 +35,7 @@ def _lengths(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))
 
 
-def _in_space(points: Floats) -> Floats:
+def in_space(points: Floats) -> Floats:
     """On the globe in three dimensions, where a straight line is never longer than the way over the surface."""
     lon, lat = np.radians(points).T
     directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
@@ -57,7 +57,7 @@ def _candidates(place: str, areas: Floats, sites: Floats, cutoff: float | None) 
 
 def trips_within(place: str, areas: Floats, sites: Floats, cutoff: float | None, geographic: bool = False) -> Trips:
     """By straight lines, or by great circles in kilometres between points given as longitude and latitude."""
-    points = (_in_space(areas), _in_space(sites)) if geographic else (areas, sites)
+    points = (in_space(areas), in_space(sites)) if geographic else (areas, sites)
     area, site = _candidates(place, *points, cutoff)
     return Trips(area, site, _lengths(areas[area], sites[site], geographic)).within(cutoff)
 

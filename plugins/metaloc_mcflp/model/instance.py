@@ -10,6 +10,7 @@ import numpy as np
 from metaloc import InputError
 from metaloc_mcflp.model.aims import EACH_AREA, Aim, Future, Standard
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.model.provenance import Provenance
 from metaloc_mcflp.model.reach import Reach
 
 MOST_SERVICES = 100
@@ -32,7 +33,7 @@ SHAPES = {
     "demand_xy": "areas coordinates",
     "site_xy": "sites coordinates",
 }
-_LATER_FIELDS = ("standards", "futures", "aim", "area_columns", "report_by", "boundaries")
+_LATER_FIELDS = ("standards", "futures", "aim", "area_columns", "report_by", "boundaries", "provenance")
 
 
 def check_size(place: str, periods: int, areas: int, sites: int, services: int) -> None:
@@ -120,6 +121,7 @@ class Instance:
     area_columns: dict[str, list[str]] | None = None  # a text for each area, empty where it belongs to no group
     report_by: tuple[str, ...] = ()  # the columns that a report shows, beside those of the standards
     boundaries: Any = None  # an array with a shapely polygon or None for each area, in the system of `demand_xy`
+    provenance: Provenance | None = None
 
     def __post_init__(self) -> None:
         """The kernels check no bounds, so an instance built in Python is checked here."""

@@ -58,4 +58,5 @@ def plan_map(plan: dict[str, Any]) -> str:
         folder.joinpath(name).read_text(encoding="utf-8") for name in ("map.html", "camera.js", "map.js")
     )
     template = jinja2.Environment(autoescape=True).from_string(markup)
-    return template.render(data=data, packed=base64.b64encode(packed).decode(), scripts=scripts)
+    credit = plan.get("provenance", {}).get("credit")
+    return template.render(data=data, credit=credit, packed=base64.b64encode(packed).decode(), scripts=scripts)

@@ -64,4 +64,6 @@ def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: 
         "futures": aim_tables.futures(whole, valuation, plan),
         "places": places,
     }
+    if provenance := whole.provenance:
+        summary["provenance"] = provenance._asdict() | {"doubts": [each._asdict() for each in provenance.doubts]}
     write_json(folder / "plan.json", summary)

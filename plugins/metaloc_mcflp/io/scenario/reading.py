@@ -18,13 +18,16 @@ from metaloc_mcflp.io.scenario.futures import read_budget, read_futures
 from metaloc_mcflp.io.scenario.groups import AreaColumns, read_standards
 from metaloc_mcflp.io.scenario.places.boundaries import joined, read_boundaries, require_all
 from metaloc_mcflp.io.scenario.places.coordinates import Places, read_coordinates
-from metaloc_mcflp.io.scenario.schema import FORMAT, Scenario, TravelSource
+from metaloc_mcflp.io.scenario.roads.reading import CREDIT, read_roads
+from metaloc_mcflp.io.scenario.roads.schema import Roads
+from metaloc_mcflp.io.scenario.schema import FORMAT, PlaceSource, Scenario, TravelSource
 from metaloc_mcflp.io.scenario.sources import Sources, use_index_as
 from metaloc_mcflp.io.scenario.travel import attraction, pairs
 from metaloc_mcflp.io.scenario.travel.matrix import read_matrix
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.distances import Trips, sampled_trips, trips_within
 from metaloc_mcflp.model.instance import Instance, Labels, check_size
+from metaloc_mcflp.model.provenance import Provenance
 
 _COORDINATES = ("lat", "lon", "x", "y")
 _PLACE = ("id", "name", *_COORDINATES, "geometry")
@@ -138,7 +141,7 @@ class ScenarioReader:
         outlines = Places(joined(table, areas), source.crs)
         if own.has_lon_lat or own.has_points:
             return own, outlines
-        if self.scenario.travel is None:
+        if not isinstance(self.scenario.travel, TravelSource):
             require_all(outlines.table, areas)
         return outlines, outlines
 
@@ -159,9 +162,17 @@ class ScenarioReader:
 
         positions, outlines = self._area_places(area_table, areas)
         site_places = Places(site_table, scenario.sites.crs)
-        area_xy, site_xy, geographic = read_coordinates(positions, site_places, for_travel=scenario.travel is None)
+        for_travel = not isinstance(scenario.travel, TravelSource)
+        area_xy, site_xy, geographic = coordinates = read_coordinates(positions, site_places, for_travel)
+        has_tags = any(isinstance(source, PlaceSource) and source.tags for source in scenario.sources())
+        provenance = Provenance(CREDIT) if has_tags else None
         if scenario.travel is None:
             trips = self._straight_trips(area_table, area_xy, site_xy, geographic)
+        elif isinstance(scenario.travel, Roads):
+            tables, cutoff = (area_table, site_table), scenario.attraction.cutoff
+            travel, provenance = read_roads(scenario.travel, document, (areas, sites), tables, coordinates, cutoff)
+            trips = travel.trips
+            self._check_units(area_table, travel.with_nearest(), len(areas))
         else:
             trips = self._travel(scenario.travel, (areas, sites), (area_table, site_table))
 
@@ -203,6 +214,7 @@ class ScenarioReader:
             area_columns=columns.kept or None,
             report_by=report_by,
             boundaries=shapes,
+            provenance=provenance,
         )
 
 

@@ -4,10 +4,11 @@ import re
 from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt, Le, MaxLen, MinLen
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from metaloc.files import Schema, fold
 from metaloc_mcflp.io.instance.file import LARGEST
+from metaloc_mcflp.io.scenario.roads.schema import Roads, Tags, names_roads
 from metaloc_mcflp.model.aims import Aim
 
 FORMAT = "mcflp-scenario/1"
@@ -39,10 +40,17 @@ class Source(Schema):
 
 class PlaceSource(Source):
     crs: str | None = None
+    tags: Tags | None = None
 
 
 class TravelSource(Source):
     rows: Annotated[Literal["areas", "sites"], _folded] | None = None
+
+
+Travel = Annotated[
+    Annotated[TravelSource, Tag("as a table")] | Annotated[Roads, Tag("over roads")],
+    Discriminator(lambda travel: "over roads" if names_roads(travel) else "as a table"),
+]
 
 
 class Service(Schema):
@@ -90,7 +98,7 @@ class Scenario(Schema):
     sites: PlaceSource
     demand: Source | None = None
     growth: Growth | None = None
-    travel: TravelSource | None = None
+    travel: Travel | None = None
     overrides: Annotated[list[Source], _listed] = []
     closing_cost: Amount | None = None
     attraction: Attraction
@@ -100,6 +108,6 @@ class Scenario(Schema):
     futures: Annotated[list[WrittenFuture], MaxLen(MOST_FUTURES), _listed] = []
     aim: Annotated[Aim, _folded] = "expected"
 
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[Source | Roads]:
         own = (self.areas, self.sites, self.demand, self.travel, *self.overrides, self.boundaries)
         return [each for each in (*own, *(future.demand for future in self.futures)) if each]

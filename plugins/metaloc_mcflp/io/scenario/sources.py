@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from metaloc import Findings, did_you_mean, some_of
-from metaloc.files import Document, Table, beside, fold, read_table
-from metaloc_mcflp.io.scenario.schema import Source
+from metaloc.files import Document, OsmExtract, Table, beside, fold, read_table
+from metaloc_mcflp.io.scenario.roads.tagged import read_tagged
+from metaloc_mcflp.io.scenario.schema import PlaceSource, Source
 
 _SYNONYMS = {
     "lat": ("latitude",),
@@ -34,16 +35,25 @@ class Sources:
         if not file.is_file():
             raise written.error(f"no such file: {file}. Paths are relative to the scenario.")
         aliases = {known[fold(ours)]: theirs for ours, theirs in source.columns.items()}
-        table = read_table(
-            file,
-            [*columns, *others],
-            aliases=aliases,
-            sheet=source.sheet or source.layer,
-            decimal=source.decimal,
-            findings=self.findings,
-            header=source.header,
-            **hints,
-        )
+        if isinstance(source, PlaceSource) and source.tags:
+            table = read_tagged(file, source.tags, [*source.where, *aliases.values()], self.findings)
+            table.aliases = aliases
+        elif OsmExtract.is_named_like_one(file):
+            raise written.error(
+                f"an OpenStreetMap extract is no table. It can give `travel: {{roads: {source.file}, mode: walk}}`, "
+                f"and `sites: {{file: {source.file}, tags: {{amenity: [library, community_centre]}}}}`."
+            )
+        else:
+            table = read_table(
+                file,
+                [*columns, *others],
+                aliases=aliases,
+                sheet=source.sheet or source.layer,
+                decimal=source.decimal,
+                findings=self.findings,
+                header=source.header,
+                **hints,
+            )
         self.tables.append((str(written.keys[0]), table))
         for ours in aliases:
             table.index(ours)

@@ -1,0 +1,40 @@
+"""The scenario's keys for roads and for places by tag."""
+
+from typing import Annotated, Any, Literal
+
+from annotated_types import Ge, Gt, Le, MinLen
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from metaloc.files import Schema, fold
+
+#: In km/h.
+MOST_SPEED = 200
+
+
+def _as_texts(value: Any) -> Any:
+    """YAML may have read the value `yes` as a truth."""
+    values = value if isinstance(value, list) else [value]
+    return [("yes" if each else "no") if isinstance(each, bool) else each for each in values]
+
+
+def _with_folded_keys(speeds: dict[str, float]) -> dict[str, float]:
+    return {fold(name): speed for name, speed in speeds.items()}
+
+
+#: For each key, the values that are wanted.
+Tags = Annotated[dict[str, Annotated[list[str], MinLen(1), BeforeValidator(_as_texts)]], MinLen(1)]
+
+
+class Roads(Schema):
+    file: str = Field(alias="roads")
+    mode: Annotated[Literal["walk", "cycle", "drive"], BeforeValidator(fold)] = "walk"
+    speed: Annotated[float, Gt(0), Le(MOST_SPEED)] | None = None
+    speeds: Annotated[dict[str, Annotated[float, Ge(0), Le(MOST_SPEED)]], AfterValidator(_with_folded_keys)] = {}
+
+
+def names_roads(travel: Any) -> bool:
+    """Whether the value of the key `travel` is meant as roads, and not as a table."""
+    if isinstance(travel, dict):
+        keys = set(map(fold, travel))
+        return "roads" in keys or ("file" not in keys and not keys.isdisjoint(Roads.model_fields))
+    return isinstance(travel, Roads)
