@@ -36,12 +36,13 @@ SHAPES = {
 _LATER_FIELDS = ("standards", "futures", "aim", "area_columns", "report_by", "boundaries", "provenance")
 
 
-def check_size(place: str, periods: int, areas: int, sites: int, services: int) -> None:
+def check_size(place: str, periods: int, areas: int, sites: int, services: int, futures: int = 0) -> None:
     """Refuse a size that would exhaust memory, before anything of that size is built."""
-    largest = max(periods * areas * services, periods * sites * (services + 1) ** 2)
+    largest = max(1, futures) * periods * max(areas * services, sites * (services + 1) ** 2)
     if services > MOST_SERVICES or largest > MOST_VALUES:
+        times = f"{periods:,} periods" + (f" in {futures:,} futures" if futures > 1 else "")
         raise InputError(
-            f"{place}: {areas:,} areas, {sites:,} sites, {services:,} services and {periods:,} periods are beyond "
+            f"{place}: {areas:,} areas, {sites:,} sites, {services:,} services and {times} are beyond "
             f"the limits of {MOST_SERVICES} services and {MOST_VALUES:,} values in one table. Make it smaller."
         )
 

@@ -1,12 +1,10 @@
 """A scenario's futures, each of which replaces some of its demand, growth and budget."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from metaloc.files import Document
 from metaloc_mcflp.io.names import distinct
-from metaloc_mcflp.io.scenario.schema import Scenario, WrittenFuture
+from metaloc_mcflp.io.scenario.schema import Scenario
 from metaloc_mcflp.model.aims import Future
 from metaloc_mcflp.model.arrays import Floats
 
@@ -35,17 +33,22 @@ def _check(scenario: Scenario, document: Document) -> None:
         raise written.error(f"the probabilities add up to {sum(given):.6g}. Make that 1.")
 
 
-def read_futures(
-    scenario: Scenario, document: Document, demand_of: Callable[[WrittenFuture, Document], Floats]
-) -> tuple[Future, ...]:
+def read_futures(scenario: Scenario, document: Document, demands: list[Floats | None]) -> tuple[Future, ...]:
+    """A future's demand is None where it is the scenario's."""
     _check(scenario, document)
     return tuple(
         Future(
             each.name.strip(),
             each.probability or 1 / len(scenario.futures),
-            None if each.demand is None and each.growth is None else demand_of(each, entry),
+            demand,
             None if each.budget is None else read_budget(each.budget, len(scenario.periods), entry.at("budget")),
             each.best,
         )
-        for each, entry in zip(scenario.futures, document.at("futures").items(), strict=True)
+        for each, entry, demand in zip(scenario.futures, document.at("futures").items(), demands, strict=True)
     )
+
+
+def mean_demand(futures: tuple[Future, ...]) -> Floats:
+    """What stands for the scenario's own demand where only its futures have any."""
+    demands = np.array([future.demand for future in futures])
+    return np.asarray(np.average(demands, axis=0, weights=[future.probability for future in futures]))

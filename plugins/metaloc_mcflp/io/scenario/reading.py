@@ -1,56 +1,41 @@
 """A scenario and its tables, read into an Instance."""
 
-import difflib
-import functools
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from metaloc import InputError
-from metaloc.files import Table, beside, companions, fold, is_missing, read_versioned
+from metaloc.files import Table, beside, companions, read_versioned
 from metaloc_mcflp.io.names import Names, distinct, read_ids
 from metaloc_mcflp.io.scenario import site_terms, totals
-from metaloc_mcflp.io.scenario.demand import Axes
-from metaloc_mcflp.io.scenario.forecasts import Forecasts, heads_demand
-from metaloc_mcflp.io.scenario.futures import read_budget, read_futures
+from metaloc_mcflp.io.scenario.demand.forecasts import Forecasts, heads_demand
+from metaloc_mcflp.io.scenario.demand.table import Axes, take_years_for_periods
+from metaloc_mcflp.io.scenario.futures import mean_demand, read_budget, read_futures
 from metaloc_mcflp.io.scenario.groups import AreaColumns, read_standards
-from metaloc_mcflp.io.scenario.places.boundaries import joined, read_boundaries, require_all
-from metaloc_mcflp.io.scenario.places.coordinates import Places, read_coordinates
+from metaloc_mcflp.io.scenario.joins.keys import Known
+from metaloc_mcflp.io.scenario.places.boundaries import joined, require_all
+from metaloc_mcflp.io.scenario.places.coordinates import Places
+from metaloc_mcflp.io.scenario.places.listing import one_row_each, read_places, refuse_feature_numbers
+from metaloc_mcflp.io.scenario.places.outlines import read_boundaries
+from metaloc_mcflp.io.scenario.places.sites import Sites
 from metaloc_mcflp.io.scenario.roads.reading import CREDIT, read_roads
 from metaloc_mcflp.io.scenario.roads.schema import Roads
 from metaloc_mcflp.io.scenario.schema import FORMAT, PlaceSource, Scenario, TravelSource
-from metaloc_mcflp.io.scenario.sources import Sources, use_index_as
-from metaloc_mcflp.io.scenario.travel import attraction, pairs
-from metaloc_mcflp.io.scenario.travel.matrix import read_matrix
+from metaloc_mcflp.io.scenario.sources import Sources
+from metaloc_mcflp.io.scenario.spans import keep_where
+from metaloc_mcflp.io.scenario.travel import attraction
+from metaloc_mcflp.io.scenario.travel.table import read_travel
+from metaloc_mcflp.model.aims import Future
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.distances import Trips, sampled_trips, trips_within
 from metaloc_mcflp.model.instance import Instance, Labels, check_size
 from metaloc_mcflp.model.provenance import Provenance
 
-_COORDINATES = ("lat", "lon", "x", "y")
-_PLACE = ("id", "name", *_COORDINATES, "geometry")
-_RULES = ("existing", "forced", "forced_from", "ruled_out")
-_NUMERIC = (*_COORDINATES, "latitude", "longitude", "demand")
 
-
-def _shown_names(table: Table, ids: Names) -> list[str]:
-    names = table.texts("name") if table.has("name") else ids.ids
-    return [fallback if is_missing(name) else name for name, fallback in zip(names, ids.ids, strict=True)]
-
-
-def _warn_of_idle_columns(sites: Table) -> None:
-    """The table of sites may hold any other columns, but these two kinds were surely meant to count."""
-    for header in sites.header:
-        close = difflib.get_close_matches(fold(header), _RULES, n=1, cutoff=0.8)
-        if fold(header) in site_terms.TERMS:
-            advice = "Costs and capacities by site go in the table under `overrides`."
-        elif close and not sites.has(close[0]):
-            advice = f"Did you mean '{close[0]}'?"
-        else:
-            continue
-        sites.note(f"the column '{header}' is not read. {advice}")
+class _Positions(NamedTuple):
+    area_xy: Floats | None
+    site_xy: Floats | None
+    geographic: bool
 
 
 class ScenarioReader:
@@ -63,48 +48,62 @@ class ScenarioReader:
         self.periods = distinct("period", self.scenario.periods, self.document.at("periods"))
         names = [service.name for service in self.scenario.services]
         self.services = distinct("service", names, self.document.at("services"))
+        terms = list(zip(self.scenario.services, self.document.at("services").items(), strict=True))
+        self._axes = Axes(self.periods, self.services, terms)
+        self._has_travel_table = isinstance(self.scenario.travel, TravelSource)
 
-    def _place_table(self, key: str, columns: tuple[str, ...]) -> tuple[Table, Names]:
-        """The table, and all the ids that it listed before `where`."""
-        source, has_demand = getattr(self.scenario, key), key == "areas" and self.scenario.demand is None
-        hints: dict[str, Any] = {"is_label": heads_demand(self.periods, self.services)} if has_demand else {}
-        table = self.sources.read(source, self.document.at(key), columns, numeric=_NUMERIC, **hints)
-        use_index_as(table, "id")
-        if not table.has("id"):
-            example = next(filter(None, table.header), "...")
-            raise InputError(
-                f"{table.source}: no column 'id' among {', '.join(filter(None, table.header)):.300}. "
-                f"Name yours as in `{key}: {{file: {source.file}, columns: {{id: {example}}}}}`."
-            )
-        listed = Names(key.removesuffix("s"), list(dict.fromkeys(table.peek("id"))))
-        return table.where(source.where), listed
+    def _area_rows(self) -> tuple[Table, Names]:
+        """The table of areas, and all the ids that it listed before `where`."""
+        scenario, written = self.scenario, self.document.at("areas")
+        hints: dict[str, Any] = {"is_label": heads_demand(self._axes)} if scenario.demand is None else {}
+        columns, amounts = ("service", "period", "demand", "growth"), [*self.services.ids, *self.periods.ids]
+        table, listed = read_places(self.sources, scenario.areas, written, columns, amounts=amounts, **hints)
+        if scenario.demand is None:
+            take_years_for_periods(table, self.periods)
+        if scenario.demand or scenario.boundaries or self._has_travel_table:
+            refuse_feature_numbers(table, written)
+        return table, Names("area", listed)
 
-    def _travel(self, source: TravelSource, ids: tuple[Names, Names], tables: tuple[Table, Table]) -> Trips:
-        areas, sites = ids
-        table = self.sources.read(
-            source,
-            self.document.at("travel"),
-            ("area", "site", "time"),
-            pairs.HEADINGS,
-            numeric=pairs.TIME_HEADINGS,
-            is_label=functools.cache(lambda text: sites.heads(text) or areas.heads(text)),
-            is_id=lambda text: areas.has(text) or sites.has(text),
-            least_names=2,
-        ).where(source.where)
-        doubted = {row[each.index("id")] for each in tables for row in each.subheads} - {""}
-        if not pairs.is_list(table):
-            trips = read_matrix(table, areas, sites, source.rows, doubted)
-        elif source.rows:
-            raise self.document.at("travel", "rows").error("this table is a list. Name its `columns` instead.")
-        else:
-            shown = Names("area", _shown_names(tables[0], areas)), Names("site", _shown_names(tables[1], sites))
-            trips = pairs.read_list(table, ids, shown, doubted)
-        if not len(trips.length):
-            table.findings.add(table.source, "no travel times, so no site reaches anyone. Fill in the table.")
-        self._check_units(table, trips, len(areas))
-        return trips
+    def _areas(self, rows: Table) -> tuple[Known, Forecasts]:
+        """The areas without the totals among them, and the tables of their demand."""
+        scenario, entries = self.scenario, [self.document.at("areas")]
+        holds_demand = scenario.demand is None or scenario.demand.file == scenario.areas.file
+        table = one_row_each(rows) if holds_demand else rows
+        if not table:
+            read_ids(table, "area")
+            self.sources.findings.raise_any()
+        with_totals = Known.of(Names("area", table.peek("id")), [table], entries)
+        forecasts = Forecasts(scenario, self.document, self.sources, self._axes, with_totals, rows)
+        totals.leave_out_totals(table, lambda: forecasts.rough(with_totals))
+        return Known.of(read_ids(table, "area"), [table], entries), forecasts
 
-    def _straight_trips(self, table: Table, area_xy: Floats | None, site_xy: Floats | None, geographic: bool) -> Trips:
+    def _sites(self) -> Sites:
+        sites = Sites(self.sources, self.scenario.sites, self.document.at("sites"))
+        for part in sites.parts if self._has_travel_table or self.scenario.overrides else ():
+            refuse_feature_numbers(part.table, part.written)
+        return sites
+
+    def _demand(self, forecasts: Forecasts, areas: Known, listed: Names) -> tuple[Floats, tuple[Future, ...]]:
+        own = forecasts.own(areas, listed)
+        futures = read_futures(self.scenario, self.document, forecasts.of_futures(own, areas, listed))
+        return mean_demand(futures) if own is None else own.demand, futures
+
+    def _area_places(self, areas: Known, is_idle: np.ndarray) -> tuple[Places, Places | None]:
+        """Where the areas' positions come from, and where their outlines do. An idle area has no demand."""
+        source, written = self.scenario.boundaries, self.document.at("boundaries")
+        own = Places(areas.tables[0], self.scenario.areas.crs)
+        if source is None:
+            return own, own if own.table.has("geometry") else None
+        table = keep_where(self.sources.read(source, written, ("id", "geometry")), source.where, written.at("where"))
+        has_positions = own.has_lon_lat or own.has_points
+        is_needed = not (has_positions or self._has_travel_table)
+        outlines = Places(joined(table, areas, written, is_needed), source.crs)
+        if is_needed:
+            require_all(outlines.table, areas.ids)
+        return own if has_positions else outlines, outlines
+
+    def _straight_trips(self, table: Table, positions: _Positions) -> Trips:
+        area_xy, site_xy, geographic = positions
         if area_xy is None or site_xy is None:
             raise self.document.at("travel").error(
                 "give a travel table, or in both tables the columns lat and lon, or x and y, or a geometry."
@@ -115,105 +114,103 @@ class ScenarioReader:
         place = self.document.at("attraction").place
         return trips_within(place, area_xy, site_xy, self.scenario.attraction.cutoff, geographic)
 
+    def _trips(self, areas: Known, sites: Known, positions: _Positions) -> tuple[Trips, Provenance | None]:
+        travel, cutoff = self.scenario.travel, self.scenario.attraction.cutoff
+        if isinstance(travel, Roads):
+            ids, tables = (areas.ids, sites.ids), (areas.tables[0], sites.tables[0])
+            over_roads, provenance = read_roads(travel, self.document, ids, tables, positions, cutoff)
+            self._check_units(areas.tables[0], over_roads.with_nearest(), len(areas.ids))
+            return over_roads.trips, provenance
+        if travel is None:
+            trips = self._straight_trips(areas.tables[0], positions)
+        else:
+            xy = [positions.area_xy, positions.site_xy]
+            table, trips = read_travel(self.sources, travel, self.document.at("travel"), (areas, sites), xy, cutoff)
+            self._check_units(table, trips, len(areas.ids))
+        has_tags = any(isinstance(source, PlaceSource) and source.tags for source in self.scenario.sources())
+        return trips, Provenance(CREDIT) if has_tags else None
+
     def _check_units(self, table: Table, trips: Trips, areas: int) -> None:
         mismatch = attraction.unit_mismatch(self.scenario.attraction, trips, areas)
         if mismatch and not self.sources.findings.messages:
             table.note(mismatch)
 
-    def _overrides(self, sites: Names, listed: Names) -> list[Table]:
-        tables = []
+    def _site_fields(self, sites: Sites) -> dict[str, Any]:
+        """The Instance's costs, capacities and rules."""
+
+        def is_key(text: str) -> bool:
+            return any(names.has(text) for names in (sites.listed, self.services, self.periods))
+
+        overrides, columns = [], site_terms.KEYS + site_terms.TERMS
         for source, written in zip(self.scenario.overrides, self.document.at("overrides").items(), strict=True):
-            columns = site_terms.KEYS + site_terms.TERMS
-            table = self.sources.read(source, written, columns, numeric=site_terms.TERMS, is_id=self._is_key(listed))
-            totals.leave_out_rows_of(table.where(source.where), "site", sites, listed)
-            tables.append(table)
-        return tables
+            table = self.sources.read(source, written, columns, numeric=site_terms.TERMS, is_id=is_key)
+            if keep_where(table, source.where, written.at("where")).has("site"):
+                totals.leave_out_rows_of(table, "site", sites.known.ids, sites.listed)
+            overrides.append(table)
+        terms = site_terms.read_terms(self.scenario, overrides, self.periods, sites.known.ids, self.services)
+        tables = [(part.table, part.written.at("existing")) for part in sites.parts]
+        return terms | site_terms.read_rules(tables, self.periods, self.services)
 
-    def _is_key(self, sites: Names) -> Callable[[str], bool]:
-        return lambda text: any(names.has(text) for names in (sites, self.services, self.periods))
-
-    def _area_places(self, area_table: Table, areas: Names) -> tuple[Places, Places | None]:
-        """Where the areas' positions come from, and where their outlines do."""
-        own, source = Places(area_table, self.scenario.areas.crs), self.scenario.boundaries
-        if source is None:
-            return own, own if area_table.has("geometry") else None
-        table = self.sources.read(source, self.document.at("boundaries"), ("id", "geometry")).where(source.where)
-        outlines = Places(joined(table, areas), source.crs)
-        if own.has_lon_lat or own.has_points:
-            return own, outlines
-        if not isinstance(self.scenario.travel, TravelSource):
-            require_all(outlines.table, areas)
-        return outlines, outlines
+    def _area_fields(self, areas: Known, outlines: Places | None, positions: _Positions) -> dict[str, Any]:
+        """The Instance's outlines, groups and standards."""
+        scenario, document, (area_xy, _, geographic) = self.scenario, self.document, positions
+        shapes = None
+        if outlines is not None and area_xy is not None:
+            shapes = read_boundaries(outlines, areas.ids, area_xy, geographic)
+        if outlines and scenario.boundaries and shapes is None:
+            outlines.table.note("it gives the map no outlines. That takes polygons, which lie around the positions.")
+        columns = AreaColumns([*areas.tables, *([outlines.table] if outlines and scenario.boundaries else [])])
+        standards = read_standards(scenario, document.at("standards"), columns, self.periods, self.services)
+        report_by = columns.for_report(document.at("groups"))
+        return {
+            "boundaries": shapes,
+            "standards": standards,
+            "report_by": report_by,
+            "area_columns": columns.kept or None,
+        }
 
     def read(self) -> Instance:
         scenario, document, periods, services = self.scenario, self.document, self.periods, self.services
         budget = read_budget(scenario.budget, len(periods), document.at("budget"))
         attraction.check_attraction(scenario.attraction, document.at("attraction"))
-        area_table, listed_areas = self._place_table("areas", (*_PLACE, "demand", "growth", *services.ids))
-        site_table, listed_sites = self._place_table("sites", _PLACE + _RULES)
-        forecasts = Forecasts(scenario, document, self.sources, Axes(periods, listed_areas, services), area_table)
-        if area_table:
-            totals.leave_out_totals(area_table, forecasts.rough)
-        areas, sites = read_ids(area_table, "area"), read_ids(site_table, "site")
-        if not (areas and sites):
+        area_rows, listed_areas = self._area_rows()
+        sites = self._sites()
+        areas, forecasts = self._areas(area_rows)
+        shape = len(areas.ids), len(sites.known.ids)
+        if 0 in shape:
             self.sources.findings.raise_any()
-        check_size(str(self.path), len(periods), len(areas), len(sites), len(services))
-        _warn_of_idle_columns(site_table)
+        check_size(str(self.path), len(periods), *shape, len(services), len(scenario.futures))
 
-        positions, outlines = self._area_places(area_table, areas)
-        site_places = Places(site_table, scenario.sites.crs)
-        for_travel = not isinstance(scenario.travel, TravelSource)
-        area_xy, site_xy, geographic = coordinates = read_coordinates(positions, site_places, for_travel)
-        has_tags = any(isinstance(source, PlaceSource) and source.tags for source in scenario.sources())
-        provenance = Provenance(CREDIT) if has_tags else None
-        if scenario.travel is None:
-            trips = self._straight_trips(area_table, area_xy, site_xy, geographic)
-        elif isinstance(scenario.travel, Roads):
-            tables, cutoff = (area_table, site_table), scenario.attraction.cutoff
-            travel, provenance = read_roads(scenario.travel, document, (areas, sites), tables, coordinates, cutoff)
-            trips = travel.trips
-            self._check_units(area_table, travel.with_nearest(), len(areas))
-        else:
-            trips = self._travel(scenario.travel, (areas, sites), (area_table, site_table))
-
-        demand = forecasts.own(areas)
-        terms = site_terms.read_terms(scenario, self._overrides(sites, listed_sites), periods, sites, services)
-        rules = site_terms.read_rules(site_table, periods, services)
-        labels = (areas.ids, _shown_names(area_table, areas), sites.ids, _shown_names(site_table, sites))
-        self.sources.findings.raise_any()  # first, since these name the cells
-
-        futures = read_futures(scenario, document, functools.partial(forecasts.of_future, areas))
+        demand, futures = self._demand(forecasts, areas, listed_areas)
+        each_demand = [demand, *(future.demand for future in futures if future.demand is not None)]
+        is_idle = ~np.any([each.any(axis=(0, 2)) for each in each_demand], axis=0)
+        area_places, outlines = self._area_places(areas, is_idle)
+        positions = _Positions(*sites.coordinates(area_places, for_travel=not self._has_travel_table))
+        trips, provenance = self._trips(areas, sites.known, positions)
+        site_fields = self._site_fields(sites)
         self.sources.findings.raise_any()
-        check_size(str(self.path), len(periods) * max(1, len(futures)), len(areas), len(sites), len(services))
-        shapes = None if outlines is None or area_xy is None else read_boundaries(outlines, areas, area_xy, geographic)
-        if outlines and scenario.boundaries and shapes is None:
-            outlines.table.note("it gives the map no outlines. That takes polygons, which lie around the positions.")
-        columns = AreaColumns([area_table, *([outlines.table] if outlines and scenario.boundaries else [])])
-        standards = read_standards(scenario, document.at("standards"), columns, periods, services)
-        report_by = columns.for_report(document.at("groups"))
+        area_fields = self._area_fields(areas, outlines, positions)
 
-        is_reached = np.bincount(trips.area, minlength=len(areas)) > 0
-        totals.warn_of_unnamed_totals(area_table, demand[0].sum(axis=1), is_reached)
+        is_reached = np.bincount(trips.area, minlength=shape[0]) > 0
+        totals.warn_of_unnamed_totals(areas.tables[0], demand[0].sum(axis=1), is_reached)
         self.sources.note_idle_columns()
         folder_name = self.path.resolve().parent.name
         return Instance(
             demand=demand,
-            attractiveness=attraction.attractiveness(trips, scenario.attraction, (len(areas), len(sites))),
+            attractiveness=attraction.attractiveness(trips, scenario.attraction, shape),
             budget=budget,
             service_weight=np.array([service.weight for service in scenario.services]),
-            **terms,
-            **rules,
-            demand_xy=area_xy,
-            site_xy=site_xy,
-            geographic=geographic,
-            names=Labels(periods.ids, services.ids, *labels),
+            **site_fields,
+            **area_fields,
+            demand_xy=positions.area_xy,
+            site_xy=positions.site_xy,
+            geographic=positions.geographic,
+            names=Labels(
+                periods.ids, services.ids, areas.ids.ids, areas.labels, sites.known.ids.ids, sites.known.labels
+            ),
             about={"title": scenario.name or (folder_name if self.path.stem == "scenario" else self.path.stem)},
-            standards=standards,
             futures=futures,
             aim=scenario.aim,
-            area_columns=columns.kept or None,
-            report_by=report_by,
-            boundaries=shapes,
             provenance=provenance,
         )
 

@@ -20,6 +20,24 @@ _listed = BeforeValidator(lambda value: value if isinstance(value, list) else [v
 _folded = BeforeValidator(fold)
 
 
+def _as_share(value: Any) -> Any:
+    return float(value[:-1]) / 100 if isinstance(value, str) and re.fullmatch(r"\d+(\.\d+)? ?%", value) else value
+
+
+class Span(Schema):
+    """A run of columns, or a range of values. Both ends belong to it."""
+
+    first: str | None = Field(None, alias="from")
+    last: str | None = Field(None, alias="to")
+
+
+#: One column, or several that are added up.
+Columns = Annotated[
+    Annotated[str, Tag("one")] | Annotated[list[str], MinLen(1), Tag("a list")] | Annotated[Span, Tag("a run")],
+    Discriminator(lambda value: "a run" if isinstance(value, dict) else "a list" if isinstance(value, list) else "one"),
+]
+
+
 class Source(Schema):
     """A table: its path alone, or these keys."""
 
@@ -27,9 +45,10 @@ class Source(Schema):
     sheet: str | None = None
     layer: str | None = None
     header: Annotated[int, Ge(1), Le(100_000)] | None = None
-    columns: dict[str, str] = {}
+    columns: dict[str, Columns] = {}
     where: dict[str, Any] = {}
     decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
     suppressed: Amount | None = None
 
     @model_validator(mode="before")
@@ -41,6 +60,11 @@ class Source(Schema):
 class PlaceSource(Source):
     crs: str | None = None
     tags: Tags | None = None
+
+
+class SiteSource(PlaceSource):
+    existing: str | bool | None = None
+    prefix: str = ""
 
 
 class TravelSource(Source):
@@ -60,16 +84,14 @@ class Service(Schema):
     service_cost: Amount = 0.0
     opening_cost: Amount = 0.0
     running_cost: Amount = 0.0
+    rate: Annotated[Amount | None, BeforeValidator(_as_share)] = None
+    where: dict[str, Any] = {}
 
 
 class Attraction(Schema):
     form: Annotated[Literal["exponential", "power", "step"], _folded]
     eta: Amount | None = None
     cutoff: Amount | None = None
-
-
-def _as_share(value: Any) -> Any:
-    return float(value[:-1]) / 100 if isinstance(value, str) and re.fullmatch(r"\d+(\.\d+)? ?%", value) else value
 
 
 class WrittenStandard(Schema):
@@ -95,7 +117,7 @@ class Scenario(Schema):
     budget: Annotated[list[Amount], _listed]
     services: Annotated[list[Service], MinLen(1)]
     areas: PlaceSource
-    sites: PlaceSource
+    sites: Annotated[list[SiteSource], MinLen(1), _listed]
     demand: Source | None = None
     growth: Growth | None = None
     travel: Travel | None = None
@@ -109,5 +131,5 @@ class Scenario(Schema):
     aim: Annotated[Aim, _folded] = "expected"
 
     def sources(self) -> list[Source | Roads]:
-        own = (self.areas, self.sites, self.demand, self.travel, *self.overrides, self.boundaries)
+        own = (self.areas, *self.sites, self.demand, self.travel, *self.overrides, self.boundaries)
         return [each for each in (*own, *(future.demand for future in self.futures)) if each]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from metaloc import InputError, did_you_mean
-from metaloc.files import Table, fold, is_missing, whole_number
+from metaloc.files import Document, Table, fold, is_missing, whole_number
 from metaloc_mcflp.io.instance.file import LARGEST
 from metaloc_mcflp.io.names import BLANK, UNKNOWN, Names, report_repeats
 from metaloc_mcflp.io.scenario.schema import Scenario
@@ -14,6 +14,7 @@ from metaloc_mcflp.model.arrays import Floats, Ints
 
 TERMS = ("capacity", "service_cost", "opening_cost", "running_cost", "upgrade_cost", "closing_cost")
 KEYS = ("period", "site", "service")
+RULES = ("existing", "forced", "forced_from", "ruled_out")
 
 _YES, _NO = ("yes", "y", "true", "t", "1", "x"), ("no", "n", "false", "f", "0", "closed", "_")
 
@@ -41,7 +42,10 @@ def _apply(table: Table, axes: list[Names], terms: dict[str, Floats]) -> None:
         raise InputError(f"{table.source}: nothing to override. Add a column: {', '.join(TERMS)}.")
     keys = np.column_stack([names.column(table, names.kind, optional=True) for names in axes])
     for term in given:
-        values = table.numbers(term, 0, LARGEST, blank=np.nan, infinite=np.inf if term == "capacity" else None)
+        is_capacity = term == "capacity"
+        values = table.numbers(
+            term, 0, LARGEST, blank=np.nan, infinite=np.inf if is_capacity else None, whole=is_capacity
+        )
         row_keys = [(UNKNOWN,) if np.isnan(values[row]) else tuple(key) for row, key in enumerate(keys.tolist())]
         report_repeats(table, term, row_keys)
         for row in np.argsort((keys != BLANK).sum(axis=1), kind="stable"):
@@ -72,25 +76,37 @@ def read_terms(
     }
 
 
-def read_levels(table: Table, column: str, services: Names, yes: int | None = None) -> Ints:
-    """Levels given by service name or by number, 0 where empty. `yes` is the level that a plain yes stands for."""
-    levels = np.zeros(len(table), np.int64)
+def _level(text: str, services: Names, yes: int | None) -> int | None:
+    """None for a text that is no level."""
+    number = whole_number(text)
+    if services.has(text):
+        return services.find(text) + 1
+    if number in map(str, range(len(services) + 1)):
+        return int(number)
+    return yes if _is_yes(text) else 0 if _is_no(text) else None
+
+
+def read_levels(table: Table, column: str, services: Names, yes: int | None = None, blank: int = 0) -> Ints:
+    """Levels given by service name or by number. `yes` is the level that a plain yes stands for."""
+    levels = np.full(len(table), blank, np.int64)
     for row, text in enumerate(table.texts(column) if table.has(column) else []):
-        number = whole_number(text)
-        if services.find(text) != UNKNOWN:
-            levels[row] = services.find(text) + 1
-        elif number in map(str, range(len(services) + 1)):
-            levels[row] = int(number)
-        elif _is_yes(text) and yes is not None:
-            levels[row] = yes
-        elif not _is_no(text):
+        if (level := _level(text, services, yes)) is None:
             table.report(row, column, services.unknown(text))
+        elif level or not is_missing(text):
+            levels[row] = level
     return levels
 
 
-def read_rules(table: Table, periods: Names, services: Names) -> dict[str, Any]:
-    """The Instance's existing, lowest and highest levels, from the table of sites."""
-    existing = read_levels(table, "existing", services, yes=1 if len(services) == 1 else None)
+def _existing(table: Table, written: Document, services: Names) -> Ints:
+    """`written` is the table's option `existing`, which holds where a row says nothing."""
+    yes, text = 1 if len(services) == 1 else None, "" if written.data is None else str(written.data)
+    if (level := _level(text, services, yes)) is None:
+        raise written.error(services.unknown(text))
+    return read_levels(table, "existing", services, yes, blank=level)
+
+
+def _rules(table: Table, periods: Names, services: Names) -> tuple[Ints, np.ndarray]:
+    """Each site's lowest level in each period, and whether it is ruled out."""
     forced = read_levels(table, "forced", services, yes=1)
     forced_from = periods.column(table, "forced_from", optional=True)
     forced = np.maximum(forced, forced_from >= 0)
@@ -101,10 +117,18 @@ def read_rules(table: Table, periods: Names, services: Names) -> dict[str, Any]:
             table.report(row, "ruled_out", f"'{text}' is neither yes nor no.")
         elif ruled_out[row] and forced[row]:
             table.report(row, "ruled_out", "the site is also forced open. Choose one.")
-    lowest = forced[:, None] * (np.arange(len(periods)) >= forced_from[:, None])
+    return forced[:, None] * (np.arange(len(periods)) >= forced_from[:, None]), ruled_out
+
+
+def read_rules(tables: list[tuple[Table, Document]], periods: Names, services: Names) -> dict[str, Any]:
+    """The Instance's existing, lowest and highest levels, from the tables of sites and their option `existing`."""
+    existing = np.concatenate([_existing(table, written, services) for table, written in tables])
+    lowest, ruled_out = map(
+        np.concatenate, zip(*(_rules(table, periods, services) for table, _ in tables), strict=True)
+    )
     highest = np.repeat(np.where(ruled_out, 0, len(services))[:, None], len(periods), axis=1)
     return {
         "initial_levels": existing,
-        "min_level": lowest if forced.any() else None,
+        "min_level": lowest if lowest.any() else None,
         "max_level": highest if ruled_out.any() else None,
     }

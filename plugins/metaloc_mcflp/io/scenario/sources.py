@@ -6,14 +6,35 @@ from typing import Any
 
 from metaloc import Findings, did_you_mean, some_of
 from metaloc.files import Document, OsmExtract, Table, beside, fold, read_table
+from metaloc_mcflp.io.scenario.joins.keys import is_row_count
 from metaloc_mcflp.io.scenario.roads.tagged import read_tagged
-from metaloc_mcflp.io.scenario.schema import PlaceSource, Source
+from metaloc_mcflp.io.scenario.schema import PlaceSource, Source, Span
 
 _SYNONYMS = {
     "lat": ("latitude",),
     "lon": ("longitude", "long", "lng"),
     "geometry": ("wkt", "geom", "the_geom", "wkt_geom", "wkb_geometry"),
 }
+
+
+def _stated_columns(
+    source: Source, written: Document, columns: Sequence[str], amounts: Sequence[str]
+) -> tuple[dict[str, str], list[str]]:
+    """The file's heading for each of our `columns` that is renamed, and the headings that are named for demand."""
+    known, aliases, counts = {fold(column): column for column in columns}, {}, list[str]()
+    for ours, theirs in source.columns.items():
+        name, entry = known.get(fold(ours)), written.at("columns", ours)
+        if name is None and fold(ours) not in map(fold, amounts):
+            raise entry.error(f"unknown column. {did_you_mean(ours, [*columns, *amounts])}")
+        if isinstance(theirs, str) and name:
+            aliases[name] = theirs
+        elif name not in (None, "demand"):
+            raise entry.error("name one column. Only demand can be the sum of several.")
+        elif isinstance(theirs, Span):
+            counts += filter(None, (theirs.first, theirs.last))
+        else:
+            counts += [theirs] if isinstance(theirs, str) else theirs
+    return aliases, counts
 
 
 class Sources:
@@ -24,17 +45,24 @@ class Sources:
         self.tables: list[tuple[str, Table]] = []
 
     def read(
-        self, source: Source, written: Document, columns: Sequence[str], others: Sequence[str] = (), **hints: Any
+        self,
+        source: Source,
+        written: Document,
+        columns: Sequence[str],
+        others: Sequence[str] = (),
+        *,
+        amounts: Sequence[str] = (),
+        numeric: Sequence[str] = (),
+        **hints: Any,
     ) -> Table:
-        """`columns` may be renamed in the YAML, and `others` also show the header. `hints` go to `read_table`."""
-        known = {fold(column): column for column in columns}
-        for ours in source.columns:
-            if fold(ours) not in known:
-                raise written.at("columns", ours).error(f"unknown column. {did_you_mean(ours, columns)}")
+        """`columns` may be renamed in the YAML, and `others` also show the header. `hints` go to `read_table`.
+
+        The YAML may also name columns for the `amounts`, the services and periods. The caller finds and adds those.
+        """
+        aliases, counts = _stated_columns(source, written, columns, amounts)
         file = beside(self.path, source.file)
         if not file.is_file():
             raise written.error(f"no such file: {file}. Paths are relative to the scenario.")
-        aliases = {known[fold(ours)]: theirs for ours, theirs in source.columns.items()}
         if isinstance(source, PlaceSource) and source.tags:
             table = read_tagged(file, source.tags, [*source.where, *aliases.values()], self.findings)
             table.aliases = aliases
@@ -46,7 +74,9 @@ class Sources:
         else:
             table = read_table(
                 file,
-                [*columns, *others],
+                [*columns, *others, *counts],
+                numeric=[*numeric, *counts],
+                encoding=source.encoding,
                 aliases=aliases,
                 sheet=source.sheet or source.layer,
                 decimal=source.decimal,
@@ -73,10 +103,6 @@ def idle_columns(table: Table) -> list[str]:
     """Those that were not read, but for empty ones without a name."""
     idle = [position for position in range(len(table.header)) if position not in table.used]
     return [table.heading(position) for position in idle if table.header[position] or any(table.peek(position))]
-
-
-def is_row_count(texts: list[str]) -> bool:
-    return bool(texts) and texts in ([str(first + row) for row in range(len(texts))] for first in (0, 1))
 
 
 def use_index_as(table: Table, column: str) -> None:

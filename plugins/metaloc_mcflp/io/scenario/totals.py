@@ -94,11 +94,12 @@ def warn_of_unnamed_totals(table: Table, amounts: Floats, is_reached: np.ndarray
         )
 
 
-def leave_out_rows_of(table: Table, column: str, kept: Names, listed: Names) -> None:
+def leave_out_rows_of(table: Table, column: str | int, kept: Names, listed: Names) -> None:
     """Rows for totals go, and those for places that were `listed` in their own table but not `kept`."""
-    if not table.has(column):
-        return
-    is_total = [not kept.has(text) and says_total(text) for text in table.peek(column)]
-    table.leave_out(np.array(is_total, bool), "as totals", column)
-    is_out = [listed.has(text) and not kept.has(text) and bool(text) for text in table.peek(column)]
-    table.leave_out(np.array(is_out, bool), f"with their {kept.kind}s", column, warn=False)
+    others = [text for text in set(table.peek(column)) if text and not kept.has(text)]
+    for texts, why, warn in (
+        (set(filter(says_total, others)), "as totals", True),
+        (set(filter(listed.has, others)), f"with their {kept.kind}s", False),
+    ):
+        if texts:
+            table.leave_out(np.array([text in texts for text in table.peek(column)], bool), why, column, warn)

@@ -4,8 +4,8 @@ from support import write
 
 
 def test_a_future_replaces_what_it_names_and_inherits_the_rest(tmp_path):
-    write(tmp_path / "base.csv", "area,demand\na,10\n")
-    write(tmp_path / "years.csv", "id,2030,2031\nb,1,7\n")
+    write(tmp_path / "base.csv", "area,demand\na,10\nb,0\nc,0\nd,0\n")
+    write(tmp_path / "years.csv", "id,2030,2031\na,0,0\nb,1,7\nc,0,0\nd,0,0\n")
     futures = [
         {"name": "same", "budget": [2, 3]},
         {"name": "fast", "growth": 1},

@@ -2,51 +2,50 @@
 
 import dataclasses
 
-import numpy as np
-
 from metaloc import InputError, some_of
-from metaloc.files import Table
+from metaloc.files import Document, Table
 from metaloc_mcflp.io.names import UNKNOWN, Names
-from metaloc_mcflp.io.scenario.places.outlines import read_boundaries, united
+from metaloc_mcflp.io.scenario.joins.choice import find_key, is_counter
+from metaloc_mcflp.io.scenario.joins.keys import Known
+from metaloc_mcflp.io.scenario.joins.leftovers import Leftovers
+from metaloc_mcflp.io.scenario.places.outlines import united
 
-__all__ = ["joined", "read_boundaries", "require_all"]
 
-
-def _id_column(table: Table, areas: Names) -> str:
-    """Without a column `id` that fits, the one that names most of the areas."""
-
-    def matched(heading: str) -> int:
-        return len({areas.find(text) for text in table.peek(heading)} - {UNKNOWN})
-
-    if "id" in table.aliases or (table.has("id") and matched("id")):
-        if not matched("id"):
-            raise InputError(
-                f"{table.source}: no row has an area's id: {areas.unknown(next(iter(table.peek('id')), ''))}"
-            )
-        return "id"
-    geometry = table.heading("geometry")
-    headings = [each for each in table.header if each and each != geometry and table.header.count(each) == 1]
-    best = max(headings, key=matched, default=None)
-    if best is None or matched(best) < min(len(areas), len(table)) / 2:
-        raise InputError(
-            f"{table.source}: no column holds the areas' ids, such as '{areas.ids[0]}'. "
-            f"Name yours as in `boundaries: {{file: ..., columns: {{id: {best or '...'}}}}}`."
+def _note_parts(table: Table, areas: Names, parts: dict[int, list[int]], geometry: int) -> None:
+    """An area may be in several parts. But ids may also repeat from one council or year to the next."""
+    differing = [
+        f"'{heading}'"
+        for at, heading in enumerate(table.header)
+        if at != geometry and not is_counter(heading)
+        if any(len({table.rows[row][at] for row in rows}) > 1 for rows in parts.values())
+    ]
+    note = f"{some_of([areas.ids[area] for area in parts])}: several rows are united into one outline."
+    if differing:
+        note += (
+            f" They differ in {some_of(differing)}. If they are not parts of one area, choose the rows with `where`."
         )
-    table.note(f"the column '{best}' is taken for the areas' ids.", warn=False)
-    return best
+    table.note(note, warn=bool(differing))
 
 
-def joined(table: Table, areas: Names) -> Table:
+def joined(table: Table, areas: Known, written: Document, gives_positions: bool) -> Table:
     """The table with one row for each area, in their order. The parts of an area that has several rows become one."""
-    column, geometry = _id_column(table, areas), table.index("geometry")
-    owners = np.array([areas.find(text) for text in table.texts(column)], np.int64)
-    table.leave_out(owners == UNKNOWN, "as outlines of other areas", column, warn=False)
-    own_rows: list[list[int]] = [[] for _ in areas.ids]
-    for row, area in enumerate(owners[owners != UNKNOWN].tolist()):
+    geometry = table.index("geometry")
+    left = Leftovers(table, find_key(table, "id", areas, written, [geometry]), "outline")
+    if table and not left.key.covered and not left.doubt:
+        raise InputError(f"{table.source}: no row has an area's id: {areas.ids.unknown(left.key.texts[0])}")
+    if left.doubt and left.slip and left.key.covered and not gives_positions:
+        table.note(left.doubt[1])  # only the map suffers
+    elif left.report_doubt():
+        table.findings.raise_any()
+    owners = left.key.places[left.key.places != UNKNOWN]
+    left.leave_out_strangers()
+    own_rows: list[list[int]] = [[] for _ in areas.ids.ids]
+    for row, area in enumerate(owners.tolist()):
         own_rows[area].append(row)
     rows = [list(table.rows[each[0]]) if each else [""] * len(table.header) for each in own_rows]
-    if in_parts := [area for area, each in enumerate(own_rows) if len(each) > 1]:
-        for area, cell in zip(in_parts, united(table, [own_rows[area] for area in in_parts]), strict=True):
+    if parts := {area: each for area, each in enumerate(own_rows) if len(each) > 1}:
+        _note_parts(table, areas.ids, parts, geometry)
+        for area, cell in zip(parts, united(table, list(parts.values())), strict=True):
             rows[area][geometry] = cell
     table.used[geometry] = "geometry"
     numbers = [table.row_numbers[each[0]] if each else 0 for each in own_rows]
