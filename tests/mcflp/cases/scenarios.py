@@ -1,7 +1,10 @@
 """Scenarios that several of the plugin's tests share."""
 
 import csv
+import json
+import re
 
+import pytest
 import yaml
 
 import metaloc
@@ -64,3 +67,30 @@ KEYS = {
     ],
     "attraction": {"form": "exponential", "eta": 0.1},
 }
+
+
+def refusal(path):
+    with pytest.raises(metaloc.InputError) as error:
+        load(path)
+    return str(error.value)
+
+
+def advised(path, which=0):
+    """The instance after the entry that the refusal offers is pasted into the scenario."""
+    offers = [yaml.safe_load(text) for text in re.findall(r"`((?:\w+: )?\{file: [^`]*)`", refusal(path))]
+    keys, offer = yaml.safe_load(path.read_text(encoding="utf-8")), offers[which]
+    if "file" in offer:  # one of several tables of sites
+        offer = {"sites": [offer if offer["file"] in str(each) else each for each in keys["sites"]]}
+    return load(write(path.with_name("advised.yaml"), yaml.safe_dump(keys | offer)))
+
+
+def squares(folder, columns, numbers=None, name="wards.geojson"):
+    """Features on a plane, with the n-th around x = 10 n. `numbers` are the features' own ids."""
+    features = []
+    for at, cells in enumerate(zip(*columns.values(), strict=True)):
+        ring = [[10 * at + x, y] for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))]
+        feature = {"type": "Feature", "properties": dict(zip(columns, cells, strict=True))}
+        features.append(feature | {"geometry": {"type": "Polygon", "coordinates": [ring]}})
+        features[-1] |= {"id": numbers[at]} if numbers else {}
+    write(folder / name, json.dumps({"type": "FeatureCollection", "features": features}))
+    return {"file": name, "crs": "planar"}

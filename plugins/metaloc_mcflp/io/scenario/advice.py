@@ -33,7 +33,9 @@ def _merged(old: Any, new: Any, depth: int) -> Any:
 
 def entry_with(written: Document, **options: Any) -> str:
     """The entry as the user wrote it, with these options added. Nothing that was there is lost by pasting it."""
-    entry = written.data if isinstance(written.data, dict) else {"file": written.data}
+    entry = {"file": written.data}
+    if isinstance(written.data, dict):
+        entry = dict(sorted(written.data.items(), key=lambda item: fold(item[0]) != "file"))
     key = written.keys[-1]
     text = as_yaml(_merged(entry, options, depth=2))  # an option, and then its columns
     return f"`{key}: {text}`" if isinstance(key, str) else f"`{text}`"

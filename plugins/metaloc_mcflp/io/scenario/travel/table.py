@@ -2,7 +2,7 @@
 
 import functools
 
-from metaloc.files import Document, Table
+from metaloc.files import Document, Table, is_missing
 from metaloc_mcflp.io.scenario.joins.keys import Known
 from metaloc_mcflp.io.scenario.schema import TravelSource
 from metaloc_mcflp.io.scenario.sources import Sources
@@ -11,6 +11,18 @@ from metaloc_mcflp.io.scenario.travel import gaps, pairs
 from metaloc_mcflp.io.scenario.travel.matrix import read_matrix
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.distances import Trips
+
+
+def _is_headed_by_a_trip(table: Table, ends: tuple[Known, Known]) -> bool:
+    """In a list under unknown headings, the first trip can pass for the header of a matrix, since it names a site."""
+    if table.header_row < 2 or not table:
+        return False
+    pairs_of_cells = list(zip(table.header, table.rows[0], strict=True))[1:]
+    return any(
+        known.ids.has(heading) and known.ids.has(cell) and any(map(str.isalpha, cell)) and not is_missing(cell)
+        for heading, cell in pairs_of_cells
+        for known in ends
+    )
 
 
 def read_travel(
@@ -23,16 +35,20 @@ def read_travel(
 ) -> tuple[Table, Trips]:
     """`ends` are the areas and the sites, and `xy` their positions."""
     areas, sites = (each.ids for each in ends)
-    table = sources.read(
-        source,
-        written,
-        ("area", "site", "time"),
-        pairs.HEADINGS,
+    read = functools.partial(
+        sources.read,
+        written=written,
+        columns=("area", "site", "time"),
+        others=pairs.HEADINGS,
         numeric=pairs.TIME_HEADINGS,
         is_label=functools.cache(lambda text: sites.heads(text) or areas.heads(text)),
         is_id=lambda text: areas.has(text) or sites.has(text),
         least_names=2,
     )
+    table = read(source)
+    if source.header is None and _is_headed_by_a_trip(table, ends):
+        sources.tables.pop()
+        table = read(source.model_copy(update={"header": table.header_row - 1}))
     gaps.warn_of_cut_sheet(table)
     is_list = pairs.is_list(keep_where(table, source.where, written.at("where")))
     if is_list and source.rows:
