@@ -138,21 +138,24 @@ def read_yaml(path: Path) -> Document:
 
 def read_json(path: Path) -> Document:
     """Read a JSON file. Broken JSON, or a key that is given twice, raises InputError."""
+    return parse_json(read_text(path), str(path))
 
+
+def parse_json(text: str, place: str) -> Document:
     def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
         for key, value in pairs:
             if key in mapping:
-                raise InputError(f"{path}, {key}: the key is given twice. Keep one.")
+                raise InputError(f"{place}, {key}: the key is given twice. Keep one.")
             mapping[key] = value
         return mapping
 
     try:
-        return Document(json.loads(read_text(path), object_pairs_hook=refuse_repeats), str(path))
+        return Document(json.loads(text, object_pairs_hook=refuse_repeats), place)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}, column {error.colno}: broken JSON: {error.msg}.") from None
+        raise InputError(f"{place}, line {error.lineno}, column {error.colno}: broken JSON: {error.msg}.") from None
     except (RecursionError, ValueError):
-        raise InputError(f"{path}: broken JSON: nested too deeply, or a number is too long.") from None
+        raise InputError(f"{place}: broken JSON: nested too deeply, or a number is too long.") from None
 
 
 def read_versioned(path: Path, expected: str, *others: str) -> Document:

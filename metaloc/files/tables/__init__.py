@@ -1,7 +1,7 @@
-"""The one table reader: CSV in its many dialects, workbooks, and the feature files of GIS tools."""
+"""The one table reader: CSV in its many dialects, workbooks, Parquet, and the layers of GIS tools."""
 
 from metaloc.files.tables.cells import is_missing, whole_number
-from metaloc.files.tables.features import companions
+from metaloc.files.tables.formats.content import companions
 from metaloc.files.tables.reading import read_table
 from metaloc.files.tables.table import Table
 

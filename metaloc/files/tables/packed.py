@@ -1,7 +1,7 @@
 """The rows of a long table, in little more memory than their text."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,9 @@ _BETWEEN = "\0"
 class PackedRows(Sequence[list[str]]):
     """Reads like a list of rows. Each column of a batch of rows is kept as one string."""
 
-    def __init__(self) -> None:
+    def __init__(self, stored: Collection[int] = ()) -> None:
+        #: The columns that the file stores as numbers.
+        self.stored = stored
         self._batches: list[list[str]] = []
         self._starts = [0]
         #: The rows that are left, once some were taken out.

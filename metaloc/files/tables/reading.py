@@ -10,13 +10,23 @@ from pathlib import Path
 import numpy as np
 
 from metaloc.errors import Findings, InputError
-from metaloc.files.tables import delimited, eurostat, features, structure
+from metaloc.files.tables import structure
 from metaloc.files.tables.cells import MISSING, clean, is_missing
+from metaloc.files.tables.formats import delimited, eurostat
+from metaloc.files.tables.formats.content import Content, Note, open_content
+from metaloc.files.tables.formats.geopackage import read_geopackage
+from metaloc.files.tables.formats.json_layers import read_json_layer
+from metaloc.files.tables.formats.kinds import Kind, kind_of
+from metaloc.files.tables.formats.kml import read_kml
+from metaloc.files.tables.formats.layers import Layer
+from metaloc.files.tables.formats.parquet import read_parquet
+from metaloc.files.tables.formats.shapefile import read_shapefile
+from metaloc.files.tables.formats.xls_ods import read_xls_or_ods
+from metaloc.files.tables.formats.xlsx import read_xlsx
 from metaloc.files.tables.packed import PackedRows
-from metaloc.files.tables.sheets import read_sheet
 from metaloc.files.tables.structure import Expected
 from metaloc.files.tables.table import Table
-from metaloc.files.text import fold, read_bytes
+from metaloc.files.text import fold
 from metaloc.files.text.decoding import as_text
 
 #: Rows are taken in batches that fit the processor's cache.
@@ -125,17 +135,41 @@ def _trim(table: Table, expected: Expected) -> None:
         table.leave_out(np.arange(len(table)) >= len(table) - count, "as footnotes")
 
 
-def _fill(
-    table: Table, path: Path, sheet: str | None, header: int | None, expected: Expected, encoding: str | None
+def _read_layer(content: Content, kind: Kind, encoding: str | None, note: Note) -> Layer:
+    if kind == "json":
+        return read_json_layer(content, encoding, note)
+    if kind == "kml":
+        return read_kml(content, note)
+    if kind == "parquet":
+        return read_parquet(content)
+    if kind == "geopackage":
+        return read_geopackage(content)
+    return read_shapefile(content, kind == "shapefile", encoding, note)
+
+
+def _take_layer(table: Table, layer: Layer) -> None:
+    table.header, table.rows, table.crs = layer
+    if not table.header:
+        raise InputError(f"{table.source}: the table is empty. It needs columns and data.")
+    table.row_numbers, table.header_row = range(1, len(table) + 1), 0
+    if len(table) * len(table.header) <= MOST_LISTED_CELLS:
+        table.row_numbers = list(table.row_numbers)
+
+
+def _take_grid(
+    table: Table, content: Content, kind: Kind, header: int | None, expected: Expected, encoding: str | None
 ) -> None:
-    is_text = path.suffix.lower() not in (".xlsx", ".xlsm")
+    """From a text file or a sheet, where the table may stand among titles and notes."""
+    is_text, is_safe = kind == "text", False
     rows: Iterator[list[str]]
     if is_text:
-        text = as_text(read_bytes(path), str(path), table.note, encoding)
+        text = as_text(content.read(), content.place, table.note, encoding)
         table.delimiter = delimited.find_delimiter(text, expected)
-        rows, is_safe = delimited.split_rows(text, table.delimiter, path), delimited.quotes_each_row(text)
+        rows, is_safe = delimited.split_rows(text, table.delimiter, content.place), delimited.quotes_each_row(text)
+    elif kind == "xlsx":
+        rows = iter(read_xlsx(content, table.note))
     else:
-        rows, is_safe = iter(read_sheet(path, sheet, table.note)), False
+        rows = iter(read_xls_or_ods(content, kind == "ods", table.note))
     head = list(itertools.islice(rows, max(structure.HEADER_WITHIN, (header or 0) + 1)))
     if packed := next((row[0] for row in head if row and eurostat.is_packed(row[0])), None):
         head, rows = list(eurostat.unpacked(head, packed)), eurostat.unpacked(rows, packed)
@@ -167,7 +201,7 @@ def read_table(
 ) -> Table:
     """Read a table. Its header is the row numbered `header`, or the first that holds most of the `expect`ed names.
 
-    `aliases` maps our column names to the file's. `sheet` names a workbook's sheet or a GeoPackage's layer.
+    `aliases` maps our column names to the file's. `sheet` names a sheet, a layer, or a file in a zip archive.
     Without `encoding`, that of the text is detected. Faults in cells go to `findings`: call `raise_any` after reading.
 
     The rest helps to tell data from titles and notes. `numeric` names the columns of numbers, `is_label` knows the
@@ -177,10 +211,10 @@ def read_table(
     aliases = dict(aliases or {})
     source = f"{path}, sheet '{sheet}'" if sheet else str(path)
     table = Table(source, [], [], [], aliases, findings or Findings(), decimal=decimal)
-    if features.is_feature_file(path):
-        table.header, table.rows, table.crs = features.read_features(path, sheet)
-        table.row_numbers, table.header_row = list(range(1, len(table) + 1)), 0
-        return table
-    names, numeric = (frozenset(fold(aliases.get(name, name)) for name in each) for each in (expect, numeric))
-    _fill(table, path, sheet, header, Expected(names, numeric, is_label, is_id, least_names), encoding)
+    content = open_content(path, sheet, lambda text: table.note(text, warn=False))
+    if (kind := kind_of(content)) in ("text", "xlsx", "xls", "ods"):
+        names, numeric = (frozenset(fold(aliases.get(name, name)) for name in each) for each in (expect, numeric))
+        _take_grid(table, content, kind, header, Expected(names, numeric, is_label, is_id, least_names), encoding)
+    else:
+        _take_layer(table, _read_layer(content, kind, encoding, table.note))
     return table

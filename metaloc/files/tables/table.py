@@ -61,7 +61,7 @@ class Table:
     delimiter: str = ","
     decimal: str | None = None
     _marks: DecimalMarks = field(default_factory=DecimalMarks)
-    #: 0 for a file of features, which has none.
+    #: 0 for a file that names its columns itself, as a GIS layer does.
     header_row: int = 1
     #: The coordinate system that the file states for its geometry.
     crs: str | None = None
@@ -71,6 +71,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     #: By position, what each column that was read was taken for.
     used: dict[int, str] = field(default_factory=dict)
+    #: What `metaloc.files.geometry` made of the cells, so that no shape is parsed twice.
+    _parsed: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -101,7 +103,7 @@ class Table:
 
     def rows_text(self, numbers: Sequence[int]) -> str:
         """These row numbers as words for a message, such as `rows 2, 5`."""
-        word = "row" if self.header_row else "feature"
+        word = "row" if self.header_row or "geometry" not in self.header else "feature"
         return f"{word} {numbers[0]}" if len(numbers) == 1 else f"{word}s {some_of(numbers)}"
 
     def report(self, row: int, column: Column, message: str) -> None:
@@ -172,9 +174,15 @@ class Table:
         codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
         return list(codes), np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
 
+    def _is_stored(self, column: Column) -> bool:
+        """Whether the file holds the whole column as numbers, so that its decimal mark is beyond doubt."""
+        return isinstance(self.rows, PackedRows) and self.index(column) in self.rows.stored
+
     def rough_numbers(self, column: Column) -> NDArray[np.float64]:
         """The column's values without a finding or a note, and 0 for a cell that is no number."""
         texts, reader = self.peek(column), NumberReader(0, math.inf, 0.0, None, None, True, None)
+        if self._is_stored(column):
+            return reader.read(texts, ".", lambda row, fault: None)
         mark = replace(self._marks).settle(texts, self.decimal, self.delimiter, (0, math.inf), True, lambda text: None)
         return reader.read(texts, mark or ".", lambda row, fault: None)
 
@@ -204,7 +212,8 @@ class Table:
         def note(text: str) -> None:
             self.note(f"in the column '{self.heading(column)}', {text}")
 
-        mark = self._marks.settle(texts, self.decimal, self.delimiter, (low, high), whole, note)
+        limits, is_stored = (low, high), self._is_stored(column)
+        mark = "." if is_stored else self._marks.settle(texts, self.decimal, self.delimiter, limits, whole, note)
         values = reader.read(texts, mark, lambda row, fault: self.report(row, column, fault))
         for text in reader.notes:
             self.note(text)

@@ -16,7 +16,9 @@ class Projection:
     """Onto a plane with north up and y growing downwards."""
 
     def __init__(self, points: Floats, geographic: bool) -> None:
-        self._spans_date_line = geographic and np.ptp(points[:, 0]) > 180
+        """The points span the grid."""
+        #: On the globe, the map is cut opposite this longitude.
+        self._middle = np.angle(np.exp(1j * np.radians(points[:, 0])).sum(), deg=True) if geographic else None
         self._narrowing = np.cos(np.radians(points[:, 1].mean())) if geographic else 1.0
         flat = self._flat(points)
         self._corner, self._scale = flat.min(axis=0), SIDE / (np.ptp(flat, axis=0).max() or 1.0)
@@ -25,7 +27,9 @@ class Projection:
 
     def _flat(self, points: Floats) -> Floats:
         x, y = points.T
-        return np.column_stack([(x % 360 if self._spans_date_line else x) * self._narrowing, -y])
+        if self._middle is not None:
+            x = x - 360 * np.round((x - self._middle) / 360)
+        return np.column_stack([x * self._narrowing, -y])
 
     def __call__(self, points: Any) -> Floats:
         return np.asarray((self._flat(np.reshape(points, (-1, 2))) - self._corner) * self._scale)

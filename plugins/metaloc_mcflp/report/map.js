@@ -287,7 +287,9 @@ function update() {
   select(selected);
 }
 
-const camera = new Camera(canvas, boxAround(cornersOf([...areas, ...sites])), { moved, pointed, clicked: pixel => select(placeAt(pixel)) });
+// One place that lies astray, such as a failed geocode, would shrink all the others to a dot.
+const strays = new Set(data.strays), framed = [...areas, ...sites].filter((_, index) => !strays.has(index));
+const camera = new Camera(canvas, boxAround(cornersOf(framed)), { moved, pointed, clicked: pixel => select(placeAt(pixel)) });
 const [zoomIn, zoomOut, everything] = root.querySelectorAll(".zoom button");
 zoomIn.onclick = () => camera.zoomBy(2);
 zoomOut.onclick = () => camera.zoomBy(0.5);

@@ -8,8 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from metaloc_mcflp.io.scenario.places.region import Region
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.report.geometry import Projection, as_steps, cells
+
+#: If more than this share of the areas lie far from the others, they are a region of their own, and stay in view.
+MOST_ASTRAY = 0.34
 
 
 def _listed(values: Floats) -> list[Any]:
@@ -29,7 +33,10 @@ def _coverage(plan: dict[str, Any], demand: Floats) -> dict[str, Any]:
 
 def _data(plan: dict[str, Any]) -> dict[str, Any]:
     places, demand, flows = plan["places"], np.array(plan["demand"]), plan.get("flows")
-    project = Projection(np.array(places["areas"] + places["sites"]), places["geographic"])
+    points = np.array(places["areas"] + places["sites"])
+    is_astray = Region(np.array(places["areas"]), places["geographic"]).is_astray(points)
+    is_astray &= is_astray[: len(places["areas"])].mean() <= MOST_ASTRAY
+    project = Projection(points[~is_astray], places["geographic"])
     areas, outlines = project(places["areas"]), places.get("boundaries")
     shapes = cells(areas) if outlines is None else [list(map(project, rings)) for rings in outlines]
     return {
@@ -38,6 +45,7 @@ def _data(plan: dict[str, Any]) -> dict[str, Any]:
         "areas": areas.round().astype(int).tolist(),
         "sites": project(places["sites"]).round().astype(int).tolist(),
         "shapes": [list(map(as_steps, rings)) for rings in shapes],
+        "strays": np.flatnonzero(is_astray).tolist(),
         "step": project.step,
         "unit": " km" if places["geographic"] else "",
         "demand": _listed(demand),

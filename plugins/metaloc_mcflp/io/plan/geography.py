@@ -16,6 +16,18 @@ def _point(xy: Floats) -> dict[str, Any]:
     return {"type": "Point", "coordinates": xy.tolist()}
 
 
+def _cut_at_180(shape: Any) -> Any:
+    """A polygon whose longitudes go on beyond the 180th meridian, as parts on both sides of it (RFC 7946, 3.1.9)."""
+    import shapely
+    from shapely.affinity import translate
+
+    if shape.bounds[0] >= -180 and shape.bounds[2] <= 180:
+        return shape
+    globe, valid = shapely.box(-180, -90, 180, 90), shapely.make_valid(shape)
+    pieces = shapely.get_parts([translate(valid, shift) & globe for shift in (0, -360, 360)])
+    return shapely.MultiPolygon([piece for piece in pieces if piece.area > 0])
+
+
 def _polygon(shape: Any) -> dict[str, Any]:
     """With its rings wound as GeoJSON wants them."""
     from shapely import get_coordinates, get_parts
@@ -45,6 +57,8 @@ def geojson(instance: Instance, plan: Plan, served: Floats, access: Floats) -> d
         names = {"kind": "area", "id": labels.area_ids[area], "name": labels.area_names[area]}
         properties = names | dict(zip(keys, figures[area], strict=True))
         shape = None if instance.boundaries is None else instance.boundaries[area]
+        if shape is not None and instance.geographic:
+            shape = _cut_at_180(shape)
         features.append(
             (_point(xy), properties) if shape is None else (_polygon(shape), properties | {"centre": xy.tolist()})
         )

@@ -14,9 +14,9 @@ from metaloc_mcflp.io.scenario.futures import mean_demand, read_budget, read_fut
 from metaloc_mcflp.io.scenario.groups import AreaColumns, read_standards
 from metaloc_mcflp.io.scenario.joins.keys import Known
 from metaloc_mcflp.io.scenario.places.boundaries import joined, require_all
-from metaloc_mcflp.io.scenario.places.coordinates import Places
 from metaloc_mcflp.io.scenario.places.listing import one_row_each, read_places, refuse_feature_numbers
 from metaloc_mcflp.io.scenario.places.outlines import read_boundaries
+from metaloc_mcflp.io.scenario.places.positions import Places
 from metaloc_mcflp.io.scenario.places.sites import Sites
 from metaloc_mcflp.io.scenario.roads.reading import CREDIT, read_roads
 from metaloc_mcflp.io.scenario.roads.schema import Roads
@@ -91,15 +91,15 @@ class ScenarioReader:
     def _area_places(self, areas: Known, is_idle: np.ndarray) -> tuple[Places, Places | None]:
         """Where the areas' positions come from, and where their outlines do. An idle area has no demand."""
         source, written = self.scenario.boundaries, self.document.at("boundaries")
-        own = Places(areas.tables[0], self.scenario.areas.crs)
+        own = Places(areas.tables[0], self.scenario.areas.crs, areas.ids.ids, is_idle)
         if source is None:
-            return own, own if own.table.has("geometry") else None
+            return own, own if own.has_shapes else None
         table = keep_where(self.sources.read(source, written, ("id", "geometry")), source.where, written.at("where"))
         has_positions = own.has_lon_lat or own.has_points
         is_needed = not (has_positions or self._has_travel_table)
-        outlines = Places(joined(table, areas, written, is_needed), source.crs)
+        outlines = Places(joined(table, areas, written, is_needed), source.crs, areas.ids.ids, is_idle)
         if is_needed:
-            require_all(outlines.table, areas.ids)
+            require_all(outlines.table, areas.ids, is_idle)
         return own if has_positions else outlines, outlines
 
     def _straight_trips(self, table: Table, positions: _Positions) -> Trips:

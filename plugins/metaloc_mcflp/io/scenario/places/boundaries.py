@@ -2,6 +2,9 @@
 
 import dataclasses
 
+import numpy as np
+from numpy.typing import NDArray
+
 from metaloc import InputError, some_of
 from metaloc.files import Document, Table
 from metaloc_mcflp.io.names import UNKNOWN, Names
@@ -45,16 +48,16 @@ def joined(table: Table, areas: Known, written: Document, gives_positions: bool)
     rows = [list(table.rows[each[0]]) if each else [""] * len(table.header) for each in own_rows]
     if parts := {area: each for area, each in enumerate(own_rows) if len(each) > 1}:
         _note_parts(table, areas.ids, parts, geometry)
-        for area, cell in zip(parts, united(table, list(parts.values())), strict=True):
+        for area, cell in zip(parts, united(table, list(parts.values()), written.at("crs").data), strict=True):
             rows[area][geometry] = cell
     table.used[geometry] = "geometry"
     numbers = [table.row_numbers[each[0]] if each else 0 for each in own_rows]
     return dataclasses.replace(table, rows=rows, row_numbers=numbers)
 
 
-def require_all(outlines: Table, areas: Names) -> None:
-    """For outlines that are the areas' only positions."""
-    if absent := [name for name, number in zip(areas.ids, outlines.row_numbers, strict=True) if not number]:
+def require_all(outlines: Table, areas: Names, is_idle: NDArray[np.bool_]) -> None:
+    """For outlines that are the areas' only positions. An area without demand needs none."""
+    if absent := [areas.ids[area] for area in np.flatnonzero(~is_idle).tolist() if not outlines.row_numbers[area]]:
         raise InputError(
             f"{outlines.source}: no outline for {some_of(absent)}. Add them, or give the areas the columns lat and lon."
         )

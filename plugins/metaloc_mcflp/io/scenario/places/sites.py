@@ -11,8 +11,9 @@ from metaloc.files import Document, Table, fold, is_missing
 from metaloc_mcflp.io.names import Names, read_ids
 from metaloc_mcflp.io.scenario.advice import entry_with
 from metaloc_mcflp.io.scenario.joins.keys import Known
-from metaloc_mcflp.io.scenario.places.coordinates import Places, read_coordinates
+from metaloc_mcflp.io.scenario.places.coordinates import read_coordinates
 from metaloc_mcflp.io.scenario.places.listing import read_places
+from metaloc_mcflp.io.scenario.places.positions import Places
 from metaloc_mcflp.io.scenario.schema import SiteSource
 from metaloc_mcflp.io.scenario.site_terms import RULES, TERMS
 from metaloc_mcflp.io.scenario.sources import Sources
@@ -87,10 +88,10 @@ class Sites:
     def coordinates(self, areas: Places, for_travel: bool) -> tuple[Floats | None, Floats | None, bool]:
         """As `read_coordinates` gives them, with all the sites in the system of the areas."""
         found: list[tuple[Floats | None, Floats | None, bool]] = []
-        for part in self.parts:
+        for part, ids in zip(self.parts, self._ids, strict=True):
             if found:
                 part.table.findings.raise_any()  # or the faults of the areas would be listed again
-            found.append(read_coordinates(areas, Places(part.table, part.source.crs), for_travel))
+            found.append(read_coordinates(areas, Places(part.table, part.source.crs, ids), for_travel))
         area_xy, _, geographic = found[0]
         usable = [xy for _, xy, is_on_globe in found if xy is not None and is_on_globe == geographic]
         if len(usable) == len(found):

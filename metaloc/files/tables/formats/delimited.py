@@ -4,10 +4,9 @@ import csv
 import io
 import itertools
 from collections.abc import Iterator
-from pathlib import Path
 
 from metaloc.errors import InputError
-from metaloc.files.tables.eurostat import is_packed
+from metaloc.files.tables.formats.eurostat import is_packed
 from metaloc.files.tables.structure import HEADER_WITHIN, Expected
 from metaloc.files.text import MOST_FILE_BYTES
 
@@ -48,9 +47,9 @@ def quotes_each_row(text: str) -> bool:
     return all(line.startswith('"') for line in itertools.islice(_lines(text), 3))
 
 
-def split_rows(text: str, delimiter: str, path: Path) -> Iterator[list[str]]:
+def split_rows(text: str, delimiter: str, place: str) -> Iterator[list[str]]:
     if text.count("\n") > MOST_ROWS:
-        raise InputError(f"{path}: more than the limit of {MOST_ROWS:,} rows.")
+        raise InputError(f"{place}: more than the limit of {MOST_ROWS:,} rows.")
     csv.field_size_limit(max(csv.field_size_limit(), MOST_FILE_BYTES))  # a boundary can fill megabytes
     reader = csv.reader(itertools.chain(_lines(text), [_LAST_LINE]), delimiter=delimiter, skipinitialspace=True)
     count = 0
@@ -60,6 +59,6 @@ def split_rows(text: str, delimiter: str, path: Path) -> Iterator[list[str]]:
             yield row
             row, count = following, count + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: broken CSV: {error}. Check the quotes.") from None
+        raise InputError(f"{place}, line {reader.line_num}: broken CSV: {error}. Check the quotes.") from None
     if row != [_LAST_LINE]:
-        raise InputError(f"{path}, row {count + 1}: a quote is never closed. Check the quotes.")
+        raise InputError(f"{place}, row {count + 1}: a quote is never closed. Check the quotes.")
