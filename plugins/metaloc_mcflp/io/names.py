@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -32,8 +33,14 @@ class Names:
         self.kind = kind
         self.ids = list(ids)
         self._exact = {name: index for index, name in enumerate(ids)}
-        self._folded = _positions(fold(whole_number(name)) for name in ids)
-        self._in_r: dict[str, int] | None = None
+
+    @cached_property
+    def _folded(self) -> dict[str, int]:
+        return _positions(fold(whole_number(name)) for name in self.ids)
+
+    @cached_property
+    def _in_r(self) -> dict[str, int]:
+        return _positions(map(_as_r_names_it, self.ids))
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -54,8 +61,6 @@ class Names:
         """R turns the heading 2030 into X2030, and `Town Hall` into Town.Hall."""
         if (found := self.find(text)) != UNKNOWN:
             return found
-        if self._in_r is None:
-            self._in_r = _positions(map(_as_r_names_it, self.ids))
         return self._in_r.get(text, UNKNOWN)
 
     def heads(self, text: str) -> bool:

@@ -9,7 +9,7 @@ from metaloc.files import Table, beside, companions, read_versioned
 from metaloc_mcflp.io.names import Names, distinct, read_ids
 from metaloc_mcflp.io.scenario import site_terms, totals
 from metaloc_mcflp.io.scenario.demand.forecasts import Forecasts, heads_demand
-from metaloc_mcflp.io.scenario.demand.table import Axes, take_years_for_periods
+from metaloc_mcflp.io.scenario.demand.table import Axes
 from metaloc_mcflp.io.scenario.futures import mean_demand, read_budget, read_futures
 from metaloc_mcflp.io.scenario.groups import AreaColumns, read_standards
 from metaloc_mcflp.io.scenario.joins.keys import Known
@@ -58,8 +58,6 @@ class ScenarioReader:
         hints: dict[str, Any] = {"is_label": heads_demand(self._axes)} if scenario.demand is None else {}
         columns, amounts = ("service", "period", "demand", "growth"), [*self.services.ids, *self.periods.ids]
         table, listed = read_places(self.sources, scenario.areas, written, columns, amounts=amounts, **hints)
-        if scenario.demand is None:
-            take_years_for_periods(table, self.periods)
         if scenario.demand or scenario.boundaries or self._has_travel_table:
             refuse_feature_numbers(table, written)
         return table, Names("area", listed)

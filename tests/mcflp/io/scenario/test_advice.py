@@ -26,6 +26,7 @@ def test_a_heading_reads_back_as_it_was(heading):
         {"travel": trips("from_id,to_id,mode,Walk: min", "{a},{s},foot,{t}")},
         {"travel": trips("area,site,duration_walk,duration_car", "{a},{s},{t},1")},
         {"travel": (trips("o;d;t;day", "{a};{s};{t},0;Mon") + "\nA1;S2;1;Sun", {"where": {"day": "Mon"}})},
+        {"travel": trips("area,site,mode,time", "{a},{s},walk,{t}\n{a},{s},car,1")},
         {"areas": "region,OBJECTID,Ward name,Ward code,demand\nN,1,a b,A1,100\nN,2,c d,A2,200\nN,3,e f,A3,400"},
         {"areas": "id,code,demand\n7,A1,100\n8,A2,200\n9,A3,400"},
         {"areas": "id,code\n7,A1\n8,A2\n9,A3", "demand": AREAS.replace("id", "ward")},

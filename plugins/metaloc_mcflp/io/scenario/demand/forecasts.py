@@ -9,7 +9,7 @@ from metaloc import some_of
 from metaloc.files import Document, Table
 from metaloc_mcflp.io.instance.file import LARGEST
 from metaloc_mcflp.io.names import Names
-from metaloc_mcflp.io.scenario.demand.table import COLUMNS, Axes, DemandTable, Forecast, take_years_for_periods
+from metaloc_mcflp.io.scenario.demand.table import COLUMNS, Axes, DemandTable, Forecast
 from metaloc_mcflp.io.scenario.joins.keys import Known
 from metaloc_mcflp.io.scenario.schema import Scenario, Source, WrittenFuture
 from metaloc_mcflp.io.scenario.sources import Sources, use_index_as
@@ -59,8 +59,7 @@ class Forecasts:
         table = self._sources.read(source, written, COLUMNS, amounts=[*services.ids, *periods.ids], **hints)
         if not table.has("id"):
             use_index_as(table, "area")
-        take_years_for_periods(keep_where(table, source.where, written.at("where")), periods)
-        demand = DemandTable(table, source, written, self._axes)
+        demand = DemandTable(keep_where(table, source.where, written.at("where")), source, written, self._axes)
         demand.require_demand()
         demand.join(areas)
         return demand

@@ -11,10 +11,11 @@ from metaloc_mcflp.io.instance.file import LARGEST
 from metaloc_mcflp.io.names import UNKNOWN, Names, report_repeats
 from metaloc_mcflp.io.scenario.advice import entry_with
 from metaloc_mcflp.io.scenario.demand.columns import find_amounts, no_demand
-from metaloc_mcflp.io.scenario.demand.rows import combined, parts_of, refuse_differing_rows
+from metaloc_mcflp.io.scenario.demand.rows import parts_of, refuse_differing_rows
 from metaloc_mcflp.io.scenario.joins.choice import find_key
 from metaloc_mcflp.io.scenario.joins.keys import Key, Known
 from metaloc_mcflp.io.scenario.joins.leftovers import Leftovers
+from metaloc_mcflp.io.scenario.joins.repeats import combined
 from metaloc_mcflp.io.scenario.schema import Service, Source
 from metaloc_mcflp.io.scenario.spans import rows_where
 from metaloc_mcflp.io.scenario.totals import leave_out_rows_of
@@ -22,7 +23,7 @@ from metaloc_mcflp.model.arrays import Floats, Ints
 
 COLUMNS = ("area", "service", "period", "demand", "growth")
 #: The headings under which offices publish the years of a projection.
-_YEAR = re.compile(r"(\w+_)?(year|jahr|jaar|ann[eé]e|año|anno|time|time_period)")
+_YEAR = re.compile(r"((calendar|projection|mid)_)?(year|jahr|jaar|ann[eé]e|año|anno|time|time_period)")
 
 
 class Axes(NamedTuple):
@@ -38,19 +39,6 @@ class Forecast(NamedTuple):
     #: areas × services: whether the table has any row for it.
     is_given: np.ndarray
     table: Table
-
-
-def take_years_for_periods(table: Table, periods: Names) -> None:
-    """A projection's column of years needs no `columns`, if it has several years and all the periods among them."""
-    if table.has("period") or any(map(periods.heads, table.header)):
-        return
-    for at in (at for at, heading in enumerate(table.header) if _YEAR.fullmatch(fold(heading))):
-        years = set(table.peek(at))
-        is_repeated = 1 < len(years) < len(table) or table.used.get(at) == "where"
-        if len(years) > 1 and is_repeated and set(map(periods.find, years)) >= set(range(len(periods))):
-            table.aliases["period"] = table.header[at]
-            table.note(f"the column '{table.header[at]}' is taken for the periods.", warn=False)
-            return
 
 
 class DemandTable:
@@ -80,10 +68,23 @@ class DemandTable:
         """Find the column that names the areas. In the areas' own table, `ours` is `id`."""
         if ours == "id":
             self._column = self.table.index("id")
-            return
-        geometry = [self.table.index("geometry")] if self.table.has("geometry") else []
-        key = find_key(self.table, ours, areas, self._written, {*self._taken(), *geometry})
-        self._column, self._is_by_name = key.column or 0, key.is_by_name
+        else:
+            geometry = [self.table.index("geometry")] if self.table.has("geometry") else []
+            key = find_key(self.table, ours, areas, self._written, {*self._taken(), *geometry})
+            self._column, self._is_by_name = key.column or 0, key.is_by_name
+        if self.amounts and not self.has_periods:
+            self._take_years_for_periods()
+
+    def _take_years_for_periods(self) -> None:
+        """A projection's column of years needs no `columns`, if an area has several and periods are among them."""
+        table = self.table
+        for at in (at for at, heading in enumerate(table.header) if _YEAR.fullmatch(fold(heading))):
+            areas, years = table.peek(self._column), table.peek(at)
+            varies = len(set(zip(areas, years, strict=True))) > len(set(areas))
+            if varies and any(map(self._axes.periods.has, set(years))):
+                table.aliases["period"] = table.header[at]
+                table.note(f"the column '{table.header[at]}' is taken for the periods.", warn=False)
+                return
 
     def _key(self, areas: Known) -> Key:
         key = Key.of(self.table, self._column, areas)

@@ -128,11 +128,15 @@ def _candidates(table: Table, known: Known, taken: Collection[int]) -> list[Join
 
 def _misspelt(joins: list[Join]) -> Key | None:
     """Where nothing but row numbers fits, the column that would fit if it were spelt like the ids."""
-    if any(each.fits and each.trust in (Trust.NAMED, Trust.PLAIN) for each in joins):
+    fitting = [each for each in joins if each.fits]
+    if any(each.trust in (Trust.NAMED, Trust.PLAIN) for each in fitting):
         return None
-    keys = [each.keys[0] for each in joins if each.trust is not Trust.COUNTER and not each.keys[0].is_by_name]
+    keys = [each.keys[0] for each in joins if each.trust is not Trust.COUNTER and not each.fits]
+    if fitting:  # only the same numbers with zeros before them, in another order, speak against those
+        padded = [key for key in keys if all(map(str.isdecimal, key.texts)) and len(key.texts) == len(key.codes)]
+        keys = [key for key in padded if not Join((key.without_zeros(),), Trust.PLAIN).agrees_with(fitting[0])]
     best = max(keys, key=lambda key: key.nearly_covered, default=None)
-    return best if best and best.is_enough(best.nearly_covered) and not best.fits else None
+    return best if best and best.is_enough(best.nearly_covered) else None
 
 
 def possible_ids(table: Table) -> list[int]:

@@ -79,6 +79,9 @@ class Key:
     def read_as(self, known: Known) -> Self:
         return replace(self, known=known)
 
+    def without_zeros(self) -> Self:
+        return replace(self, texts=[text.lstrip("0") or "0" for text in self.texts])
+
     def by_name(self) -> Self:
         return replace(self, is_by_name=True)
 

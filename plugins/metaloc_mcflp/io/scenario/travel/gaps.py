@@ -34,6 +34,11 @@ def check_end(table: Table, key: Key) -> Leftovers:
     return left
 
 
+def note_names(table: Table, keys: tuple[Key, ...]) -> None:
+    for key in (key for key in keys if key.is_by_name):
+        table.note(f"the {key.names.kind}s are matched by their names.", warn=False)
+
+
 def _twins(areas: Known, sites: Known) -> tuple[Ints, Ints]:
     """The areas and the sites that have the same id."""
     site = np.array([sites.ids.find(name) for name in areas.ids.ids], np.int64)
@@ -44,6 +49,17 @@ def _is_listed(trips: Trips, area: Ints, site: Ints, sites: int) -> np.ndarray:
     return np.isin(area * sites + site, trips.area * sites + trips.site)
 
 
+def _are_same_places(areas: Known, sites: Known, area: Ints, site: Ints, xy: list[Floats | None]) -> np.ndarray:
+    """Whether each of these areas and its site are one row of one table, or lie at one point."""
+    own = areas.tables[0].source, areas.tables[0].heading("id")
+    is_same = np.concatenate([np.full(len(each), (each.source, each.heading("id")) == own) for each in sites.tables])[
+        site
+    ]
+    if xy[0] is not None and xy[1] is not None:
+        is_same |= np.isclose(xy[0][area], xy[1][site], rtol=1e-7, atol=0).all(axis=1)
+    return np.asarray(is_same)
+
+
 def _with_self_trips(table: Table, trips: Trips, areas: Known, sites: Known, xy: list[Floats | None]) -> Trips:
     """QGIS and others write no trip from a place to itself. An equal id alone does not make two places the same."""
     area, site = _twins(areas, sites)
@@ -52,14 +68,14 @@ def _with_self_trips(table: Table, trips: Trips, areas: Known, sites: Known, xy:
     twin = np.full(len(areas.ids), -1)
     twin[area] = site
     is_listed = np.isin(area, trips.area[twin[trips.area] == trips.site])
-    is_own_row = np.concatenate([np.full(len(each), each.source == areas.tables[0].source) for each in sites.tables])
-    is_same, lacks_only_these = is_own_row[site], len(trips.area) + len(area) == len(areas.ids) * len(sites.ids)
-    if xy[0] is not None and xy[1] is not None:
-        is_same |= np.isclose(xy[0][area], xy[1][site], rtol=1e-7, atol=0).all(axis=1)
-    elif lacks_only_these and not is_listed.any() and (len(area) >= SEVERAL_PLACES or table.has("InputID")):
+    is_same = _are_same_places(areas, sites, area, site, xy)
+    lacks_only_these = not is_listed.any() and len(trips.area) + len(area) == len(areas.ids) * len(sites.ids)
+    has_no_positions = xy[0] is None or xy[1] is None
+    if lacks_only_these and (table.has("InputID") or (has_no_positions and len(area) >= SEVERAL_PLACES)):
         is_same[:] = True
     is_added = is_same & ~is_listed.any()
-    is_odd = ~is_listed & ~is_added & (is_same | (len(area) >= SEVERAL_PLACES and not is_listed.any()))
+    is_pattern = not is_listed.any() and (len(area) >= SEVERAL_PLACES or lacks_only_these)
+    is_odd = ~is_listed & ~is_added & (is_same | is_pattern)
     odd, added = (some_of([areas.ids.ids[at] for at in area[mask]]) for mask in (is_odd, is_added))
     if odd:
         table.note(

@@ -7,7 +7,7 @@ from metaloc.files import Document, Table
 from metaloc_mcflp.io.names import UNKNOWN, Names, report_repeats
 from metaloc_mcflp.io.scenario.joins.keys import Key, Known, is_row_count
 from metaloc_mcflp.io.scenario.joins.leftovers import Leftovers
-from metaloc_mcflp.io.scenario.travel.gaps import check_end
+from metaloc_mcflp.io.scenario.travel.gaps import check_end, note_names
 from metaloc_mcflp.io.scenario.travel.pairs import Ends, mapping_advice
 from metaloc_mcflp.model.arrays import Ints
 from metaloc_mcflp.model.distances import Trips
@@ -100,8 +100,7 @@ def read_matrix(table: Table, ends: Ends, rows: str | None, written: Document) -
     side, top = side.read_as(down).or_by_name(), top.read_as(across).or_by_name()
     for row in (row for row, text in enumerate(labels) if not text):
         table.report(row, corner, down.ids.unknown(""))
-    for key in (key for key in (side, top) if key.is_by_name):
-        table.note(f"the {key.names.kind}s are matched by their names.", warn=False)
+    note_names(table, (side, top))
     left_down, left_across = check_end(table, side), check_end(table, top)
     if unused := list(map(repr, left_across.strangers)):
         table.note(f"the columns {some_of(unused)} are unused, since the scenario has no such {across.ids.kind}.")

@@ -13,7 +13,8 @@ from metaloc_mcflp.io.names import UNKNOWN, Names
 from metaloc_mcflp.io.scenario.advice import entry_with
 from metaloc_mcflp.io.scenario.joins.choice import Join, Trust, choose, is_counter
 from metaloc_mcflp.io.scenario.joins.keys import Key, Known
-from metaloc_mcflp.io.scenario.travel.gaps import check_end
+from metaloc_mcflp.io.scenario.joins.repeats import telling_columns
+from metaloc_mcflp.io.scenario.travel.gaps import check_end, note_names
 from metaloc_mcflp.model.arrays import Ints
 from metaloc_mcflp.model.distances import Trips
 
@@ -158,9 +159,18 @@ def _time_column(table: Table, join: Join, written: Document) -> str:
     return times[0]
 
 
-def _report_repeats(table: Table, pairs: Ints, column: int) -> None:
+def _report_repeats(table: Table, pairs: Ints, column: int, time: int, written: Document) -> None:
     order = np.argsort(pairs, kind="stable")
-    for at in np.flatnonzero(np.diff(pairs[order]) == 0):
+    repeats = np.flatnonzero(np.diff(pairs[order]) == 0)
+    if len(repeats):
+        free = [at for at, heading in enumerate(table.header) if heading and at != time]
+        for at, values in telling_columns(table, np.arange(len(table)), pairs, free).items():
+            heading = table.heading(at)
+            raise InputError(
+                f"{table.source}: a trip has several rows, which differ in '{heading}' ({some_of(values)}). "
+                f"Say which rows count, as in {entry_with(written, where={heading: values[0]})}."
+            )
+    for at in repeats:
         fault = f"this trip repeats row {table.row_numbers[order[at]]}. Keep one, or choose the rows with `where`."
         table.report(int(order[at + 1]), column, fault)
 
@@ -176,6 +186,7 @@ def read_list(table: Table, ends: Ends, written: Document) -> Trips:
     headings = [*join.headings(table), table.heading(time)]
     if headings != [table.heading(ours) for ours in ("area", "site", "time") if table.has(ours)]:
         table.note("trips go from areas in '{}' to sites in '{}', and take '{}'.".format(*headings))
+    note_names(table, join.keys)
     strangers = [f"{key.names.kind} '{text}'" for key in join.keys for text in check_end(table, key).strangers]
     area, site = (key.places for key in join.keys)
     for key, column, other in zip(join.keys, columns, (site, area), strict=True):
@@ -189,7 +200,7 @@ def read_list(table: Table, ends: Ends, written: Document) -> Trips:
         table.note(f"{count} are unused, since the scenario has no {some_of(strangers or ['such place'])}.")
         table.keep(is_used)
         area, site = area[is_used], site[is_used]
-    _report_repeats(table, area * len(ends[1].ids) + site, columns[1])
+    _report_repeats(table, area * len(ends[1].ids) + site, columns[1], table.index(time), written)
     lengths = table.numbers(time, 0, blank=np.inf, infinite=np.inf)
     table.used[table.index(time)] = "time"
     return Trips(area, site, lengths)

@@ -43,12 +43,24 @@ def test_each_service_may_take_its_own_ages(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "values"),
-    [("variant", ["a1", "a2"]), ("series", ["low", "high"]), ("census", [2011, 2021]), ("unit", ["NR", "PC"])],
+    [
+        ("variant", ["a1", "a2"]),
+        ("series", ["low", "high"]),
+        ("census", [2011, 2021]),
+        ("unit", ["NR", "PC"]),
+        ("Alternative", ["a", "b"]),
+    ],
 )
 def test_variants_and_years_are_never_added_up(tmp_path, header, values):
     path = projection(tmp_path, table(header, dict(zip(values, (5, 7), strict=True))), {header: values})
     assert f"differ in '{header}'" in refusal(path)
-    assert advised(path).demand[0].ravel().tolist() == [5, 10]
+    assert advised(path).demand[0].ravel().tolist() == ([7, 14] if header == "census" else [5, 10])
+
+
+def test_a_column_of_years_gives_the_periods_only_where_an_area_has_several(tmp_path):
+    assert "period 2031 is missing" in refusal(projection(tmp_path, table("Year", {2030: 1, 2035: 2})))
+    counted = projection(tmp_path, "area,year,demand\na,2030,1\nb,2031,2")
+    assert load(counted).demand.ravel().tolist() == [1, 2, 1, 2]
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,11 @@ def test_row_numbers_do_not_win_because_the_true_ids_have_zeros(tmp_path):
     assert "2 is 02 without its leading zero" in refusal(council_scenario(tmp_path, NUMBERED, boundaries=boundaries))
 
 
+def test_a_padded_copy_of_the_ids_is_no_fault(tmp_path):
+    boundaries = squares(tmp_path, {"id": [1, 2, 3], "code": ["01", "02", "03"], "km2": ["0.2", "0.3", "0.1"]})
+    assert x_of(load(council_scenario(tmp_path, NUMBERED, boundaries=boundaries))) == [0, 10, 20]
+
+
 def test_columns_that_agree_are_no_question_and_the_areas_own_heading_decides(tmp_path):
     agreeing = squares(tmp_path, {"ward": [2, 3, 1], "code": [2, 3, 1]})
     assert x_of(load(council_scenario(tmp_path, NUMBERED, boundaries=agreeing))) == [20, 0, 10]
