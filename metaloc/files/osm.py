@@ -1,8 +1,11 @@
 """OpenStreetMap extracts, read with osmium: ways as arrays, and tagged objects as shapes."""
 
-import array
 import contextlib
-from collections.abc import Collection, Iterator, Mapping
+import functools
+import re
+import tempfile
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +15,11 @@ from numpy.typing import NDArray
 from metaloc.errors import InputError
 from metaloc.files.text import MOST_FILE_BYTES, read_bytes
 
-#: The most points that may be read from one extract. This also limits what a packed file can grow to.
+#: The most points that may be read from one extract.
 MOST_POINTS = 20_000_000
 ANY_VALUE = "*"
 
-#: osmium holds a coordinate as a whole number of these steps to a degree.
-_STEPS = 10_000_000
+_BATCH_BYTES = 2**22
 _ENDINGS = (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml")
 _CUT_IT = "Cut out your region, for example with `osmium extract`."
 
@@ -85,17 +87,6 @@ class OsmExtract:
         except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
             raise InputError(f"{self.path}: cannot be read ({error}). Download the extract again.") from None
 
-    def _located_ways(self, osmium: Any, file: Any, *filters: Any) -> Any:
-        """The nodes are read in a pass of their own, since some servers write them after the ways."""
-        locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-        locations.ignore_errors()
-        with osmium.io.Reader(file, osmium.osm.NODE) as reader:
-            osmium.apply(reader, locations)
-        ways = osmium.FileProcessor(file, osmium.osm.WAY)
-        for each in (*filters, locations):
-            ways.with_filter(each)
-        return ways
-
     def _check_count(self, points: int) -> None:
         if points > MOST_POINTS:
             raise InputError(f"{self.path}: more than {MOST_POINTS:,} points to read, which is the limit. {_CUT_IT}")
@@ -103,23 +94,33 @@ class OsmExtract:
     def ways(self, key: str, kept_keys: Collection[str]) -> OsmWays:
         """The ways that have the tag `key`, such as `highway`. Of their other tags, only `kept_keys` are read."""
         kept, codes = {key, *kept_keys}, dict[tuple[tuple[str, str], ...], int]()
-        tag_set, sizes, numbers = array.array("q"), array.array("q"), array.array("q")
-        with self._opened() as (osmium, file):
-            for way in self._located_ways(osmium, file, osmium.filter.KeyFilter(key)):
-                tags = tuple((tag.k, tag.v) for tag in way.tags if tag.k in kept)
-                tag_set.append(codes.setdefault(tags, len(codes)))
-                sizes.append(len(way.nodes))
-                for node in way.nodes:
-                    location = node.location
-                    numbers.extend((node.ref, location.x, location.y))
-                self._check_count(len(numbers) // 3)
-            points = np.array(numbers, np.int64).reshape(-1, 3)
-            node_ids, lon_lat = points[:, 0].copy(), points[:, 1:] / _STEPS
+
+        @functools.lru_cache(maxsize=2**16)
+        def code_of(field: bytes) -> int:
+            return codes.setdefault(_listed_tags(field, kept), len(codes))
+
+        tag_set, sizes, batches = list[int](), list[int](), [np.zeros((0, 3))]
+        # To visit each way in Python takes several times as long as to have osmium list them in a file, as OPL.
+        with self._opened() as (osmium, file), tempfile.TemporaryDirectory(prefix="metaloc-") as scratch:
+            listing = Path(scratch) / "ways.opl"
+            target = osmium.io.File(str(listing), "opl,locations_on_ways=true,add_metadata=false")
+            locations = _locations(osmium, file)
+            with osmium.io.Reader(file, osmium.osm.WAY) as reader, osmium.SimpleWriter(target) as writer:
+                osmium.apply(reader, osmium.filter.KeyFilter(key), locations, writer)
+            del locations
+            with listing.open("rb") as stream:
+                while lines := stream.readlines(_BATCH_BYTES):
+                    _, tag_fields, node_fields = zip(*map(bytes.split, lines), strict=True)
+                    tag_set += map(code_of, tag_fields)
+                    sizes += (field.count(b"x") for field in node_fields)
+                    batches.append(_listed_nodes(node_fields))
+                    self._check_count(sum(map(len, batches)))
+            points = np.concatenate(batches)
+            node_ids, lon_lat = points[:, 0].astype(np.int64), points[:, 1:].copy()
             if len(drawn := np.flatnonzero(node_ids < 0)):
                 new = _new_nodes(osmium, file)
                 lon_lat[drawn] = [new.get(each, (np.nan, np.nan)) for each in node_ids[drawn].tolist()]
-        lon_lat[(np.abs(lon_lat) > [180, 90]).any(axis=1)] = np.nan
-        way_of_point = np.repeat(np.arange(len(sizes)), sizes)
+        way_of_point = np.repeat(np.arange(len(sizes)), np.array(sizes, np.int64))
         return OsmWays(list(map(dict, codes)), np.array(tag_set, np.int64), way_of_point, node_ids, lon_lat)
 
     def node_tags(self, key: str) -> dict[int, dict[str, str]]:
@@ -127,6 +128,12 @@ class OsmExtract:
         with self._opened() as (osmium, file):
             nodes = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(osmium.filter.KeyFilter(key))
             return {node.id: dict(node.tags) for node in nodes}
+
+    def values(self, key: str) -> list[str]:
+        """The values that the tag `key` has anywhere, with the most frequent first."""
+        with self._opened() as (osmium, file):
+            objects = osmium.FileProcessor(file).with_filter(osmium.filter.KeyFilter(key))
+            return [value for value, _ in Counter(each.tags[key] for each in objects).most_common()]
 
     def objects(self, wanted: Mapping[str, Collection[str]]) -> list[OsmObject]:
         """The nodes, ways and relations that have, for any of these keys, one of its values. `*` is any value."""
@@ -149,21 +156,48 @@ class OsmExtract:
                 elif each.location.valid():
                     shape = shapely.Point(each.location.lon, each.location.lat)
                 found.append(OsmObject(name, dict(each.tags), shape))
-            lines = self._lines(osmium, file, {way for ways in members.values() for way in ways})
+            lines = _lines(osmium, file, {way for ways in members.values() for way in ways})
         shapes = {name: _outline([lines.get(way, []) for way in ways]) for name, ways in members.items()}
         return list({each.id: each._replace(shape=shapes.get(each.id, each.shape)) for each in found}.values())
 
-    def _lines(self, osmium: Any, file: Any, ids: set[int]) -> dict[int, list[tuple[float, float]]]:
-        """By id, the points of these ways that the extract holds."""
-        if not ids:
-            return {}
-        new = _new_nodes(osmium, file) if min(ids) < 0 else {}
-        filters = [] if min(ids) < 0 else [osmium.filter.IdFilter(ids)]  # it takes no negative ids
-        return {
-            way.id: [new.get(at.ref) or (at.lon, at.lat) for at in way.nodes if at.ref in new or at.location.valid()]
-            for way in self._located_ways(osmium, file, *filters)
-            if way.id in ids
-        }
+
+def _locations(osmium: Any, file: Any) -> Any:
+    """A filter that locates the nodes of ways. They get a pass of their own, since some servers write them last."""
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    locations.ignore_errors()
+    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
+        osmium.apply(reader, locations)
+    return locations
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"%(\w+)%", lambda found: chr(int(found[1], 16)), text) if "%" in text else text
+
+
+def _listed_tags(field: bytes, kept: set[str]) -> tuple[tuple[str, str], ...]:
+    """From a field such as `Thighway=primary,name=High%20%Street`."""
+    pairs = (pair.partition("=") for pair in field[1:].decode().split(","))
+    return tuple((_unescaped(key), _unescaped(value)) for key, _, value in pairs if _unescaped(key) in kept)
+
+
+def _listed_nodes(fields: Sequence[bytes]) -> NDArray[np.float64]:
+    """Rows of id, longitude and latitude, from fields such as `Nn7x-2.96y51.56,n8xy`. Node 8 has no position."""
+    numbers = b" ".join(fields).translate(bytes.maketrans(b"Nn,", b"   ")).replace(b"xy", b" NAN NAN")
+    return np.array(numbers.translate(bytes.maketrans(b"xy", b"  ")).split(), np.float64).reshape(-1, 3)
+
+
+def _lines(osmium: Any, file: Any, ids: set[int]) -> dict[int, list[tuple[float, float]]]:
+    """By id, the points of these ways that the extract holds."""
+    if not ids:
+        return {}
+    ways, new = osmium.FileProcessor(file, osmium.osm.WAY), _new_nodes(osmium, file) if min(ids) < 0 else {}
+    if min(ids) >= 0:  # the filter takes no others
+        ways.with_filter(osmium.filter.IdFilter(ids))
+    return {
+        way.id: [new.get(at.ref) or (at.lon, at.lat) for at in way.nodes if at.ref in new or at.location.valid()]
+        for way in ways.with_filter(_locations(osmium, file))
+        if way.id in ids
+    }
 
 
 def _new_nodes(osmium: Any, file: Any) -> dict[int, tuple[float, float]]:
@@ -183,7 +217,7 @@ def _outline(lines: list[list[tuple[float, float]]]) -> Any:
     import shapely
 
     points = [point for line in lines for point in line]
-    area = shapely.build_area(shapely.MultiLineString([line for line in lines if len(line) > 1]))
+    area = shapely.build_area(shapely.MultiLineString([line for line in lines if len(set(line)) > 1]))
     if not area.is_empty and area.is_valid:
         return area
     return shapely.MultiPoint(points) if points else None

@@ -62,6 +62,14 @@ def test_each_form_is_known_by_its_content_and_read_alike(tmp_path, form):
     assert hall.shape.centroid.coords[0] == pytest.approx(lon_lat((1, 2)), abs=1e-7)
 
 
+def test_any_text_in_a_tag_is_read_as_written_and_a_way_may_be_empty(tmp_path):
+    names = ["Rue de l'Église, 5% = 東", "x y,n1xy", "%20%", ""]
+    text = extract_text([street(*[(0, 0), (1, 1)][:at], name=name, **{"a b": "c"}) for at, name in enumerate(names)])
+    ways = extract_of(tmp_path, text.encode()).ways("highway", ["name", "a b"])
+    assert [(tags["name"], tags["a b"]) for tags in ways.tag_sets] == [(name, "c") for name in names]
+    assert ways.way.tolist() == [1, 2, 2, 3, 3]
+
+
 def test_a_node_that_the_extract_lacks_has_no_position(tmp_path):
     extract = extract_of(tmp_path, re.sub(r'<node id="[3-7]".*', "", TEXT).encode())
     assert np.isnan(extract.ways("highway", []).lon_lat[:, 0]).tolist() == [False, False, True]
