@@ -19,6 +19,7 @@ CREDIT = "© OpenStreetMap contributors"
 ELSEWHERE_KM = 10
 #: A cutoff of more minutes than this was probably meant in seconds or metres.
 LONGEST_LIKELY_CUTOFF = 240
+FASTEST_LIKELY_SPEED = {"walk": 8, "cycle": 35}
 
 
 def _description(roads: Roads) -> str:
@@ -65,6 +66,8 @@ def read_roads(
     tables[0].note(f"travel is in {description}.", warn=False)
     if cutoff and cutoff > LONGEST_LIKELY_CUTOFF:
         tables[0].note(f"the cutoff is {cutoff:g}, but travel over roads is in minutes. Is it in seconds or metres?")
+    if (roads.speed or 0) > FASTEST_LIKELY_SPEED.get(roads.mode, np.inf):
+        tables[0].note(f"{roads.speed:g} km/h is very fast to {roads.mode}. Is `speed` in another unit?")
     for names, table in zip(ids, tables, strict=True):
         for warning in warnings_of(doubts, names.kind, len(names), file.name, roads.mode):
             table.note(warning)

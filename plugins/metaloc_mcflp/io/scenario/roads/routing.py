@@ -1,6 +1,5 @@
-"""The quickest routes between places, by Dijkstra's algorithm on as small a graph as possible."""
+"""The graph on which routes are searched: the network without its bends, and with the places on it."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,11 +7,6 @@ import numpy as np
 from metaloc_mcflp.io.scenario.roads.joining import Joins
 from metaloc_mcflp.io.scenario.roads.network import Network, Segments, as_graph
 from metaloc_mcflp.model.arrays import Floats, Ints
-
-#: This many neighbouring places share one cut-out of the graph.
-GROUP_SIZE = 48
-#: One call of the search returns at most about this many times.
-MOST_TIMES_AT_ONCE = 8_000_000
 
 
 def _split_at(segments: Segments, nodes: int, joins: Joins) -> tuple[Segments, Ints]:
@@ -49,39 +43,6 @@ def graph_with_places(network: Network, joins: Joins) -> tuple[Any, Ints]:
     nodes = np.unique(np.concatenate([tail, head]))
     renumbered = Segments(np.searchsorted(nodes, tail), np.searchsorted(nodes, head), minutes)
     return as_graph(renumbered, len(nodes)), np.searchsorted(nodes, place_nodes)
-
-
-def _groups(points: Floats, members: Ints) -> Iterator[Ints]:
-    """Halve the places across their longest extent, until the groups are small."""
-    if len(members) <= GROUP_SIZE:
-        yield members
-        return
-    own = points[members]
-    for half in np.array_split(members[own[:, np.ptp(own, axis=0).argmax()].argsort()], 2):
-        yield from _groups(points, half)
-
-
-def routes_within(
-    graph: Any, starts: Ints, start_points: Floats, ends: Ints, limit: float
-) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """In batches, the routes of at most `limit` minutes: their positions in `starts` and `ends`, and their minutes.
-
-    SciPy's search takes time for every node of its graph, however soon it stops. So one search from a whole group of
-    starts first finds the nodes in their reach, and the search from each start then runs on those alone.
-    """
-    from scipy.sparse.csgraph import dijkstra
-
-    for group in _groups(start_points, np.arange(len(starts))):
-        is_reached = np.isfinite(dijkstra(graph, indices=starts[group], limit=limit, min_only=True))
-        nodes, near_ends = np.flatnonzero(is_reached), np.flatnonzero(is_reached[ends])
-        if not len(near_ends):
-            continue
-        local, columns = graph[nodes][:, nodes], np.searchsorted(nodes, ends[near_ends])
-        size = max(1, MOST_TIMES_AT_ONCE // max(len(nodes), len(near_ends)))
-        for batch in np.split(group, range(size, len(group), size)):
-            minutes = dijkstra(local, indices=np.searchsorted(nodes, starts[batch]), limit=limit)[:, columns]
-            row, column = np.nonzero(np.isfinite(minutes))
-            yield batch[row], near_ends[column], minutes[row, column]
 
 
 def minutes_to_nearest(graph: Any, starts: Ints, ends: Ints, end_legs: Floats) -> Floats:

@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any, Literal
 
-from annotated_types import Ge, Gt, Le, MinLen
+from annotated_types import Ge, Le, MinLen
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from metaloc.files import Schema, fold
 
 #: In km/h.
-MOST_SPEED = 200
+LEAST_SPEED, MOST_SPEED = 0.1, 200
 
 
 def _as_texts(value: Any) -> Any:
@@ -28,7 +28,7 @@ Tags = Annotated[dict[str, Annotated[list[str], MinLen(1), BeforeValidator(_as_t
 class Roads(Schema):
     file: str = Field(alias="roads")
     mode: Annotated[Literal["walk", "cycle", "drive"], BeforeValidator(fold)] = "walk"
-    speed: Annotated[float, Gt(0), Le(MOST_SPEED)] | None = None
+    speed: Annotated[float, Ge(LEAST_SPEED), Le(MOST_SPEED)] | None = None
     speeds: Annotated[dict[str, Annotated[float, Ge(0), Le(MOST_SPEED)]], AfterValidator(_with_folded_keys)] = {}
 
 

@@ -4,71 +4,80 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaloc import Findings, InputError, did_you_mean, some_of
 from metaloc.files import OsmExtract, OsmObject, Table, fold
+from metaloc_mcflp.io.scenario.roads.keeping import Arrays, kept
 
 _OWN_COLUMNS = ("id", "name", "lat", "lon")
 
 
 def _unmatched(extract: OsmExtract, tags: Mapping[str, list[str]], found: list[OsmObject]) -> list[str]:
-    """A sentence for each value that nothing has."""
-    sentences = []
+    """A warning for each value that nothing has."""
+    warnings = []
     for key, values in tags.items():
-        if absent := [value for value in values if not any(each.has(key, [value]) for each in found)]:
-            present = sorted({each.tags[key] for each in extract.objects({key: ["*"]})})
-            advice = [did_you_mean(value, present) if present else f"Nothing has the key '{key}'." for value in absent]
-            sentences += [
-                f"nothing has the tag {key}={value}. {hint}" for value, hint in zip(absent, advice, strict=True)
-            ]
-    return sentences
+        absent = [value for value in values if not any(each.has(key, [value]) for each in found)]
+        present = extract.values(key) if absent else []
+        for value in absent:
+            hint = did_you_mean(value, present) if present else f"Nothing has the key '{key}'. Check its spelling."
+            warnings.append(f"nothing has the tag {key}={value}. {hint}")
+    return warnings
 
 
-def _repeats(found: list[OsmObject], keys: Iterable[str]) -> NDArray[np.bool_]:
+def _repeats(found: list[OsmObject], keys: Iterable[str]) -> set[str]:
     """Mappers often tag both a building and a point in it. A point with a name of its own is another place."""
     import shapely
 
-    shapes, is_repeat = np.array([each.shape for each in found], object), np.zeros(len(found), bool)
+    shapes, repeats = np.array([each.shape for each in found], object), set()
     for outer, inner in shapely.STRtree(shapes).query(shapes, "contains").T.tolist():
         outline, point = found[outer], found[inner]
-        names = [fold(each.tags.get("name", "")) for each in (outline, point)]
-        is_alike = all(outline.tags.get(key) == point.tags.get(key) for key in keys)
-        if is_alike and point.id[0] == "n" != outline.id[0] and (not names[1] or names[0] == names[1]):
-            is_repeat[inner] = True
-    return is_repeat
+        if outline.shape.area == 0 or point.shape.geom_type != "Point":
+            continue
+        name, outline_name = (fold(each.tags.get("name", "")) for each in (point, outline))
+        if all(outline.tags.get(key) == point.tags.get(key) for key in keys):
+            if name in ("", outline_name):
+                repeats.add(point.id)
+            elif not outline_name:
+                repeats.add(outline.id)
+    return repeats
+
+
+def _name(place: OsmObject, tags: Mapping[str, list[str]]) -> str:
+    """Its own, or else one such as `community centre w12`."""
+    if name := place.tags.get("name", "").strip():
+        return name
+    key, value = next((key, value) for key in tags for value in tags[key] if place.has(key, [value]))
+    kind = place.tags[key] if value == "*" else value
+    return f"{(key if kind == 'yes' else kind).replace('_', ' ')} {place.id}"
+
+
+def _find(file: Path, tags: Mapping[str, list[str]], keys: list[str]) -> Arrays:
+    """The table's rows, the ids of the repeats that were left out, and the warnings."""
+    extract = OsmExtract(file)
+    found = extract.objects(tags)
+    warnings = _unmatched(extract, tags, found)
+    if lost := [each.id for each in found if each.shape is None]:
+        warnings.append(f"{some_of(lost)} left out, for lack of a position. Download the extract with all its nodes.")
+    found = [each for each in found if each.shape is not None]
+    if not found:
+        raise InputError("\n".join(f"{file}: {warning}" for warning in warnings))
+    repeats, rows = _repeats(found, tags), []
+    for place in (each for each in found if each.id not in repeats):
+        centre, values = place.shape.centroid, [place.tags.get(key, "") for key in keys]
+        rows.append([place.id, _name(place, tags), f"{centre.y:.7f}", f"{centre.x:.7f}", *values])
+    return {"rows": np.array(rows), "repeats": np.array(sorted(repeats), str), "warnings": np.array(warnings, str)}
 
 
 def read_tagged(file: Path, tags: Mapping[str, list[str]], other_keys: Iterable[str], findings: Findings) -> Table:
     """Its columns are id, name, lat and lon, and one for each key of `tags` and of `other_keys`."""
-    import shapely
-
-    extract = OsmExtract(file)
-    found = extract.objects(tags)
-    unmatched = _unmatched(extract, tags, found)
-    if not found:
-        raise InputError("\n".join(f"{file}: {sentence}" for sentence in unmatched))
     keys = [key for key in dict.fromkeys([*tags, *other_keys]) if fold(key) not in _OWN_COLUMNS]
-    rows = []
-    for each in found:
-        centre = shapely.get_coordinates(shapely.centroid(each.shape))
-        lon_lat = [f"{degrees:.7f}" for degrees in centre[0]] if len(centre) else ["", ""]
-        kind = next(
-            value if value != "*" else each.tags[key] for key in tags for value in tags[key] if each.has(key, [value])
-        )
-        name = each.tags.get("name") or f"{kind.replace('_', ' ')} {each.id}"
-        rows.append([each.id, name, *reversed(lon_lat), *(each.tags.get(key, "") for key in keys)])
+    found = kept([file, list(tags.items()), keys], lambda: _find(file, tags, keys))
+    rows = found["rows"].tolist()
     numbers = list(range(1, len(rows) + 1))
     table = Table(str(file), [*_OWN_COLUMNS, *keys], rows, numbers, {}, findings, decimal=".", header_row=0)
     table.used |= {table.index(key): "tags" for key in tags if key in keys}
-    for sentence in unmatched:
-        table.note(sentence)
-    is_repeat, is_lost = _repeats(found, tags), np.array([each.shape is None for each in found])
-    for is_out, why, warn in (
-        (is_repeat, "points that repeat the outline around them", False),
-        (is_lost, "places whose points are not in the extract", True),
-    ):
-        if is_out.any():
-            table.note(f"left out, as {why}: {some_of([found[at].id for at in np.flatnonzero(is_out)])}.", warn)
-    table.keep(~is_repeat & ~is_lost)
+    for warning in found["warnings"].tolist():
+        table.note(warning)
+    if repeats := found["repeats"].tolist():
+        table.note(f"{some_of(repeats)} left out, where a point and its building are the same place.", warn=False)
     return table

@@ -1,17 +1,17 @@
 """The minutes from areas to sites over an extract's roads, computed once and kept for the next run."""
 
-from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metaloc import InputError
-from metaloc.files import OsmExtract, cached_arrays
+from metaloc.files import OsmExtract
 from metaloc_mcflp.io.scenario.roads import routing
+from metaloc_mcflp.io.scenario.roads.dijkstra import routes_within
 from metaloc_mcflp.io.scenario.roads.extent import km_beyond_edge
 from metaloc_mcflp.io.scenario.roads.joining import join_places
+from metaloc_mcflp.io.scenario.roads.keeping import kept
 from metaloc_mcflp.io.scenario.roads.network import build_network
 from metaloc_mcflp.io.scenario.roads.rules import Rules
 from metaloc_mcflp.io.scenario.roads.schema import Roads
@@ -51,9 +51,10 @@ def _trips(place: str, graph: Any, nodes: Ints, points: Floats, legs: Floats, ar
     if is_backwards := len(ends) < len(starts):
         graph, starts, ends = graph.T.tocsr(), ends, starts
     spot = np.unique(points, axis=0, return_inverse=True)[1].ravel()
-    batches, count = [Trips(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))], 0
-    for start, end, minutes in routing.routes_within(graph, nodes[starts], points[starts], nodes[ends], limit):
-        area, site = (ends[end], starts[start]) if is_backwards else (starts[start], ends[end])
+    batches, count = [], 0
+    for start, (near, minutes) in zip(starts, routes_within(graph, nodes[starts], nodes[ends], limit), strict=True):
+        own, others = np.full(len(near), start), ends[near]
+        area, site = (others, own) if is_backwards else (own, others)
         # Nobody goes to the road and back to reach the spot where they are.
         minutes = np.where(spot[area] == spot[site], 0.0, legs[area] + minutes + legs[site])
         batches.append(Trips(area, site - areas, minutes).within(limit))
@@ -93,11 +94,5 @@ def road_travel(
     """Between points in longitude and latitude. `place` begins the message if too many pairs are within the cutoff."""
     if cutoff is None:
         check_pairs(place, len(area_xy) * len(site_xy))
-
-    def compute() -> dict[str, NDArray[Any]]:
-        return _compute(file, roads, area_xy, site_xy, cutoff, place)._asdict()
-
-    # The code counts as an input, so that a corrected rule takes effect at once.
-    code = [metadata.version("metaloc"), *sorted(Path(__file__).parent.glob("*.py"))]
-    inputs = [*code, file, roads.model_dump(exclude={"file"}), area_xy, site_xy, cutoff]
-    return RoadTravel(**cached_arrays("roads", inputs, compute))
+    inputs = [file, roads.model_dump(exclude={"file"}), area_xy, site_xy, cutoff]
+    return RoadTravel(**kept(inputs, lambda: _compute(file, roads, area_xy, site_xy, cutoff, place)._asdict()))

@@ -45,11 +45,16 @@ def test_a_cutoff_in_another_unit_gets_a_warning(tmp_path, caplog, cutoff, words
     assert words in caplog.text
 
 
+def test_a_speed_in_metres_a_minute_gets_a_warning(tmp_path, caplog):
+    metaloc.load(town(tmp_path, travel={"speed": 67}))
+    assert "67 km/h is very fast to walk" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("travel", "words"),
     [
         ({"mode": "bus"}, "travel.mode: should be 'walk', 'cycle' or 'drive'"),
-        ({"speed": 0}, "travel.speed: should be greater than 0"),
+        ({"speed": 0}, "travel.speed: should be greater than or equal to 0.1"),
         ({"speed": True}, "travel.speed: expected a number"),
         ({"sped": 4}, "travel.sped: unknown key. Did you mean 'speed'?"),
         ({"speeds": {"stepz": 0}}, "travel.speeds.stepz: unknown class of road. Did you mean 'steps'?"),

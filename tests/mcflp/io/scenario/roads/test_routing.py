@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from extracts import street
-from metaloc_mcflp.io.scenario.roads import routing
 
 LOOP = street((0, 0), (1, 0), (1, 1), (0, 1), (0, 0), oneway="yes")
 
@@ -42,9 +41,7 @@ def floyd_warshall(ways, places):
 
 @settings(max_examples=25)
 @given(st.integers(0, 2**32), st.integers(1, 9), st.integers(1, 9), st.sampled_from([None, 2.03, 5.03]))
-def test_times_agree_with_floyd_warshall_on_random_towns(travel, monkeypatch, seed, area_count, site_count, cutoff):
-    monkeypatch.setattr(routing, "GROUP_SIZE", 3)
-    monkeypatch.setattr(routing, "MOST_TIMES_AT_ONCE", 40)
+def test_times_agree_with_floyd_warshall_on_random_towns(travel, seed, area_count, site_count, cutoff):
     rng, ways = np.random.default_rng(seed), []
     for line, is_row in itertools.product(range(4), (True, False)):
         points = [(half / 2, line) if is_row else (line, half / 2) for half in range(7)][:: rng.choice([1, -1])]

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import metaloc
@@ -43,9 +45,25 @@ def test_ways_to_choose(tmp_path, tags, options, ids):
     assert metaloc.load(scenario_with(tmp_path, tags, **options)).instance.labels.site_ids == ids
 
 
+def test_a_named_point_stands_for_the_nameless_building_around_it(tmp_path):
+    ways, nodes = [WAYS[0], building(1, amenity="library")], {(1.05, 0.12): {"amenity": "library", "name": "Central"}}
+    scenario = road_scenario(tmp_path, ways, [(0, 0)], [], nodes, sites={"file": "town.osm", "tags": {"amenity": "*"}})
+    assert metaloc.load(scenario).instance.labels.site_names == ["Central"]
+
+
+def test_a_building_whose_nodes_are_missing_is_named(tmp_path, caplog):
+    scenario = scenario_with(tmp_path, {"amenity": "pub", "building": "civic"})
+    extract = tmp_path / "town.osm"
+    extract.write_text(re.sub(r'<node id="1[2-5]".*', "", extract.read_text(encoding="utf-8")), encoding="utf-8")
+    assert metaloc.load(scenario).instance.labels.site_ids == ["n5"]
+    assert "w3 left out, for lack of a position" in caplog.text
+
+
 def test_a_value_that_nothing_has_is_named(tmp_path, cli, caplog):
-    metaloc.load(scenario_with(tmp_path, {"amenity": ["pub", "libary"]}))
-    assert "nothing has the tag amenity=libary. Did you mean 'library'?" in caplog.text
+    for _ in range(2):  # the second run reads what the first one kept
+        caplog.clear()
+        metaloc.load(scenario_with(tmp_path, {"amenity": ["pub", "libary"]}))
+        assert "nothing has the tag amenity=libary. Did you mean 'library'?" in caplog.text
     assert "Nothing has the key 'amenty'" in cli.refusal("solve", scenario_with(tmp_path, {"amenty": "pub"}))
 
 
