@@ -66,11 +66,17 @@ def counted_twice(labels: Sequence[str]) -> tuple[str, str] | None:
     return None
 
 
+def position_of(table: Table, heading: str) -> int:
+    """A program that held the ages as decimals writes the heading 65 as 65.0."""
+    whole = list(map(whole_number, table.header))
+    return whole.index(heading) if not table.has(heading) and whole.count(heading) == 1 else table.index(heading)
+
+
 def columns_in(table: Table, span: Span, written: Document) -> list[int]:
     """The positions from one heading to another, in the order of the file."""
     if span.first is None or span.last is None:
         raise written.error("a run of columns needs `from` and `to`. Give both headings.")
-    first, last = table.index(span.first), table.index(span.last)
+    first, last = position_of(table, span.first), position_of(table, span.last)
     if first > last:
         raise written.error(f"in {table.source}, '{span.last}' comes before '{span.first}'. List the columns instead.")
     headings = table.header[first : last + 1]
@@ -109,7 +115,7 @@ def _values_in(table: Table, column: str, written: Document) -> list[str]:
             )
     inside = [text for text, each in found.items() if low <= each.low and each.high <= high]
     if not inside:
-        raise written.error(f"no row of {table.source} is in this range. The column has {some_of(texts)}.")
+        raise written.error(f"no row of {table.source} is in this range. It has {some_of(texts) or 'no rows'}.")
     if unclear := [repr(text) for text in texts if text not in found and not is_everyone(text)]:
         table.note(f"the range for '{column}' leaves out {some_of(unclear)}. To keep those, list the values instead.")
     return inside

@@ -96,7 +96,11 @@ def warn_of_unnamed_totals(table: Table, amounts: Floats, is_reached: np.ndarray
 
 def leave_out_rows_of(table: Table, column: str | int, kept: Names, listed: Names) -> None:
     """Rows for totals go, and those for places that were `listed` in their own table but not `kept`."""
-    others = [text for text in set(table.peek(column)) if text and not kept.has(text)]
+    cells = table.peek(column)
+    if "" in cells and kept.kind == "area":  # a row of totals may have its word in another column
+        is_total = [not text and any(map(says_total, table.rows[row])) for row, text in enumerate(cells)]
+        table.leave_out(np.array(is_total, bool), "as totals")
+    others = [text for text in set(cells) if text and not kept.has(text)]
     for texts, why, warn in (
         (set(filter(says_total, others)), "as totals", True),
         (set(filter(listed.has, others)), f"with their {kept.kind}s", False),

@@ -5,8 +5,9 @@ import numpy as np
 import openpyxl
 import pytest
 
-from mcflp.cases.scenarios import TABLES, WARDS, council_scenario, load
-from support import TOWN, shared, write
+import metaloc
+from mcflp.cases.scenarios import TABLES, WARDS, council_scenario, load, rows_of
+from support import ROOT, TOWN, shared, write
 
 
 def save_as(rows, path, form):
@@ -145,3 +146,18 @@ def test_a_whole_scenario_is_the_same_in_each_saved_form(tmp_path, source, form)
     clean, saved = load(source()), load(write(tmp_path / "scenario.yaml", source().read_text().replace(".csv", ending)))
     for name in ("demand", "attractiveness", "capacity", "change", "initial_levels"):
         assert np.array_equal(getattr(clean, name), getattr(saved, name))
+
+
+@pytest.mark.slow
+def test_the_manuals_scenario_plans_newport_from_its_three_downloads(tmp_path, caplog):
+    pytest.importorskip("osmium")
+    folder = shared("data", "newport")
+    for name in ("areas.geojson", "population.csv", "newport.osm.pbf"):
+        (tmp_path / name).symlink_to(folder / name)
+    text = re.search(r"# newport.yaml\n(.*?)```", (ROOT / "docs" / "scenario.md").read_text("utf-8"), re.DOTALL)[1]
+    problem = metaloc.load(write(tmp_path / "newport.yaml", text))
+    rows = [row for row in rows_of(folder / "population.csv") if row["lsoa11_name"].startswith("Newport")]
+    older = {row["lsoa11_code"]: sum(int(row[str(age)]) for age in [*range(65, 90), "90+"]) for row in rows}
+    assert dict(zip(problem.instance.labels.area_ids, problem.instance.demand.ravel(), strict=True)) == older
+    assert problem.instance.initial_levels.sum() == 6 and "outside the roads" in caplog.text
+    assert np.sum(metaloc.solve(problem, iterations=20).solution) == 10

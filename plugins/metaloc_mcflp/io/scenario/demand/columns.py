@@ -7,7 +7,7 @@ from metaloc.files import Document, Table, fold
 from metaloc_mcflp.io.names import Names
 from metaloc_mcflp.io.scenario.advice import entry_with
 from metaloc_mcflp.io.scenario.schema import Source, Span
-from metaloc_mcflp.io.scenario.spans import OLDEST, bands, columns_in, counted_twice
+from metaloc_mcflp.io.scenario.spans import OLDEST, bands, columns_in, counted_twice, position_of
 
 #: The age at which the advice begins a sum of ages.
 USUAL_AGE = 65
@@ -40,7 +40,7 @@ def _positions(table: Table, theirs: str | list[str] | Span, written: Document) 
         columns = columns_in(table, theirs, written)
         table.note(f"the {len(columns)} columns from '{theirs.first}' to '{theirs.last}' are added up.", warn=False)
         return tuple(columns)
-    columns = list(map(table.index, [theirs] if isinstance(theirs, str) else theirs))
+    columns = [position_of(table, heading) for heading in ([theirs] if isinstance(theirs, str) else theirs)]
     if len(set(columns)) < len(columns):
         raise written.error("a column is listed twice, and would count twice. Keep one.")
     _warn_of_odd_sum(table, columns)

@@ -127,5 +127,8 @@ class Leftovers:
 
     def leave_out_strangers(self, warn: bool = False) -> None:
         """Take the rows of other places out of the table, with a note. It warns if some of ours are absent."""
-        why = f"as unused, since the scenario has no such {self.key.names.kind}"
-        self.table.leave_out(self.key.places == UNKNOWN, why, self.key.column, warn or bool(self.absent))
+        key, why = self.key, f"as unused, since the scenario has no such {self.key.names.kind}"
+        is_out = key.places == UNKNOWN
+        is_blank = np.array([not text for text in key.texts], bool)[key.codes]
+        self.table.leave_out(is_blank, "for lack of an id", warn=bool(self.absent))
+        self.table.leave_out(is_out[~is_blank], why, key.column, warn or bool(self.absent))

@@ -24,6 +24,11 @@ def test_demand_is_a_sum_of_columns_times_each_services_rate(scenario, columns, 
     assert load(by_age(scenario, columns, rates=rates)).demand.tolist() == [demand] * 2
 
 
+def test_ages_as_decimals_and_a_total_without_a_code_change_nothing(scenario):
+    text = "name,code,65.0,66.0,67+\nNorth,01,50,30,20\nSouth,1,25,15,10\nTotal,,75,45,30"
+    assert load(by_age(scenario, {"demand": RUN}, text)).demand[0].tolist() == [[100, 20], [50, 10]]
+
+
 def test_each_period_may_name_its_columns(scenario):
     path = by_age(scenario, {"2030": ["m30", "f30"], "2031": "all31"}, "area,m30,f30,all31\n01,4,6,20\n1,1,4,10")
     assert load(path).demand.tolist() == [[[10, 2], [5, 1]], [[20, 4], [10, 2]]]
