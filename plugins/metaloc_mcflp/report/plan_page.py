@@ -13,6 +13,7 @@ from metaloc_mcflp.io.plan.files import FORMAT
 from metaloc_mcflp.io.plan.text import REGRET_NOTE
 from metaloc_mcflp.report.group_sections import group_sections
 from metaloc_mcflp.report.plan_map import plan_map
+from metaloc_mcflp.report.provenance_sections import caveat, provenance_sections
 
 WORST_AREAS_SHOWN = 15
 
@@ -22,32 +23,6 @@ def read_summary(folder: Path) -> dict[str, Any]:
     return summary
 
 
-def _doubted_places(plan: dict[str, Any], prefix: str) -> list[Section]:
-    labels, doubts = plan["labels"], plan.get("provenance", {}).get("doubts", [])
-    names = {kind: dict(zip(labels[f"{kind}_ids"], labels[f"{kind}_names"], strict=True)) for kind in ("area", "site")}
-    rows = [
-        {"place": each["kind"], "id": each["id"], "name": names[each["kind"]][each["id"]]}
-        | {"reason": each["reason"], "metres to a road": each["metres"]}
-        for each in doubts
-    ]
-    text = "The roads that were given do not serve these places well. Their travel times and coverage may be wrong."
-    return [Section(f"{prefix}Places with doubtful travel times", text, table=rows)] if rows else []
-
-
-def _caveat(plan: dict[str, Any]) -> str:
-    kinds = Counter(each["kind"] for each in plan.get("provenance", {}).get("doubts", []))
-    counts = [f"{kinds[kind]:,} of the {len(plan['labels'][f'{kind}_ids']):,} {kind}s" for kind in sorted(kinds)]
-    return f"Travel times are doubtful for {' and '.join(counts)}, which are listed below." if counts else ""
-
-
-def _sources(plan: dict[str, Any], prefix: str) -> list[Section]:
-    if not (provenance := plan.get("provenance")):
-        return []
-    travel = f"Travel is in {provenance['travel']}. " if provenance["travel"] else ""
-    licence = "under the Open Database License (openstreetmap.org/copyright)"
-    return [Section(f"{prefix}Sources", f"{travel}Map data {provenance['credit']}, {licence}.")]
-
-
 def map_and_schedule(plan: dict[str, Any], prefix: str = "") -> list[Section]:
     steps, sections = spoken_rows(plan["schedule"]), []
     if plan["places"]:
@@ -55,7 +30,6 @@ def map_and_schedule(plan: dict[str, Any], prefix: str = "") -> list[Section]:
         if not plan["places"].get("boundaries"):
             note += " No boundaries were given, so an area is drawn as the land nearest to its centre."
         sections.append(Section(f"{prefix}Map", note, html=plan_map(plan)))
-    sections += _sources(plan, prefix) + _doubted_places(plan, prefix)
     return [*sections, Section(f"{prefix}Schedule", "" if steps else "The network stays as it is.", table=steps)]
 
 
@@ -125,7 +99,7 @@ def add_plan(folder: Path, page: Page) -> None:
     labels, demand, served = plan["labels"], np.array(plan["demand"]), np.array(plan["served"])
     share, actions = served.sum() / (demand.sum() or 1), Counter(row["action"] for row in plan["schedule"])
     page.title = plan["title"] or page.title
-    page.verdict = " ".join(filter(None, [_verdict(plan, share), _caveat(plan), page.verdict]))
+    page.verdict = " ".join(filter(None, [_verdict(plan, share), caveat(plan), page.verdict]))
     page.figures |= {
         "Demand served": f"{served.sum():,.0f}",
         "Openings": str(actions["open"]),
@@ -155,4 +129,5 @@ def add_plan(folder: Path, page: Page) -> None:
             f"Over all periods. {sharing}",
             table=spoken_rows(worst),
         ),
+        *provenance_sections(plan),
     ]

@@ -8,11 +8,9 @@ from metaloc_mcflp.io.scenario.roads.joining import FAR_KM
 from metaloc_mcflp.io.scenario.roads.travel import RoadTravel
 from metaloc_mcflp.model.provenance import Doubt
 
-#: A place may lie this far beyond the extract's outermost junctions, as a house at the end of a lane does.
-EDGE_KM = 0.1
 MOST_NAMED = 50
 
-OUTSIDE, FAR, CUT_OFF = "outside the extract", "far from any road", "no route to any site"
+OUTSIDE, FAR, CUT_OFF = "at or beyond the extract's edge", "far from any road", "no route to any site"
 _EXPLANATIONS = {
     OUTSIDE: (
         "outside the roads of {file}, or at their very edge",
@@ -33,7 +31,7 @@ def find_doubts(travel: RoadTravel, area_ids: Sequence[str], site_ids: Sequence[
     """One for each such place, with those that are furthest from a way first."""
     kinds, ids = ["area"] * len(area_ids) + ["site"] * len(site_ids), [*area_ids, *site_ids]
     is_cut_off = np.append(np.isinf(travel.nearest), np.zeros(len(site_ids), bool))
-    reasons = np.select([travel.outside_km > EDGE_KM, travel.leg_km > FAR_KM, is_cut_off], [OUTSIDE, FAR, CUT_OFF], "")
+    reasons = np.select([travel.is_outside, travel.leg_km > FAR_KM, is_cut_off], [OUTSIDE, FAR, CUT_OFF], "")
     order = np.argsort(-travel.leg_km, kind="stable").tolist()
     return [Doubt(kinds[at], ids[at], str(reasons[at]), round(1000 * travel.leg_km[at])) for at in order if reasons[at]]
 

@@ -38,12 +38,13 @@ def read_roads(
     positions: tuple[Floats | None, Floats | None, bool],
     cutoff: float | None,
 ) -> tuple[RoadTravel, Provenance]:
-    """`document` is the whole scenario. The pairs hold the areas' and the sites', and `positions` ends by saying
-    whether they are on the globe.
+    """The travel, and what a plan's page says of it. Warnings go to the `tables` of the areas and of the sites.
+
+    `document` is the whole scenario. `positions` holds the areas', the sites', and whether they are on the globe.
     """
     written, (areas, sites), (area_xy, site_xy, is_on_globe) = document.at("travel"), ids, positions
-    for name in sorted(roads.speeds.keys() - CLASSES):
-        raise written.at("speeds", name).error(f"unknown class of road. {did_you_mean(name, sorted(CLASSES))}")
+    if unknown := next((name for name in roads.speeds if name not in CLASSES), None):
+        raise written.at("speeds", unknown).error(f"unknown class of road. {did_you_mean(unknown, sorted(CLASSES))}")
     file = beside(Path(document.source), roads.file)
     if not file.is_file():
         raise written.at("roads").error(f"no such file: {file}. Paths are relative to the scenario.")

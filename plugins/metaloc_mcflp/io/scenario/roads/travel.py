@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metaloc import InputError
 from metaloc.files import OsmExtract
 from metaloc_mcflp.io.scenario.roads import routing
 from metaloc_mcflp.io.scenario.roads.dijkstra import routes_within
-from metaloc_mcflp.io.scenario.roads.extent import km_beyond_edge
+from metaloc_mcflp.io.scenario.roads.extent import lie_outside
 from metaloc_mcflp.io.scenario.roads.joining import join_places
 from metaloc_mcflp.io.scenario.roads.keeping import kept
 from metaloc_mcflp.io.scenario.roads.network import build_network
@@ -27,9 +28,9 @@ class RoadTravel(NamedTuple):
     minutes: Floats
     #: For each area: the minutes to its nearest site, even beyond the cutoff. Infinite if no route leads to any.
     nearest: Floats
-    #: For the areas and then the sites: how far each is from its way, and how far outside the extract.
+    #: For the areas and then the sites: how far each is from its way, and whether the extract ends before it.
     leg_km: Floats
-    outside_km: Floats
+    is_outside: NDArray[np.bool_]
 
     @property
     def trips(self) -> Trips:
@@ -71,8 +72,9 @@ def _compute(
     if len(ways.node) and np.isnan(ways.lon_lat).all():
         raise InputError(f"{file}: it holds ways, but not their nodes. Download the extract with its nodes.")
     barriers = [node for node, tags in extract.node_tags("barrier").items() if rules.is_stopped_by(tags)]
-    areas, points = len(area_xy), in_space(np.vstack([area_xy, site_xy]))
-    network, outside_km = build_network(ways, barriers, rules), km_beyond_edge(ways, points)
+    areas, lon_lat = len(area_xy), np.vstack([area_xy, site_xy])
+    points, is_outside = in_space(lon_lat), lie_outside(ways, lon_lat)
+    network = build_network(ways, barriers, rules)
     del ways
     joins = join_places(network, points[:areas], points[areas:])
     if joins is None:
@@ -85,7 +87,7 @@ def _compute(
     trips = _trips(place, graph, nodes, points, legs, areas, np.inf if cutoff is None else cutoff * ALLOWANCE)
     nearest = legs[:areas] + routing.minutes_to_nearest(graph, nodes[:areas], nodes[areas:], legs[areas:])
     np.minimum.at(nearest, trips.area, trips.length)
-    return RoadTravel(*trips, nearest, joins.leg_km, outside_km)
+    return RoadTravel(*trips, nearest, joins.leg_km, is_outside)
 
 
 def road_travel(

@@ -24,7 +24,7 @@ def test_a_place_beyond_the_extracts_edge_is_named_though_a_road_leads_out_to_it
     grid = [street(*line) for line in lines] + [street(*(point[::-1] for point in line)) for line in lines]
     ways = [*grid, street((2, 1), (2.5, 1), (4, 1))]
     scenario = road_scenario(tmp_path, ways, [(1, 1), (2.05, 1.9), (3, 1.05)], [(0, 0)])
-    assert doubts(scenario) == [("area", "A2", "outside the extract", 50)]
+    assert doubts(scenario) == [("area", "A2", "at or beyond the extract's edge", 50)]
     assert "1 of the 3 areas lies outside the roads of town.osm, or at their very edge: A2." in caplog.text
 
 
