@@ -6,7 +6,6 @@ from typing import Any
 
 from metaloc import Findings, did_you_mean, some_of
 from metaloc.files import Document, OsmExtract, Table, beside, fold, read_table
-from metaloc_mcflp.io.scenario.joins.keys import is_row_count
 from metaloc_mcflp.io.scenario.roads.tagged import read_tagged
 from metaloc_mcflp.io.scenario.schema import PlaceSource, Source, Span
 
@@ -103,19 +102,3 @@ def idle_columns(table: Table) -> list[str]:
     """Those that were not read, but for empty ones without a name."""
     idle = [position for position in range(len(table.header)) if position not in table.used]
     return [table.heading(position) for position in idle if table.header[position] or any(table.peek(position))]
-
-
-def use_index_as(table: Table, column: str) -> None:
-    """pandas and R write their row labels without a heading."""
-    if table.has(column) or table.header[0] or not all(table.peek(0)):
-        return
-    # Mere row numbers are no ids if a column of text could be.
-    others = (
-        table.peek(position) for position in range(1, len(table.header)) if fold(table.header[position]) != "name"
-    )
-    if not (
-        is_row_count(table.peek(0))
-        and any(len(set(texts)) == len(texts) and texts[0][:1].isalpha() for texts in others)
-    ):
-        table.header[0] = column
-        table.note(f"the first column has no name, and is taken for '{column}'.")

@@ -12,7 +12,7 @@ from metaloc_mcflp.io.names import Names
 from metaloc_mcflp.io.scenario.demand.table import COLUMNS, Axes, DemandTable, Forecast
 from metaloc_mcflp.io.scenario.joins.keys import Known
 from metaloc_mcflp.io.scenario.schema import Scenario, Source, WrittenFuture
-from metaloc_mcflp.io.scenario.sources import Sources, use_index_as
+from metaloc_mcflp.io.scenario.sources import Sources
 from metaloc_mcflp.io.scenario.spans import keep_where
 from metaloc_mcflp.model.arrays import Floats
 
@@ -57,8 +57,6 @@ class Forecasts:
         periods, services, _ = self._axes
         hints: dict[str, Any] = {"numeric": ["demand"], "is_label": heads_demand(self._axes), "is_id": areas.ids.has}
         table = self._sources.read(source, written, COLUMNS, amounts=[*services.ids, *periods.ids], **hints)
-        if not table.has("id"):
-            use_index_as(table, "area")
         demand = DemandTable(keep_where(table, source.where, written.at("where")), source, written, self._axes)
         demand.require_demand()
         demand.join(areas)

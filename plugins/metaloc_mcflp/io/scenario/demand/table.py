@@ -214,13 +214,37 @@ class DemandTable:
             table.used[at] = "demand"
         return total
 
+    def _add_up(
+        self, area: Ints, period: Ints, service: Ints | None, growth: Floats, areas: int
+    ) -> tuple[Floats, np.ndarray]:
+        """From each row's area, period, service and growth: the demand, and which of its cells have a row."""
+        table, (periods, services, terms) = self.table, self._axes
+        sums = {columns: self._sum(columns) for columns in dict.fromkeys(each.columns for each in self.amounts)}
+        shape = (len(periods), areas, len(services))
+        demand, given = np.zeros(shape), np.zeros(shape, bool)
+        missing: dict[bytes, Floats] = {}  # services often share their rows, which are then checked once
+        for index, (term, written) in enumerate(terms):
+            is_own = (period != UNKNOWN) & rows_where(table, term.where, written.at("where"))
+            rows = np.flatnonzero(is_own if service is None else is_own & (service == index))
+            if rows.tobytes() not in missing:
+                missing[rows.tobytes()] = self._missing_parts(rows, period[rows] * areas + area[rows], term)
+            for each in (each for each in self.amounts if each.service in (None, index)):
+                people = sums[each.columns][rows] + missing[rows.tobytes()] * len(each.columns)
+                values = people if term.rate is None else people * term.rate
+                for step in range(1 if self.has_periods else len(periods)):
+                    cells = np.ravel_multi_index((period[rows] + (each.period or 0) + step, area[rows], index), shape)
+                    with np.errstate(over="ignore", invalid="ignore"):  # the caller checks the limit
+                        np.add.at(demand.ravel(), cells, values * (1 + growth[rows]) ** step)
+                    given.ravel()[cells] = True
+        return demand, given
+
     def read(self, areas: Known, listed: Names, growth: float | None, own_rates: bool = True) -> Forecast:
         """A table without periods gives the first one, and later ones grow from it.
 
         `listed` has all the areas that their table had before any were left out. With `own_rates`, a row's rate of
         growth in the table comes before `growth`.
         """
-        table, (periods, services, terms) = self.table, self._axes
+        table, (periods, services, _) = self.table, self._axes
         self._has_doubt = bool(table.findings.messages)
         for names in (periods, services):
             if table.has(names.kind) and table is not areas.tables[0]:
@@ -229,24 +253,9 @@ class DemandTable:
         is_listed = np.bincount(area, minlength=len(areas.ids)) > 0
         area = self._keep_our_periods(area)
         period = periods.column(table, "period") if table.has("period") else np.zeros(len(table), np.int64)
-        of_rows, rates = self._service_of_rows(), self._growth(growth, own_rates)
-        self._has_doubt |= bool((period == UNKNOWN).any() or (of_rows is not None and (of_rows == UNKNOWN).any()))
-        sums = {columns: self._sum(columns) for columns in dict.fromkeys(each.columns for each in self.amounts)}
-        shape = (len(periods), len(areas.ids), len(services))
-        demand, given, checked = np.zeros(shape), np.zeros(shape, bool), dict[bytes, Floats]()
-        for service, (term, written) in enumerate(terms):
-            is_own = (period != UNKNOWN) & rows_where(table, term.where, written.at("where"))
-            rows = np.flatnonzero(is_own if of_rows is None else is_own & (of_rows == service))
-            if rows.tobytes() not in checked:
-                checked[rows.tobytes()] = self._missing_parts(rows, period[rows] * shape[1] + area[rows], term)
-            for each in (each for each in self.amounts if each.service in (None, service)):
-                people = sums[each.columns][rows] + checked[rows.tobytes()] * len(each.columns)
-                values = people if term.rate is None else people * term.rate
-                for step in range(1 if self.has_periods else len(periods)):
-                    cells = np.ravel_multi_index((period[rows] + (each.period or 0) + step, area[rows], service), shape)
-                    with np.errstate(over="ignore", invalid="ignore"):  # the caller checks the limit
-                        np.add.at(demand.ravel(), cells, values * (1 + rates[rows]) ** step)
-                    given.ravel()[cells] = True
+        service = self._service_of_rows()
+        self._has_doubt |= UNKNOWN in period or (service is not None and UNKNOWN in service)
+        demand, given = self._add_up(area, period, service, self._growth(growth, own_rates), len(areas.ids))
         if not self._has_doubt:
             self._report_gaps(given, areas.ids, is_listed)
         return Forecast(demand, np.asarray(given.any(axis=0)), table)

@@ -47,20 +47,20 @@ class Join(NamedTuple):
         return all(key.fits for key in self.keys)
 
     def agrees_with(self, other: "Join") -> bool:
-        """Whether each row that both can read means the same to both."""
+        """They disagree if they give a row to different places, or a place to different rows."""
         for own, theirs in zip(self.keys, other.keys, strict=True):
             here, there = own.places, theirs.places
-            if np.any((here != there) & (here >= 0) & (there >= 0)):
-                return False
-            if np.any((here != there) & np.isin(there, here[here >= 0])):
+            is_named_by_both = ((here >= 0) & (there >= 0)) | np.isin(there, here[here >= 0])
+            if np.any((here != there) & is_named_by_both):
                 return False
         return True
 
     def headings(self, table: Table) -> list[str]:
-        return [table.heading(key.column) for key in self.keys if key.column is not None]
+        """As `columns` would name them."""
+        return [table.header[key.column] for key in self.keys if key.column is not None]
 
     def text(self, table: Table) -> str:
-        return " with ".join(f"'{heading}'" for heading in self.headings(table))
+        return " with ".join(f"'{table.heading(key.column)}'" for key in self.keys if key.column is not None)
 
 
 def _contenders(fitting: list[Join]) -> list[Join]:
@@ -105,8 +105,16 @@ def is_counter(heading: str) -> bool:
     return bool(_COUNTER.fullmatch(fold(heading)))
 
 
+def _holds_counts(table: Table, column: int) -> bool:
+    """Small counts of people would fit small ids by chance. But a heading such as h3 may also stand above ids."""
+    if not counts_people(table.header[column]):
+        return False
+    texts = set(table.peek(column))
+    return len(texts) < len(table) and any(map(str.isdecimal, texts))
+
+
 def _candidates(table: Table, known: Known, taken: Collection[int]) -> list[Join]:
-    free = [at for at, heading in enumerate(table.header) if at not in taken and not counts_people(heading)]
+    free = [at for at in range(len(table.header)) if at not in taken and not _holds_counts(table, at)]
     keys = {at: Key.of(table, at, known).or_by_name() for at in free}
     own_headings = {fold(each.heading("id")) for each in known.tables} - {"id"}
     counted = [key.texts for at, key in keys.items() if table.header[at] and is_counter(table.header[at])]
@@ -115,7 +123,8 @@ def _candidates(table: Table, known: Known, taken: Collection[int]) -> list[Join
         if fold(heading) in own_headings and not key.is_by_name:
             return Trust.NAMED
         is_feature_number = fold(heading) == "id" and key.texts in counted
-        if is_feature_number or (is_counter(heading) and all(map(str.isdecimal, key.texts))):
+        is_numbered = all(map(str.isdecimal, key.texts)) if heading else key.counts_rows
+        if is_feature_number or (is_counter(heading) and is_numbered):
             return Trust.COUNTER
         return Trust.IN_ORDER if key.counts_rows else Trust.PLAIN
 
@@ -198,5 +207,7 @@ def find_key(table: Table, ours: str, known: Known, written: Document, taken: Co
     table.used[key.column] = ours
     heading, what = table.heading(key.column), "names" if key.is_by_name else "ids"
     if key.is_by_name or (ours not in table.aliases and fold(heading) not in (ours, "id")):
-        table.note(f"the column '{heading}' is taken for the {known.ids.kind}s' {what}.", warn=False)
+        table.note(
+            f"the column '{heading}' is taken for the {known.ids.kind}s' {what}.", warn=not table.header[key.column]
+        )
     return key

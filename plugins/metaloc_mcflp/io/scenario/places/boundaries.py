@@ -59,5 +59,6 @@ def require_all(outlines: Table, areas: Names, is_idle: NDArray[np.bool_]) -> No
     """For outlines that are the areas' only positions. An area without demand needs none."""
     if absent := [areas.ids[area] for area in np.flatnonzero(~is_idle).tolist() if not outlines.row_numbers[area]]:
         raise InputError(
-            f"{outlines.source}: no outline for {some_of(absent)}. Add them, or give the areas the columns lat and lon."
+            f"{outlines.source}: no outline for {some_of(absent)}. Add them, or give the areas the columns lat and "
+            "lon. If they lie outside your region, name this file under `areas`, and the larger table under `demand`."
         )

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from metaloc import InputError
-from metaloc.files import Document, Table
+from metaloc.files import Document, Table, fold
 from metaloc_mcflp.io.scenario.advice import entry_with
 from metaloc_mcflp.io.scenario.joins.choice import possible_ids
 from metaloc_mcflp.io.scenario.joins.keys import is_row_count
 from metaloc_mcflp.io.scenario.schema import PlaceSource
-from metaloc_mcflp.io.scenario.sources import Sources, use_index_as
+from metaloc_mcflp.io.scenario.sources import Sources
 from metaloc_mcflp.io.scenario.spans import keep_where
 
 _COORDINATES = ("lat", "lon", "x", "y")
@@ -18,30 +18,49 @@ PLACE = ("id", "name", *_COORDINATES, "geometry")
 _NUMERIC = (*_COORDINATES, "latitude", "longitude", "demand")
 
 
+def _refuse_row_numbers(table: Table, column: int, written: Document) -> None:
+    """Ask, if this column only counts the rows and another holds the same numbers in another order."""
+    numbers = table.peek(column)
+    for at in possible_ids(table) if is_row_count(numbers) else ():
+        others = table.peek(at)
+        if others != numbers and 2 * len(set(others) & set(numbers)) > len(numbers):
+            options = [entry_with(written, columns={"id": table.header[each]}) for each in (at, column)]
+            raise InputError(
+                f"{table.source}: '{table.heading(column)}' may only number the rows, and '{table.header[at]}' holds "
+                f"the same numbers in another order. Say which holds the ids: {' or '.join(options)}."
+            )
+
+
+def refuse_feature_numbers(table: Table, written: Document) -> None:
+    """For places that other tables name. GIS programs number features from 1, as a column of true ids may do."""
+    if not table.header_row and "id" not in table.aliases:
+        _refuse_row_numbers(table, table.index("id"), written)
+
+
+def _has_index_of_ids(table: Table) -> bool:
+    """pandas and R write their row labels without a heading. Mere row numbers are no ids if a text could be."""
+    if table.header[0] or not all(table.peek(0)):
+        return False
+    others = (table.peek(at) for at in range(1, len(table.header)) if fold(table.header[at]) != "name")
+    return not (
+        is_row_count(table.peek(0))
+        and any(len(set(texts)) == len(texts) and texts[0][:1].isalpha() for texts in others)
+    )
+
+
 def _require_ids(table: Table, written: Document) -> None:
-    use_index_as(table, "id")
-    if not table.has("id"):
+    if table.has("id"):
+        return
+    if not _has_index_of_ids(table):
         headings = list(filter(None, table.header))
         example = next((table.header[at] for at in possible_ids(table)), next(iter(headings), "..."))
         raise InputError(
             f"{table.source}: no column 'id' among {', '.join(headings):.300}. "
             f"Name yours, as in {entry_with(written, columns={'id': example})}."
         )
-
-
-def refuse_feature_numbers(table: Table, written: Document) -> None:
-    """For places that other tables name. GIS programs number features from 1, as a column of true ids may do."""
-    ids = table.peek("id")
-    if table.header_row or "id" in table.aliases or not is_row_count(ids):
-        return
-    for at in possible_ids(table):
-        others = table.peek(at)
-        if others != ids and 2 * len(set(others) & set(ids)) > len(ids):
-            options = [entry_with(written, columns={"id": heading}) for heading in (table.header[at], "id")]
-            raise InputError(
-                f"{table.source}: 'id' may only number the features, and '{table.header[at]}' holds the same numbers "
-                f"in another order. Say which the other tables use: {' or '.join(options)}."
-            )
+    _refuse_row_numbers(table, 0, written)
+    table.header[0] = "id"
+    table.note("the first column has no name, and is taken for 'id'.")
 
 
 def read_places(

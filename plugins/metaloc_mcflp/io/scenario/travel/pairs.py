@@ -170,7 +170,7 @@ def _report_repeats(table: Table, pairs: Ints, column: int, time: int, written: 
                 f"{table.source}: a trip has several rows, which differ in '{heading}' ({some_of(values)}). "
                 f"Say which rows count, as in {entry_with(written, where={heading: values[0]})}."
             )
-    for at in repeats:
+    for at in repeats.tolist():
         fault = f"this trip repeats row {table.row_numbers[order[at]]}. Keep one, or choose the rows with `where`."
         table.report(int(order[at + 1]), column, fault)
 

@@ -62,16 +62,20 @@ def test_columns_that_agree_are_no_question_and_the_areas_own_heading_decides(tm
     assert x_of(load(path)) == [0, 10, 20]
 
 
-def test_the_areas_own_feature_numbers_are_a_question_too(foreign_scenario, tmp_path):
-    areas = squares(tmp_path, {"ward": [2, 3, 1]}, numbers=[1, 2, 3])
+@pytest.mark.parametrize("areas", [None, ",ward\n1,2\n2,3\n3,1"], ids=["features", "index"])
+def test_the_areas_own_row_numbers_are_a_question_too(foreign_scenario, tmp_path, areas):
+    areas = areas or squares(tmp_path, {"ward": [2, 3, 1]}, numbers=[1, 2, 3])
     path = foreign_scenario(areas=areas, demand=NUMBERED, travel="area,site,time\n1,S1,1\n2,S1,1\n3,S2,1")
-    assert advised(path).demand.ravel().tolist() == [60, 10, 100]
+    assert [advised(path, which).demand.ravel().tolist() for which in (0, 1)] == [[60, 10, 100], [100, 60, 10]]
 
 
 @pytest.mark.parametrize(
     ("demand", "note"),
     [
         ("FID,zone,demand\n1,3,10\n2,1,100\n3,2,60", "'zone' is taken for the areas' ids"),
+        (",zone,demand\n1,3,10\n2,1,100\n3,2,60", "'zone' is taken for the areas' ids"),
+        (",demand\n3,10\n1,100\n2,60", "'unnamed 1' is taken for the areas' ids"),
+        ("h3,demand\n3,10\n1,100\n2,60", "'h3' is taken for the areas' ids"),
         ("area,zone,demand\n0.5,3,10\n7.5,1,100\n1.5,2,60", "'zone' is taken for the areas' ids"),
         ("place,demand\nMoor,10\nQuay,100\nmill  lane,60", "'place' is taken for the areas' names"),
         ("place,zone,demand\nMoor,3,10\nQuay,1,100\nMill Lane,2,60\nQuay,8,5", "'zone' is taken"),
