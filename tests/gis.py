@@ -25,7 +25,6 @@ def gdal_layer(path, shapes=SQUARES, crs="EPSG:4326", options=None, **columns):
         field_mask=masks,
         geometry_type=shapes and shapes[0].geom_type,
         crs=shapes and crs,
-        driver="KML" if path.suffix == ".kml" else None,
         **(options or {}),
     )
     return path

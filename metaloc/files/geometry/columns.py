@@ -131,5 +131,6 @@ def centres(table: Table, column: str, *, crs: str | None = None) -> NDArray[np.
         elif table._parsed[text] is not None:
             table.report(row, column, "the shape lies beyond its coordinate system. Correct it, or its SRID.")
         else:
-            table.report(row, column, f"'{text:.40}' is no whole point or polygon. A spreadsheet cuts long cells off.")
+            advice = "A spreadsheet cuts long cells off." if table.header_row else "Correct it in a GIS tool."
+            table.report(row, column, f"'{text:.40}' is no whole point or polygon. {advice}")
     return points

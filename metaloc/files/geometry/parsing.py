@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 #: An array of shapely geometries, with None for those that are missing.
 Shapes = NDArray[Any]
 
+#: Programs write the largest float for a corner that they lack, and areas computed from it would overflow.
+LARGEST = 1e30
+
 _SRID = re.compile(r"SRID=(\d{1,9});", re.IGNORECASE)
 
 
@@ -57,7 +60,7 @@ def only_finite(shapes: Shapes) -> Shapes:
 
     corners, owners = shapely.get_coordinates(shapes, return_index=True)
     is_kept = np.bincount(owners, minlength=len(shapes)) > 0
-    is_kept[owners[~np.isfinite(corners).all(axis=1)]] = False
+    is_kept[owners[~(np.abs(corners) < LARGEST).all(axis=1)]] = False
     return np.where(is_kept, shapes, np.array(None))
 
 

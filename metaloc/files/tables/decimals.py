@@ -12,27 +12,20 @@ from metaloc.files.tables.numbers import EITHER_WAY, bare_number, parse_number, 
 MOST_WEIGHED = 10_000
 
 _OTHER = {".": ",", ",": "."}
-#: A count that is too small for a thousands separator. Zero is often written so among decimals too.
-_SMALL = re.compile("[1-9][0-9]{0,2}")
-_LARGE = re.compile("[1-9][0-9]{3,}")
+#: Without zero, which is often written so among decimals too.
+_WHOLE = re.compile("[1-9][0-9]*")
 
 
 class Doubt(NamedTuple):
     """The cells of a column that can be read in two ways, and what its other cells suggest."""
 
     texts: list[str]
-    #: Other cells are small whole numbers, as in 900 and 12.300. Measurements with three decimals hardly ever are.
-    has_small: bool
-    #: Other cells are thousands without a separator, as in 4500 and 12.300.
-    has_large: bool
+    #: Other cells are whole numbers, as in 900 and 12.300. Measurements with three decimals hardly ever are.
+    is_mixed: bool
 
     @property
     def mark(self) -> str:
         return self.texts[0][-4]
-
-    @property
-    def is_mixed(self) -> bool:
-        return self.has_small and not self.has_large
 
     @property
     def shows_thousands(self) -> bool:
@@ -51,8 +44,7 @@ def _doubt(texts: list[str], typed: list[str]) -> Doubt | None:
     doubtful = [text for text in map(bare_number, typed[:MOST_WEIGHED]) if EITHER_WAY.fullmatch(text)]
     if not doubtful:
         return None
-    numbers = [bare_number(text) for text in set(texts[:MOST_WEIGHED])]
-    return Doubt(doubtful, any(map(_SMALL.fullmatch, numbers)), any(map(_LARGE.fullmatch, numbers)))
+    return Doubt(doubtful, any(_WHOLE.fullmatch(bare_number(text)) for text in texts[:MOST_WEIGHED]))
 
 
 def _only_in_range(doubt: Doubt, low: float, high: float) -> str | None:
@@ -129,14 +121,14 @@ class DecimalMarks:
         usual, as_thousands = self._by_the_table(delimiter), _OTHER[doubt.mark]
         if self.shown_by_counts:
             return self.shown_by_counts
-        if usual == as_thousands or (usual and doubt.has_large):
+        if usual == as_thousands:
             return usual
         if doubt.shows_thousands and self.guessed_for_counts != doubt.mark:
             self.guessed_for_counts = as_thousands
             return self._warn(doubt, as_thousands, "since the column counts in whole numbers", note)
         if self.guessed_for_counts == as_thousands:
             return as_thousands
-        if usual is None or doubt.is_mixed:
+        if usual is None or doubt.shows_thousands or (doubt.is_mixed and delimiter != ","):
             return None
         self.guessed_for_counts = usual
         return self._warn(doubt, usual, "though counts are usually whole numbers", note)

@@ -10,6 +10,8 @@ from metaloc.files.text.decoding import as_text, unicode_encoding
 
 MOST_FILE_BYTES = 512 * 2**20
 
+_GAPS = re.compile(r"[\s_-]+")
+
 
 def read_bytes(path: Path, most_bytes: int = MOST_FILE_BYTES, *, whole: bool = True) -> bytes:
     try:
@@ -45,4 +47,4 @@ def beside(file: Path, written: str) -> Path:
 
 def fold(name: object) -> str:
     """A name without the differences that people overlook: letter case, stray spaces, `_` or `-` for a space."""
-    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", str(name)).strip().casefold())
+    return _GAPS.sub("_", unicodedata.normalize("NFKC", str(name)).strip().casefold())

@@ -31,6 +31,14 @@ def _coverage(plan: dict[str, Any], demand: Floats) -> dict[str, Any]:
     return thousandths | {"totals": np.sum(plan["served"], axis=1).tolist(), "solution": plan["solution"]}
 
 
+def _cells(areas: Floats, demand: Floats) -> list[Any]:
+    """An area without demand may have been given the position of another. It must not cover that one."""
+    has_demand = demand.any(axis=(0, 2))
+    taken = set(map(tuple, areas[has_demand].tolist()))
+    found = zip(cells(areas), areas.tolist(), has_demand, strict=True)
+    return [rings if is_lived_in or tuple(point) not in taken else [] for rings, point, is_lived_in in found]
+
+
 def _data(plan: dict[str, Any]) -> dict[str, Any]:
     places, demand, flows = plan["places"], np.array(plan["demand"]), plan.get("flows")
     points = np.array(places["areas"] + places["sites"])
@@ -38,7 +46,7 @@ def _data(plan: dict[str, Any]) -> dict[str, Any]:
     is_astray &= is_astray[: len(places["areas"])].mean() <= MOST_ASTRAY
     project = Projection(points[~is_astray], places["geographic"])
     areas, outlines = project(places["areas"]), places.get("boundaries")
-    shapes = cells(areas) if outlines is None else [list(map(project, rings)) for rings in outlines]
+    shapes = _cells(areas, demand) if outlines is None else [list(map(project, rings)) for rings in outlines]
     return {
         "labels": plan["labels"],
         "existing": plan["existing"],

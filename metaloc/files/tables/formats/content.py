@@ -165,8 +165,9 @@ def _choose_member(content: Content, names: list[str]) -> tuple[str, str | None]
             raise content.error("it holds a file geodatabase, which metaloc does not read. Export it as GeoPackage.")
         raise content.error(f"it holds no table that metaloc reads, only: {', '.join(names) or 'nothing':.300}.")
     named = _named_member(names, content.wanted) if content.wanted else None
-    if len(tables) == 1 and (named is None or named[0].lower().endswith(".gpkg")):
-        return tables[0], content.wanted if named is None or named[1] is None else named[1]
+    # With only one table, `wards` means a sheet or a layer in it, even if the file is called so too.
+    if len(tables) == 1 and (named is None or fold(PurePosixPath(tables[0]).stem) == fold(content.wanted)):
+        return tables[0], content.wanted
     return named or (content.choose(tables, "layer"), None)
 
 

@@ -38,18 +38,17 @@ def _declared_encoding(content: Content) -> str | None:
 
 def _decoded(columns: dict[str, list[Any]], content: Content, encoding: str | None, note: Note) -> dict[str, list[Any]]:
     """All the text is decoded at once, since one name is too little to guess from. Each feature is a line."""
-    rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    cells = [(row, at) for row in rows for at, cell in enumerate(row) if isinstance(cell, str)]
-    lines = ["\x1f".join(re.sub("[\n\x1f]", " ", cell) for cell in row if isinstance(cell, str)) for row in rows]
-    data = "\x1f".join([lines[0], "\n".join(lines[1:])]).encode(AS_BYTES)
-    text = decode(data, content.place, note, encoding, unit="feature")
-    texts = [cell for line in text.split("\n") for cell in line.split("\x1f")]
-    if len(cells) > len(columns):
-        if len(texts) < len(cells):
-            raise content.error(f"its text is not {encoding}. Correct the table's `encoding`.")
-        for (row, at), cell in zip(cells, texts, strict=False):
-            row[at] = cell
-    return {name: [row[at] for row in rows[1:]] for at, name in enumerate(rows[0])}
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    lines = ["\t".join(re.sub("[\t\n]", " ", cell) if isinstance(cell, str) else "" for cell in row) for row in rows]
+    data = "\t".join([lines[0], "\n".join(lines[1:])]).encode(AS_BYTES)
+    texts = re.split("[\t\n]", decode(data, content.place, note, encoding, unit="feature"))
+    if len(texts) < len(rows) * len(columns):
+        raise content.error(f"its text is not {encoding}. Correct the table's `encoding`.")
+    decoded = {}
+    for position, values in enumerate(columns.values()):
+        name, *cells = texts[position :: len(columns)]
+        decoded[name] = [text if isinstance(value, str) else value for value, text in zip(values, cells, strict=False)]
+    return decoded
 
 
 def _features(content: Content, dataset: Path, code_page: bytes, encoding: str | None, note: Note) -> gdal.Features:
@@ -65,8 +64,8 @@ def _features(content: Content, dataset: Path, code_page: bytes, encoding: str |
 def read_shapefile(content: Content, has_shapes: bool, encoding: str | None, note: Note) -> Layer:
     parts = _parts(content, has_shapes)
     system = parts.get(".prj", b"").decode(AS_BYTES)
-    if is_held_back := names_other_files(system):
-        del parts[".prj"]
+    is_held_back = names_other_files(system)
+    parts[".prj"] = b"" if is_held_back else system.encode("ascii", "ignore")  # its names may be in any encoding
     files = {f"layer{ending}": data for ending, data in parts.items()}
     with gdal.opened(content, "a Shapefile", files) as folder:
         dataset, code_page = folder / f"layer.{'shp' if has_shapes else 'dbf'}", parts[".dbf"][CODE_PAGE_AT:][:1]

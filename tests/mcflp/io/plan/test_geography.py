@@ -45,3 +45,8 @@ def test_an_outline_with_a_corner_off_the_globe_is_left_out_and_the_plan_is_save
     said, areas, _ = solved(areas=areas, sites=areas, boundaries=with_shapes([sound, broken], "EPSG:27700"))
     assert "the outline of A2 has a corner off the globe" in said
     assert [shape.geom_type for shape in areas] == ["Polygon", "Point"]
+
+
+def test_an_area_without_a_position_covers_no_other_on_the_map(solved):
+    _, _, drawn = solved(areas="id,demand,x,y\nA,1,0,0\nB,1,3,0\nW,0,,\nPark,0,6,0", sites="id,x,y\nS,0,0")
+    assert list(map(len, drawn["shapes"])) == [1, 1, 0, 1]

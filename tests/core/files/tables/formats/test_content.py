@@ -38,7 +38,7 @@ def test_the_first_bytes_decide_whether_a_file_is_packed(tmp_path):
 def test_an_archives_only_table_is_read_whatever_lies_beside_it(tmp_path):
     others = {"__MACOSX/data/._t.csv": b"\0", "readme.txt": "Hello", "t.pdf": "%PDF-", "metadata.json": "{}"}
     assert people(zipped(tmp_path / "t.zip", others | {"../data/t.csv": CSV})) == [100]
-    assert people(zipped(tmp_path / "t.zip", {"t.xlsx": workbook(one=1, t2=2)}), sheet="t2") == [2]
+    assert people(zipped(tmp_path / "t.zip", {"t.xlsx": workbook(one=1, t=2)}), sheet="t") == [2]
     assert [path.name for path in tmp_path.iterdir()] == ["t.zip"]
 
 

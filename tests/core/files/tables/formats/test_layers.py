@@ -29,6 +29,17 @@ def topojson(folder):
     return write(folder / "t.json", json.dumps(topology | {"objects": objects}))
 
 
+def kml(folder):
+    placemarks = ""
+    for record, square in zip(RECORDS, SQUARES, strict=True):
+        data = "".join(f'<SimpleData name="{name}">{value}</SimpleData>' for name, value in record.items())
+        corners = " ".join(f"{x},{y},0" for x, y in square.exterior.coords)
+        ring = f"<outerBoundaryIs><LinearRing><coordinates>{corners}</coordinates></LinearRing></outerBoundaryIs>"
+        placemarks += f"<Placemark><ExtendedData><SchemaData>{data}</SchemaData></ExtendedData>"
+        placemarks += f"<Polygon>{ring}</Polygon></Placemark>"
+    return write(folder / "t.kml", f'<kml xmlns="http://www.opengis.net/kml/2.2"><Folder>{placemarks}</Folder></kml>')
+
+
 def in_capitals(path):
     for part in list(path.parent.iterdir()):
         part.rename(part.with_name(part.name.upper()))
@@ -46,8 +57,8 @@ FORMS = {
     "zipped GeoPackage": lambda folder: zipped(folder / "z.zip", shapefile_parts(gdal_layer(folder / "t.gpkg"))),
     "Shapefile in capitals": lambda folder: in_capitals(gdal_layer(folder / "t.shp")),
     "zipped Shapefile": lambda folder: zipped(folder / "z.zip", shapefile_parts(gdal_layer(folder / "t.shp"), "a/b/")),
-    "KML": lambda folder: gdal_layer(folder / "t.kml"),
-    "KMZ": lambda folder: zipped(folder / "z.kmz", {"doc.kml": gdal_layer(folder / "t.kml").read_bytes(), "b.kml": ""}),
+    "KML": kml,
+    "KMZ": lambda folder: zipped(folder / "z.kmz", {"doc.kml": kml(folder).read_bytes(), "b.kml": ""}),
     "GeoJSON as text": lambda folder: moved(gdal_layer(folder / "t.geojson"), "query.txt"),
     "Esri JSON": esri_json,
     "TopoJSON": topojson,
@@ -141,3 +152,11 @@ def test_a_layer_that_says_it_was_cut_short_is_named(tmp_path, more, said):
     for path in (geojson(tmp_path / "t.geojson", SQUARES, more), esri_json(tmp_path, **more)):
         notes = "".join(read_table(path, []).notes)
         assert said in notes and bool(said) == bool(notes)
+
+
+@pytest.mark.parametrize("names", [["港区", None, "北区"], [1, None, 3]])
+def test_a_shapefiles_names_stay_in_their_rows_beside_empty_cells(tmp_path, names):
+    path = gdal_layer(tmp_path / "t.shp", (SQUARES * 2)[:3], **{"区名": names, "n": [1, 2, 3]})
+    system = path.with_suffix(".prj")
+    system.write_bytes(system.read_bytes().replace(b"GCS_WGS_1984", "測地".encode("cp932")))
+    assert read_table(path, []).texts("区名") == [str(name or "") for name in names]
