@@ -49,8 +49,9 @@ def metaloc_selections() -> Callables:
     from metaloc.search.select.bandit import Bandit
     from metaloc.search.select.plain import random
     from metaloc.search.select.roulette import Roulette
+    from metaloc.search.select.time_shares import TimeShares
 
-    return [random, Roulette, Bandit]
+    return [random, Roulette, Bandit, TimeShares]
 
 
 @hookimpl

@@ -133,6 +133,11 @@ class Context(Generic[AnyProblem]):
         of_cpu = self.most_cpu_seconds - self.cpu_seconds if self.most_cpu_seconds < math.inf else math.inf
         return min(self.deadline - perf_counter(), of_cpu)
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether a clock is the run's only budget. Otherwise the same seed should give the same result."""
+        return self.remaining < math.inf and self.most_iterations == self.most_evaluations == math.inf
+
     def limit_time(self, seconds: float) -> float:
         """For a stopping rule: set the deadline, times an experiment's `time_scale`, and return the share used."""
         seconds *= self.time_scale
