@@ -31,6 +31,9 @@ from metaloc.solving.saving import run_folder, save_run
 from metaloc.text_tables import spoken
 
 DEFAULT_SECONDS = 600.0
+#: A warm start gets this share of the default search's usual time. Where the solver runs out of time, its solutions
+#: are seldom the best, so a longer search ends the solve. Neither gets more than SEARCH_SHARE of the time limit.
+FIRST_SEARCH, LAST_SEARCH, SEARCH_SHARE = 0.25, 4.0, 0.1
 #: An exported model begins with this comment.
 EXPORT_MARK, COMMENT_SIGNS = "Exported by metaloc", {".lp": "\\", ".mps": "*"}
 
@@ -106,10 +109,12 @@ def solve_exact(
 
     default = Document("default", "exact")
 
-    def short_search() -> Result:
+    def search_seconds(share_of_usual: float) -> float:
         usual = resolve_search([default], loaded, registry)["stop"].get("time", {"seconds": 10})
-        limit = limits(min(settings.time_limit / 10, usual["seconds"] / 4), None)
-        config = resolve_search([default, limit], loaded, registry)
+        return float(min(SEARCH_SHARE * settings.time_limit, share_of_usual * usual["seconds"]))
+
+    def short_search(share_of_usual: float = FIRST_SEARCH) -> Result:
+        config = resolve_search([default, limits(search_seconds(share_of_usual), None)], loaded, registry)
         return run_search(loaded, config, registry, check_count("seed", seed, 0))
 
     bounds = chosen.improving_bounds(loaded)
@@ -133,11 +138,16 @@ def solve_exact(
             result.status = "time" if ledger.elapsed >= settings.time_limit else "unproven"
             result.message = f"The exact model was not built: {objection}."
         elif not ledger.is_proven:
+            until = settings.time_limit - (search_seconds(LAST_SEARCH) if searched else 0.0)
             with Worker(silent=True) as own:
-                run = functools.partial(_run_solver, ledger, plugins, chosen, settings.time_limit, _worker or own)
+                run = functools.partial(_run_solver, ledger, plugins, chosen, until, _worker or own)
                 run(settings.solver)
                 if ledger.said_infeasible:
                     run("cbc" if settings.solver == "highs" else "highs")
+            if searched and result.status == "time" and not (ledger.is_proven or ledger.said_infeasible):
+                searched = short_search(LAST_SEARCH)
+                ledger.hear(("solution", searched.solution))
+                result.status = "interrupted" if searched.status == "interrupted" else result.status
         if ledger.said_infeasible and not result.feasible:
             searched = searched or short_search()
             ledger.hear(("solution", searched.solution))

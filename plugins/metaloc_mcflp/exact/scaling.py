@@ -5,7 +5,7 @@ as doubt, so a bound stays valid and at worst proves nothing.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from metaloc_mcflp.model.arrays import Floats
@@ -87,9 +87,18 @@ class ScaledModel:
         """Set an objective of positive terms. Returns its unit, and how much of it a solver may overlook."""
         from mip import maximize
 
+        return self._set_objective(terms, maximize)
+
+    def minimise(self, terms: Terms) -> float:
+        """The same for a cost, and it returns the unit. To overlook a cost leaves a lower bound valid."""
+        from mip import minimize
+
+        return self._set_objective(terms, minimize)[0]
+
+    def _set_objective(self, terms: Terms, with_sense: Callable[[Any], Any]) -> tuple[float, float]:
         sized = self._sized(terms)
         largest = max((size for size, _, _ in sized), default=0.0)
         unit, least = _unit(largest, OBJECTIVE_SIZE), NEGLIGIBLE * largest
         if kept := [(factor / unit, variable) for size, factor, variable in sized if size >= least]:
-            self._model.objective = maximize(linear(kept))
+            self._model.objective = with_sense(linear(kept))
         return unit, float(sum(size for size, _, _ in sized if size < least))

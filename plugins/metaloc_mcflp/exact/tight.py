@@ -7,7 +7,8 @@
 
 `most` is the least of the capacity, the demand in reach, and what the budget buys after paying for the step.
 Nothing here stops two sites from serving the same person. Flows from areas to sites are added for a
-(period, service) once a solution, fractional or whole, has loads there that cannot be routed.
+(period, service) once a solution, fractional or whole, has loads there that cannot be routed. Flow cover cuts
+then tighten the relaxation where partly open sites share an area.
 
 Each future has loads, flows and budgets of its own, so those are numbered by stage: future * periods + period.
 """
@@ -19,11 +20,13 @@ import numpy as np
 
 from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root, largest_loads
 from metaloc_mcflp.exact.floors import FloorRows
+from metaloc_mcflp.exact.flow_covers import Arc, add_flow_cover
+from metaloc_mcflp.exact.paths import Paths
 from metaloc_mcflp.exact.routing import routable
 from metaloc_mcflp.exact.scaling import ScaledModel, linear
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.reach import Reach
-from metaloc_mcflp.model.rules import ROUNDING, overspent
+from metaloc_mcflp.model.rules import overspent
 from metaloc_mcflp.problem import MCFLP
 
 #: Sites compete where the priced demand is more than this share of the value.
@@ -49,15 +52,12 @@ class Tight(LevelFormulation):
         self.problem, self.instance, self.model = problem, problem.instance, model
         self.network, self.weights = problem.valuation.network, problem.valuation.weights
         self.scaled = ScaledModel(model, largest_loads(problem).max())
-        self.steps: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # [period, site][from, to]
-        self.offered: dict[tuple[int, int, int], Any] = {}  # [period, service, site]
+        self.paths = Paths(self.instance, model)
+        self.steps, self.offered = self.paths.steps, self.paths.offered
         self.loads: dict[tuple[int, int, int], Any] = {}  # [stage, service, site]
         self.tops: dict[tuple[int, int, int], float] = {}
         self.flows: dict[tuple[int, int], dict[tuple[int, int], Any]] = {}  # [stage, service][area, site]
-        for site in range(self.instance.sites):
-            self._add_path(site)
-        for period, site in self.steps:
-            self._add_offers(period, site)
+        self.contested: list[tuple[list[Arc], float]] = []  # each area that has flows, with its demand
         for stage in range(len(self.network.budget)):
             self._add_budget(stage)
         self.floors = FloorRows(self.instance, problem.valuation.floors, model, self.scaled, self.offered)
@@ -77,34 +77,6 @@ class Tight(LevelFormulation):
             served = [(-factor, load) for factor, load in worth[future]]
             self.scaled.add_limit([(self.most_least, self.least), *served], 0, f"regret_{future}")
         return [(self.most_least, self.least)]
-
-    def _add_path(self, site: int) -> None:
-        """Only steps that are useful (see `useful_change`) and that the site can reach."""
-        arriving: dict[int, list[Any]] = {int(self.instance.initial_levels[site]): []}
-        for period, budget in enumerate(self.instance.least_budget):
-            steps = self.steps[period, site] = {}
-            reached = defaultdict(list)
-            for before, into in arriving.items():
-                costs = self.instance.useful_change[period, site, before]
-                # The cheapest step stays even if it overspends, so that the solver sees an infeasible budget.
-                levels = np.flatnonzero(costs <= max(budget * (1 + ROUNDING), costs.min())).tolist()
-                for level in levels:
-                    steps[before, level] = self.model.add_var(f"step_{period}_{site}_{before}_{level}", var_type="B")
-                    reached[level].append(steps[before, level])
-                balance = linear([*((1, steps[before, level]) for level in levels), *((-1, step) for step in into)])
-                self.model.add_constr(balance == int(period == 0), f"path_{period}_{site}_{before}")
-            arriving = reached
-
-    def _add_offers(self, period: int, site: int) -> None:
-        steps = self.steps[period, site]
-        for service in reversed(range(self.instance.services)):
-            name, offered = f"{period}_{service}_{site}", self.offered.get((period, service + 1, site))
-            if ending := [(1, steps[step]) for step in steps if step[1] == service + 1]:
-                higher = [] if offered is None else [(1, offered)]
-                offered = self.model.add_var(f"offered_{name}", var_type="B")
-                self.model.add_constr(linear([*ending, *higher, (-1, offered)]) == 0, f"level_{name}")
-            if offered is not None:
-                self.offered[period, service, site] = offered
 
     def _add_budget(self, stage: int) -> None:
         period, budget = stage % self.instance.periods, self.network.budget[stage]
@@ -161,10 +133,12 @@ class Tight(LevelFormulation):
                 flow = flows[area, site] = self.scaled.add_amount(f"flow_{name}_{area}", most)
                 self.scaled.add_limit([(1, flow), (-most, offered)], 0, f"share_{name}_{area}")
                 drawn.append((-1, flow))
-                arriving[area].append((1, flow))
+                arriving[area].append(Arc(flow, offered, most))
             self.scaled.add_limit(drawn, 0, f"drawn_{name}")
         for area in np.flatnonzero(contested).tolist():
-            self.scaled.add_limit(arriving[area], demand[area], f"demand_{stage}_{service}_{area}")
+            terms = [(1, arc.flow) for arc in arriving[area]]
+            self.scaled.add_limit(terms, demand[area], f"demand_{stage}_{service}_{area}")
+            self.contested.append((arriving[area], demand[area]))
 
     def _unrouted(self) -> list[tuple[int, int]]:
         pairs = np.ndindex(len(self.network.budget), self.instance.services)
@@ -172,6 +146,8 @@ class Tight(LevelFormulation):
 
     def tighten(self, values: Floats) -> bool:
         rows = self.model.num_rows
+        for arcs, demand in self.contested:
+            add_flow_cover(self.scaled, arcs, demand, values)
         for stage, service in self._unrouted():
             keys = [(stage, service, site) for site in self._sites(stage, service)]
             keys = [key for key in keys if values[self.loads[key].idx] > 0]
@@ -184,9 +160,7 @@ class Tight(LevelFormulation):
             if routable(self.network.demand[stage, service], opened, loads) < loads.sum() * (1 - 1e-8):
                 self._add_flows(stage, service)
         self._forbid_overspending(values)
-        if self.instance.standards and all(
-            min(values[each.idx], 1 - values[each.idx]) < 1e-5 for each in self.offered.values()
-        ):
+        if self.instance.standards and self.paths.is_whole(values):
             self.floors.forbid_misses(self.solution(values))
         return bool(self.model.num_rows > rows)
 
@@ -208,21 +182,10 @@ class Tight(LevelFormulation):
             self._add_flows(stage, service)
 
     def solution(self, values: Floats) -> Plan:
-        plan = self.instance.status_quo()
-        for (period, site), steps in self.steps.items():
-            plan[site, period] = max((values[variable.idx], level) for (_, level), variable in steps.items())[1]
-        return plan
+        return self.paths.plan(values)
 
     def start(self, solution: Plan) -> list[tuple[Any, float]]:
-        plan, known = solution.copy(), dict[Any, float]()
-        for (period, site), steps in self.steps.items():
-            before = plan[site, period - 1] if period else self.instance.initial_levels[site]
-            if (before, plan[site, period]) not in steps:  # the top level beats this step
-                plan[site, period:] = self.instance.services
-            known[steps[before, plan[site, period]]] = 1.0
-        known |= {
-            variable: 1.0 for (period, service, site), variable in self.offered.items() if plan[site, period] > service
-        }
+        plan, known = self.paths.start(solution)
         for future, evaluator in enumerate(self.problem.valuation.evaluators):
             for period, service, area, site, amount in zip(*evaluator.assignments(plan), strict=True):
                 stage = future * self.instance.periods + period
