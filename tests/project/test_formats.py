@@ -4,6 +4,7 @@ import json
 import shutil
 
 import pytest
+import yaml
 
 import metaloc
 from metaloc_mcflp import MCFLP, generate
@@ -35,11 +36,8 @@ def test_every_folder_gets_its_report(cli, stored, folder):
     assert 'class="verdict"' in (stored / folder / "report.html").read_text(encoding="utf-8")
 
 
-def test_an_experiment_and_a_study_resume_and_a_listed_folder_is_known_as_ours(cli, tmp_path):
+def test_a_listed_folder_is_known_as_ours(cli, tmp_path):
     stored = shutil.copytree(ROOT / "tests" / "formats" / "2", tmp_path / "stored")
-    cli("report", stored / "experiment")
-    assert "0 of them to do" in cli("run", stored / "experiment.yaml", "--out", stored / "experiment").stderr
-    assert len(cli.json("tune", stored / "study.yaml", "--trials", 3, "--out", stored / "study")["trials"]) == 3
     cli("solve", stored / "instance.json", "--iterations", 1, "--out", stored / "run")
     assert not [*(stored / "run").glob("*.kept.*"), *(stored / "run").glob("earlier")]
 
@@ -77,14 +75,27 @@ def test_the_lists_of_a_folders_files_still_tell_ours_from_edited_ones(cli, thir
     assert not [*third.rglob("earlier"), *third.rglob("answer.json"), *third.rglob("1-for-all-futures")]
 
 
-@pytest.mark.parametrize(("name", "runs"), [("experiment", 3), ("paper", 3), ("pmedian", 2)])
+@pytest.mark.parametrize(("name", "runs"), [("paper", 3), ("pmedian", 2)])
 def test_an_experiment_of_the_third_release_reports_and_resumes(cli, third, name, runs):
-    """`experiment` has the default search on a town, on a city, and on a scenario with standards and futures."""
     finished = {path: path.read_bytes() for path in (third / name / "runs").iterdir()}
     cli("report", third / name)
     assert 'class="verdict"' in (third / name / "report.html").read_text(encoding="utf-8")
     assert f"{runs} runs, 0 of them to do" in cli("run", third / f"{name}.yaml", "--out", third / name).stderr
     assert {path: path.read_bytes() for path in (third / name / "runs").iterdir()} == finished
+
+
+@pytest.mark.parametrize(("release", "kind"), [("2", "experiment"), ("2", "study"), ("3", "experiment")])
+def test_runs_of_the_former_search_for_towns_report_and_say_that_its_code_changed(cli, tmp_path, release, kind):
+    stored = shutil.copytree(ROOT / "tests" / "formats" / release, tmp_path / "stored")
+    cli("report", stored / kind)
+    refusal = cli.refusal("tune" if kind == "study" else "run", stored / f"{kind}.yaml", "--out", stored / kind)
+    assert "the code of the named search has changed" in refusal
+
+
+def test_a_run_of_the_third_release_on_a_city_still_resumes(cli, third):
+    config = yaml.safe_load((third / "experiment.yaml").read_text())
+    (third / "city.yaml").write_text(yaml.safe_dump(config | {"instances": config["instances"][1:2]}))
+    assert "1 runs, 0 of them to do" in cli("run", third / "city.yaml", "--out", third / "experiment").stderr
 
 
 def test_a_study_of_the_third_release_reports_and_resumes(cli, third):

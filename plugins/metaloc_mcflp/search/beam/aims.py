@@ -9,8 +9,10 @@ import numpy as np
 
 from metaloc import Context
 from metaloc_mcflp.evaluation.cached import value_alternatives
+from metaloc_mcflp.evaluation.evaluator import Evaluator
 from metaloc_mcflp.model.access import NO_GROUP, Floors
 from metaloc_mcflp.model.arrays import Floats, Levels, Plan
+from metaloc_mcflp.model.rules import overspent
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.beam.pricing import Outlook
 from metaloc_mcflp.search.beam.states import Beam
@@ -19,19 +21,36 @@ from metaloc_mcflp.search.guidance import priced
 _KEY = "mcflp: the floors as matrices"
 #: The bonus is that of the bound's prices, times a random factor of up to this either way.
 BONUS_SPREAD = 3.0
+#: Up to this many cells, a dense matrix is quicker to multiply than a sparse one.
+FEW_CELLS = 20_000
+#: The bonus needs only rough prices.
+PASSES = 120
 #: Missing a floor wholly costs this many times all the demand.
 FLOOR_PENALTY = 100.0
+
+
+def draw_forecast(context: Context[MCFLP]) -> Evaluator:
+    """What one beam plans for: the mean demand with the least budgets, or one of the futures as it is."""
+    valuation = context.problem.valuation
+    if not valuation.instance.futures:
+        return valuation.evaluator
+    forecasts = [valuation.evaluator, *valuation.evaluators]
+    return forecasts[context.rng.integers(len(forecasts))]
 
 
 def add_bonus(context: Context[MCFLP], outlook: Outlook) -> None:
     """Add a bonus for access to the measured `outlook.gain`. A floor whose price is 0 gives no bonus."""
     if not context.problem.instance.standards:
         return
-    relaxation = priced(context).relaxation
+    relaxation = priced(context, PASSES).relaxation
     per_person = relaxation.stage_weight.sum() / len(outlook.price) or 1.0
     bonus = relaxation.bonus[outlook.free].transpose(1, 0, 2) / per_person * BONUS_SPREAD ** context.rng.uniform(-1, 1)
     paying = np.maximum(outlook.gain, outlook.price[:, None, None] * outlook.outlay)
     outlook.gain[:] = np.where(bonus > 0, paying + bonus, outlook.gain)
+
+
+def _quickest(matrix: Any) -> Any:
+    return matrix.toarray() if matrix.shape[0] * matrix.shape[1] <= FEW_CELLS else matrix
 
 
 def _floor_matrix(floors: Floors, period: int, service: int) -> Any:
@@ -45,7 +64,7 @@ def _floor_matrix(floors: Floors, period: int, service: int) -> Any:
     shares = floors.demand[future, period, service, area[member]] / wanted[at]
     row = np.ravel_multi_index(at, wanted.shape)
     matrix = csr_array((shares, (row, area[member])), (wanted.size, floors.group.shape[1]))
-    return matrix[np.flatnonzero(wanted)]
+    return _quickest(matrix[np.flatnonzero(wanted)])
 
 
 class Revaluation:
@@ -58,23 +77,24 @@ class Revaluation:
         if _KEY not in context.shared:
             layers = np.argwhere(floors.wanted.sum(axis=(0, 3)) > 0).tolist()
             matrices = {(period, service): _floor_matrix(floors, period, service) for period, service in layers}
-            context.shared[_KEY] = reach.sparse(), matrices
+            context.shared[_KEY] = _quickest(reach.sparse()), matrices
         self._reach, self._matrices = context.shared[_KEY]
         self._reach_of_free = self._reach[:, outlook.free] if self._matrices else None
         self._penalty = FLOOR_PENALTY * (float(floors.demand.sum(axis=(0, 1, 3)) @ instance.service_weight) or 1.0)
-        # The least regret lies at some mix of the futures, so each beam tries another.
-        mix = weights.of_future * (context.rng.exponential(size=len(weights.of_future)) if weights.is_regret else 1.0)
+        mix = weights.of_future * (self._draw_mix() if weights.is_regret else 1.0)
         self._mix = mix / (mix.sum() or 1.0)
         #: For each state of the latest period: its value in each future, and how much of the floors it has missed.
         self._values, self._missed = np.zeros((1, len(mix))), np.zeros(1)
 
-    def _served(self, beam: Beam, period: int) -> Floats:
-        """[state, future]: what the period's states serve."""
-        size, free = beam.size[period + 1], self._outlook.free
-        levels, before = beam.levels[period + 1, :size], beam.levels[period, beam.parent[period + 1, :size]]
-        steps = self._outlook.change[period, np.arange(len(free)), before, levels]
-        spent = np.insert(steps, 0, self._outlook.fixed[period], axis=1).cumsum(axis=1)[:, -1].copy()
-        served = np.zeros((len(self._mix), size))
+    def _draw_mix(self) -> Floats:
+        """The least regret lies at some mix of the futures, so each beam tries another. Those worst off count most."""
+        values = [each.cached(self._plan).objective for each in self._valuation.evaluators]
+        ranks = np.argsort(np.argsort(self._valuation.weights.of_future * values))
+        return np.asarray(self._context.rng.exponential(size=len(values)) * self._context.rng.random() ** ranks)
+
+    def _served(self, levels: Levels, spent: Floats, period: int) -> Floats:
+        """[state, future]: what the states of `levels[state, free site]` serve, after spending `spent[state]`."""
+        free, served = self._outlook.free, np.zeros((len(self._mix), len(levels)))
         for evaluator, row in zip(self._valuation.evaluators, served, strict=True):
             done = 0
             while done < len(row) and not self._context.expired():
@@ -93,12 +113,18 @@ class Revaluation:
     def revise(self, beam: Beam, period: int) -> None:
         """Overwrite the values of the states that have just finished this period."""
         row, size = period + 1, beam.size[period + 1]
-        parents = beam.parent[row, :size]
-        self._values = self._values[parents] + self._served(beam, period)
-        self._missed = self._missed[parents] + self._misses(beam.levels[row, :size], period)
+        parents, levels = beam.parent[row, :size], beam.levels[row, :size]
+        steps = self._outlook.change[period, np.arange(levels.shape[1]), beam.levels[period, parents], levels]
+        spent = self._outlook.fixed[period] + steps.sum(axis=1)
+        self._values = self._values[parents] + self._served(levels, spent, period)
+        # A beam that plans for a rich future may spend more than a poor one has. That counts as a floor wholly missed.
+        is_overspent = overspent(spent, self._valuation.instance.least_budget[period])
+        self._missed = self._missed[parents] + self._misses(levels, period) + is_overspent
         beam.value[row, :size] = self._values @ self._mix - self._penalty * self._missed
 
     def best_state(self) -> int:
         """After the last period: of the states that miss the floors least, the one with the best objective."""
-        least_missed = np.flatnonzero(self._missed == self._missed.min()).tolist()
-        return int(max(least_missed, key=lambda state: self._valuation.of_values(self._values[state])))
+        weights = self._valuation.weights
+        weighted = (self._values * weights.of_future)[:, weights.of_future > 0]
+        objectives = weighted.min(axis=1, initial=np.inf) if weights.is_regret else weighted.sum(axis=1)
+        return int(np.lexsort((-objectives, self._missed))[0])

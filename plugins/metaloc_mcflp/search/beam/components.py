@@ -8,8 +8,11 @@ from annotated_types import Ge, Le
 
 import metaloc
 from metaloc import Context, Range
+from metaloc_mcflp.evaluation.evaluator import Evaluator
 from metaloc_mcflp.model.arrays import Bools, Floats, Ints, Plan
+from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.search.beam.aims import draw_forecast
 from metaloc_mcflp.search.beam.pricing import Outlook
 from metaloc_mcflp.search.beam.replanning import (
     FROM_CLOSE,
@@ -23,6 +26,8 @@ from metaloc_mcflp.search.beam.replanning import (
 from metaloc_mcflp.search.forced_sites import status_quo
 
 MOST_WIDTH = 20_000
+#: Optimism costs time, so it reaches its full share only after this many iterations without a new best.
+PATIENCE = 5
 #: The promise of a site that has not been priced yet, and the most that any site has.
 UNMEASURED = 1e6
 
@@ -46,6 +51,18 @@ def _promise(outlook: Outlook, plan: Plan) -> Floats:
     return np.asarray(np.where(ratio > 0, ratio, 0).max(axis=(0, 2)).clip(0.05, UNMEASURED))
 
 
+def _without_some(instance: Instance, plan: Plan, free: Ints, rng: np.random.Generator) -> Plan:
+    """The plan without the steps of a random number of the free sites.
+
+    Beside its substitute a site adds little. So if all are measured beside the whole plan, the beam sees much to lose
+    and little to gain in each exchange, and drops it before it is valued exactly.
+    """
+    spenders = rng.permutation(free[(plan[free] != instance.initial_levels[free, None]).any(axis=1)])
+    undone, thinned = spenders[: 1 + int(rng.random() * len(spenders))], plan.copy()
+    thinned[undone] = instance.initial_levels[undone, None]
+    return thinned
+
+
 @metaloc.perturbation(problems="mcflp", prepare=prepare)
 @dataclass
 class Rebuild:
@@ -53,36 +70,43 @@ class Rebuild:
 
     While the search finds nothing new, the beam may widen up to `width` and take fewer sites, which it then plans
     almost exactly, whatever the prices say. `bans` is the mean number of banned steps. `greed` is how strongly the
-    choice of sites favours those that looked promising when last priced.
+    choice of sites favours those that looked promising when last priced. In the share `optimism` of the calls, the
+    sites are measured without some of their rivals, so that one can be seen to replace another.
     """
 
-    sites: Annotated[int, Ge(1), Range(8, 80)] = 40
+    sites: Annotated[int, Ge(1), Range(8, 120)] = 40
     width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(20, 3000, log=True)] = 600
     bans: Annotated[float, Ge(0), Le(1000), Range(0, 3)] = 1.0
     greed: Annotated[float, Ge(0), Le(20), Range(0, 8)] = 4.0
+    optimism: Annotated[float, Ge(0), Le(1), Range(0, 1)] = 0.7
     _guess: Floats = field(init=False)
-    _prices: Floats = field(init=False)
+    #: For each forecast that has been planned for.
+    _prices: dict[Evaluator, Floats] = field(default_factory=dict, init=False)
     _promise: Floats | None = field(default=None, init=False)
 
     def __call__(self, plan: Plan, context: Context[MCFLP]) -> Plan:
-        problem, step_sizes = context.problem, FROM_CLOSE
+        problem, rng = context.problem, context.rng
         plan = problem.evaluator.as_plan(plan)
         if self._promise is None:
-            self._promise, self._guess, step_sizes = np.full(len(plan), UNMEASURED), guess_prices(problem), FROM_GUESS
-            self._prices = self._guess.copy()
+            self._promise, self._guess = np.full(len(plan), UNMEASURED), guess_prices(problem)
         before = problem.instance.before(plan)
         stale = context.iteration - context.best_iteration
-        count = min(self.sites, 1.5 * len(plan)) * min(8, 2 + stale / 5) ** -context.rng.random()
-        free = self._choose_sites(max(1, round(count)), plan != before, self._promise, context.rng)
+        count = min(self.sites, 1.5 * len(plan)) * min(8, 2 + stale / 5) ** -rng.random()
+        free = self._choose_sites(max(1, round(count)), plan != before, self._promise, rng)
         change = np.take(problem.instance.useful_change, free, axis=1)
-        self._ban_steps(change, plan[free], before[free], context.rng)
+        self._ban_steps(change, plan[free], before[free], rng)
+        forecast = draw_forecast(context)
+        step_sizes = FROM_CLOSE if forecast in self._prices else FROM_GUESS
         # Where money is never short, or never enough, a price would drift without end.
-        self._prices.clip(self._guess * 1e-3, self._guess * 1e9, out=self._prices)
-        outlook = price_sites(context, plan, free, change, self._prices, step_sizes)
+        prices = self._prices.get(forecast, self._guess).clip(self._guess * 1e-3, self._guess * 1e9)
+        self._prices[forecast] = prices
+        is_optimistic = rng.random() < self.optimism * min(1.0, stale / PATIENCE)
+        rivals = _without_some(problem.instance, plan, free, rng) if is_optimistic else plan
+        outlook = price_sites(context, forecast.curves, rivals, free, change, prices, step_sizes)
         if outlook is not None:
-            self._promise[free] = _promise(outlook, plan)
+            self._promise[free] = _promise(outlook, rivals)
         widest = min(self.width, 30 + 10 * stale)
-        return run_beam(context, plan, outlook, max(1, round(widest * 8 ** -context.rng.random())))
+        return run_beam(context, forecast.curves, plan, outlook, max(1, round(widest * 8 ** -rng.random())))
 
     def _choose_sites(self, count: int, stepping: Bools, promise: Floats, rng: np.random.Generator) -> Ints:
         """Half from the sites that the plan spends on, which frees money, and the rest by promise."""

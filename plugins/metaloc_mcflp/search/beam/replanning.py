@@ -3,7 +3,7 @@
 import numpy as np
 
 from metaloc import Context
-from metaloc_mcflp.evaluation.cached import build_curves
+from metaloc_mcflp.evaluation.cached import Curves, build_curves
 from metaloc_mcflp.evaluation.compiling import compiler
 from metaloc_mcflp.evaluation.network import Network
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
@@ -27,14 +27,14 @@ def guess_prices(problem: MCFLP) -> Floats:
 
 
 def price_sites(
-    context: Context[MCFLP], plan: Plan, free: Ints, change: Floats, prices: Floats, step_sizes: Floats
+    context: Context[MCFLP], curves: Curves, plan: Plan, free: Ints, change: Floats, prices: Floats, step_sizes: Floats
 ) -> Outlook | None:
     """The outlook for the `free` sites, which are sorted, or None if time ran out.
 
-    `change[period, free site, from, to]` has the steps that they may take. `prices[period]` is updated in place.
+    The `curves` are those of the forecast to plan for. `change[period, free site, from, to]` has the steps that the
+    sites may take. `prices[period]` is updated in place.
     """
-    curves, network = context.problem.evaluator.curves, context.problem.evaluator.network
-    outlook, done = build_outlook(curves, free, change, prices), 0
+    network, outlook, done = curves.network, build_outlook(curves, free, change, prices), 0
     while done < outlook.gain.size:
         if context.expired():
             return None
@@ -44,12 +44,11 @@ def price_sites(
     return outlook
 
 
-def run_beam(context: Context[MCFLP], plan: Plan, outlook: Outlook | None, width: int) -> Plan:
+def run_beam(context: Context[MCFLP], curves: Curves, plan: Plan, outlook: Outlook | None, width: int) -> Plan:
     """The beam's best plan. It is a copy of the old one if the beam finds none within the budgets, or time runs out."""
     rebuilt = plan.copy()
     if outlook is None:
         return rebuilt
-    curves = context.problem.evaluator.curves
     beam, pool = build_beam(outlook, curves.network.steps.initial, width)
     order = context.rng.permutation(len(outlook.free))
     revaluation = None if context.problem.instance.is_plain else Revaluation(context, plan, outlook)
@@ -73,8 +72,9 @@ def replan(context: Context[MCFLP], plan: Plan, free: Ints, width: int, change: 
     if not len(free):
         return plan.copy()
     change = np.take(context.problem.instance.useful_change, free, axis=1) if change is None else change
-    outlook = price_sites(context, plan, free, change, guess_prices(context.problem), FROM_GUESS)
-    return run_beam(context, plan, outlook, width)
+    curves = context.problem.evaluator.curves
+    outlook = price_sites(context, curves, plan, free, change, guess_prices(context.problem), FROM_GUESS)
+    return run_beam(context, curves, plan, outlook, width)
 
 
 @compiler

@@ -12,6 +12,9 @@ from metaloc_mcflp.model.arrays import Ints, Plan
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.paths.best_path import NODE, STRICT_PENALTY, best_path, prepare
 
+#: The key in `context.shared` for the plans that `trajectory` cannot improve, of which it remembers this many.
+_SETTLED, MOST_SETTLED = "mcflp: settled plans", 100_000
+
 
 def _follow_best(problem: MCFLP, plan: Plan, free: Ints, options: Ints) -> float:
     """Give the free sites of the plan their best path, in place. It also fills the first row of `options`."""
@@ -40,6 +43,9 @@ def _confirmed(better: Plan | None, plan: Plan, context: Context[MCFLP]) -> Plan
 def trajectory(plan: Plan, context: Context[MCFLP], sites: Annotated[int, Ge(1), Range(5, 100)] = 40) -> Plan | None:
     """Give each of up to `sites` random sites its best levels over all periods, with the other sites fixed."""
     problem, instance = context.problem, context.problem.instance
+    settled, key = context.shared.setdefault(_SETTLED, set()), hash(np.asarray(plan).tobytes())
+    if key in settled:
+        return None
     options = np.tile(np.arange(instance.services + 1)[:, None], (instance.periods + 1, 1, 1))
     best, value = None, _strict_value(problem, plan)
     for site in context.rng.permutation(instance.sites)[:sites, None]:
@@ -48,6 +54,8 @@ def trajectory(plan: Plan, context: Context[MCFLP], sites: Annotated[int, Ge(1),
         trial = problem.copy(plan if best is None else best)
         if _improves(reached := _follow_best(problem, trial, site, options), value):
             best, value = trial, reached
+    if best is None and sites >= instance.sites and len(settled) < MOST_SETTLED:
+        settled.add(key)
     return _confirmed(best, plan, context)
 
 

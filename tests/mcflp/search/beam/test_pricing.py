@@ -11,7 +11,8 @@ def test_a_price_never_falls_below_what_the_last_of_the_budget_buys():
     context = context_for(generate(areas=50, sites=20, periods=6, layout="normal", zeta=float("inf")))
     instance, everyone = context.problem.instance, np.arange(20)
     plan = np.full((20, 6), instance.services)
-    outlook = price_sites(context, plan, everyone, instance.useful_change, guess_prices(context.problem), FROM_GUESS)
+    curves, prices = context.problem.evaluator.curves, guess_prices(context.problem)
+    outlook = price_sites(context, curves, plan, everyone, instance.useful_change, prices, FROM_GUESS)
     for period, (budget, price) in enumerate(zip(instance.budget, outlook.price, strict=True)):
         less, full = (oracles.period_value(instance, period, plan[:, period], money) for money in (budget - 1, budget))
         assert price >= (full - less) * (1 - 1e-4)
