@@ -36,6 +36,9 @@ def search(
     if searches["default"] is searches["town"]:
         iterations = min(MOST_ITERATIONS, max(LEAST_ITERATIONS, instance.sites * instance.periods))
         result = metaloc.solve(problem, iterations=round(share * iterations), **options)
+    elif searches["default"] is searches["mixed"]:
+        keys: dict[str, Any] = {"initialiser.effort": share * CITY_EFFORT}
+        result = metaloc.solve(problem, overrides=keys, iterations=round(share * LEAST_ITERATIONS), **options)
     else:
         first = {"name": "priced_annealing", "effort": share * CITY_EFFORT}
         keys = {"initialiser": first, "perturbations": ["anneal"]}

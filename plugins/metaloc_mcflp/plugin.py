@@ -27,8 +27,9 @@ def metaloc_initialisers() -> list[Any]:
     from metaloc_mcflp.search.covering.components import priced_cover
     from metaloc_mcflp.search.forced_sites import status_quo
     from metaloc_mcflp.search.paper.components import backward
+    from metaloc_mcflp.search.weighting.components import WeightedAnnealing
 
-    return [PricedAnnealing, priced_cover, priced_beam, status_quo, backward]
+    return [PricedAnnealing, priced_cover, priced_beam, status_quo, backward, WeightedAnnealing]
 
 
 @hookimpl
@@ -45,8 +46,9 @@ def metaloc_perturbations() -> list[Any]:
     from metaloc_mcflp.search.beam.components import Rebuild, Replace
     from metaloc_mcflp.search.covering.components import AnnealCover
     from metaloc_mcflp.search.paper.components import cross_exchange
+    from metaloc_mcflp.search.weighting.components import Reweight
 
-    return [Anneal, AnnealCover, Rebuild, Replace, cross_exchange]
+    return [Anneal, AnnealCover, Rebuild, Replace, cross_exchange, Reweight]
 
 
 @hookimpl
@@ -94,6 +96,7 @@ def metaloc_commands() -> list[Any]:
         planning.look_ahead,
         planning.what_if,
         planning.fairness,
+        planning.least_budget,
         planning.futures,
         planning.consistency,
     ]

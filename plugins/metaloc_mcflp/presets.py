@@ -7,13 +7,11 @@ import numpy as np
 
 from metaloc_mcflp.model.instance import Instance
 
-#: With more sites than this, polishing them one at a time is not worth the rebuilds that it displaces.
-FEW_SITES = 50
-#: Below TOWN_SITES rebuilding wins, and from CITY_SITES on annealing does. Between them, annealing needs a plan of
-#: MANY_OPEN sites from twice TOWN_SITES candidates, or flows that are too heavy for rebuilding.
-TOWN_SITES, CITY_SITES, MANY_OPEN = 100, 600, 50
-#: Flows are heavy with this many pairs over all periods and services, if the budgets could serve this share of them.
-HEAVY_FLOWS, WELL_SERVED = 300_000, 0.2
+#: Rebuilding wins up to FEW_SITES, and annealing from CITY_SITES on. Between them it depends, so the run finds out.
+#: With more than FEW_SITES, polishing them one at a time is not worth the rebuilds that it displaces either.
+FEW_SITES, CITY_SITES = 50, 600
+#: With fewer sites than this, the methods for covers gain nothing.
+COVER_SITES = 100
 #: Capacities, and service costs beside opening costs, are negligible below this share.
 NEGLIGIBLE = 0.1
 #: Sites tile a map if the typical one shares more than this much of its areas with some other one.
@@ -35,16 +33,6 @@ class Structure(NamedTuple):
     has_equal_costs: bool = False
 
 
-def _is_city(instance: Instance) -> bool:
-    if not TOWN_SITES <= instance.sites < CITY_SITES:
-        return instance.sites >= CITY_SITES
-    money, opening = instance.budget.sum(), np.median(instance.opening_cost[:, :, -1])
-    has_many_open = money >= (MANY_OPEN - np.count_nonzero(instance.initial_levels)) * opening
-    is_well_served = money >= WELL_SERVED * instance.demand.sum() * np.median(instance.service_cost)
-    is_heavy = is_well_served and len(instance.reach.share) * instance.periods * instance.services >= HEAVY_FLOWS
-    return bool(is_heavy or (has_many_open and instance.sites >= 2 * TOWN_SITES))
-
-
 def _tiles_a_map(instance: Instance) -> bool:
     reach, overlaps = instance.reach, []
     reaching = np.flatnonzero(np.bincount(reach.site))
@@ -61,13 +49,13 @@ def structure_of(instance: Instance) -> Structure:
     attracted = instance.reach.attracted(instance.demand.transpose(0, 2, 1)).transpose(0, 2, 1)
     turned_away, bills = np.maximum(0, attracted - instance.capacity), instance.service_cost * attracted
     if turned_away.sum() > NEGLIGIBLE * attracted.sum():
-        return Structure(_is_city(instance))
-    if instance.sites < TOWN_SITES:
+        return Structure(is_city=instance.sites >= CITY_SITES)
+    if instance.sites < COVER_SITES:
         return Structure(is_city=False, is_roomy=True)
     opening = instance.change[0, :, 0, -1]
     is_cover = instance.periods == instance.services == 1 and bool(np.median(bills) <= NEGLIGIBLE * np.median(opening))
     return Structure(
-        is_city=is_cover or _is_city(instance),
+        is_city=is_cover or instance.sites >= CITY_SITES,
         is_roomy=True,
         is_cover=is_cover,
         is_pure_cover=is_cover and not (turned_away.any() or bills.any()),
@@ -88,50 +76,76 @@ def _stiff_penalty(instance: Instance) -> float:
     return float(f"{(instance.demand @ instance.service_weight).sum() / money:.3g}") if money > 0 else 1.0
 
 
+def _cover_annealers(structure: Structure, weight: float = 1.0) -> list[Any]:
+    hopping = {"name": "anneal_cover", "weight": weight}
+    heat_bath = hopping | {"hops": 0, "baths": 3000, "cold": 0.001}
+    if not structure.tiles_a_map:
+        return [heat_bath]
+    return [hopping] if structure.has_equal_costs else [hopping, heat_bath]
+
+
 def _city_perturbations(structure: Structure) -> list[Any]:
-    perturbations: list[Any] = []
-    if structure.is_roomy and structure.tiles_a_map:
-        perturbations.append("anneal_cover")
-    if structure.is_roomy and not (structure.tiles_a_map and structure.has_equal_costs):
-        perturbations.append({"name": "anneal_cover", "hops": 0, "baths": 3000, "cold": 0.001})
+    perturbations = _cover_annealers(structure) if structure.is_roomy else []
     if not structure.is_pure_cover:
         # Its calls are far shorter than those for a cover.
         perturbations.append({"name": "anneal", "weight": 2 if structure.is_cover else 6})
     return perturbations
 
 
-def _for_standards_and_futures(
-    instance: Instance, town: dict[str, Any], city: dict[str, Any]
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The beam and annealing steer by them. The moves and the cover model would plan for the mean demand alone."""
-    strict = {"acceptance": "better", "penalty": STRICT_PENALTY}
-    perturbations = [*town["perturbations"], {"name": "anneal", "effort": 200, "weight": 0.3}]
-    town = town | strict | {"moves": [], "perturbations": perturbations}
-    if instance.standards:
-        town["initialiser"] = "priced_annealing"
-        city = city | {"initialiser": "priced_annealing", "perturbations": ["anneal"]}
-    return town, city | strict
-
-
-def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, Any]]:
-    stop = {"time": default_seconds(instance)}
-    town = {
+def _town(instance: Instance, structure: Structure) -> dict[str, Any]:
+    return {
         "initialiser": "priced_beam",
         "moves": ["recombine", "trajectory"] if instance.sites <= FEW_SITES else ["recombine"],
         "perturbations": ["rebuild", {"name": "replace", "weight": 0.5}] if structure.is_roomy else ["rebuild"],
         "acceptance": {"name": "annealing", "start": 0.15, "end": 0.01},
-        "stop": stop,
     }
-    city = {
+
+
+def _city(structure: Structure) -> dict[str, Any]:
+    return {
         "initialiser": "priced_cover" if structure.is_cover else "priced_annealing",
         "perturbations": _city_perturbations(structure),
         "acceptance": "better",
-        "stop": stop,
         "borrows": "town",
     }
-    if not instance.is_plain:
-        town, city = _for_standards_and_futures(instance, town, city)
-    paper = {
+
+
+def _mixed(instance: Instance, structure: Structure) -> dict[str, Any]:
+    """The weights are shares of the time."""
+    rebuild = {"name": "rebuild", "sites": 100, "width": 2000, "optimism": 0.2}
+    for_covers = [{"name": "replace", "weight": 0.1}]
+    if instance.sites >= COVER_SITES:
+        for_covers += _cover_annealers(structure, weight=0.1)
+    return {
+        "initialiser": {"name": "priced_annealing", "passes": 200, "share": 0.15},
+        "moves": ["recombine"],
+        "perturbations": [rebuild, {"name": "anneal", "weight": 0.4}, *(for_covers if structure.is_roomy else [])],
+        "selection": "time_shares",
+        "acceptance": "better",
+        "borrows": "town",
+    }
+
+
+def _for_standards_and_futures(instance: Instance, named: dict[str, dict[str, Any]]) -> None:
+    """Change the searches. The moves and the cover model would plan for the mean demand alone, and so are left out."""
+    town, mixed, city = named["town"], named["mixed"], named["city"]
+    for search in (town, mixed, city):
+        search |= {"moves": [], "acceptance": "better", "penalty": STRICT_PENALTY}
+    town["perturbations"].append({"name": "anneal", "effort": 200, "weight": 0.03})
+    town["selection"] = "time_shares"
+    if not instance.standards:
+        return
+    del mixed["perturbations"][2:]
+    city["perturbations"] = ["anneal"]
+    town["initialiser"] = {"name": "weighted_annealing", "effort": 0}
+    mixed["initialiser"] |= {"name": "weighted_annealing"}
+    city |= {"initialiser": "weighted_annealing", "selection": "time_shares"}
+    for search, weight, hops in ((town, 0.1, 50), (mixed, 0.4, 200), (city, 0.4, 200)):
+        search["perturbations"].append({"name": "reweight", "weight": weight, "hops": hops})
+
+
+def _paper(instance: Instance) -> dict[str, Any]:
+    return {
         "initialiser": "backward",
         "moves": [
             {"name": "service_initiation", "tries": 2, "rows": "climbing", "repeat": True},
@@ -143,13 +157,20 @@ def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, An
         "acceptance": {"name": "rho", "rho": 3},
         "stop": {"time": instance.areas * instance.periods},
     }
-    adaptive = {
-        "initialiser": city["initialiser"] if structure.is_city else "priced_beam",
+
+
+def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, Any]]:
+    named = {"town": _town(instance, structure), "mixed": _mixed(instance, structure), "city": _city(structure)}
+    if not instance.is_plain:
+        _for_standards_and_futures(instance, named)
+    named["alns"] = {
+        "initialiser": named["city"]["initialiser"] if structure.is_city else "priced_beam",
         "destroy": ["free_random", "free_nearby", "free_period"],
         "repair": ["greedy_repair", "beam_repair"],
         "selection": "roulette",
-        "acceptance": town["acceptance"],
-        "stop": stop,
+        "acceptance": named["town"]["acceptance"],
     }
-    default = city if structure.is_city else town
-    return {"default": default, "paper": paper, "town": town, "city": city, "alns": adaptive}
+    for search in named.values():
+        search["stop"] = {"time": default_seconds(instance)}
+    default = "city" if structure.is_city else "town" if instance.sites <= FEW_SITES else "mixed"
+    return {"default": named[default], "paper": _paper(instance), **named}

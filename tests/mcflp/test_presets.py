@@ -4,7 +4,7 @@ from hypothesis import given, settings
 import metaloc
 from mcflp.cases.instances import KINDS, QUICK, about, cover, enumerated, small_city, tiny_cases
 from metaloc.experiments import run_experiment
-from metaloc_mcflp import MCFLP
+from metaloc_mcflp import MCFLP, generate
 from metaloc_tuning import tune
 
 
@@ -17,7 +17,7 @@ def test_the_default_search_finds_the_enumerated_optimum(case):
     assert objectives or "standard" in result.message or "shortfall" in result.message
 
 
-@pytest.mark.parametrize("search", ["paper", "city", "alns"])
+@pytest.mark.parametrize("search", ["paper", "mixed", "city", "alns"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_named_search_reports_only_what_enumeration_confirms(search, kind):
     problem, objectives = next(each for seed in range(99) if len((each := enumerated(seed, kind))[1]) > 3)
@@ -33,6 +33,16 @@ def test_the_released_dotted_keys_bring_their_components_into_a_citys_default(ke
     config = metaloc.solve(MCFLP(cover(3000, equal_costs=True)), iterations=1, overrides={key: value}).config
     slot, *_, parameter = key.split(".")
     assert (config[slot][-1] if isinstance(config[slot], list) else config[slot])[parameter] == value
+
+
+@pytest.mark.parametrize(
+    "key", ["initialiser.width", "initialiser.effort", "acceptance.end", "perturbations.anneal.radius"]
+)
+def test_the_released_dotted_keys_of_both_former_defaults_work_at_middle_sizes(key):
+    problem = MCFLP(generate(family="city", areas=120, sites=120, services=2, periods=1))
+    config = metaloc.solve(problem, time_limit=0.001, overrides={key: 2}).config
+    slot, *_, parameter = key.split(".")
+    assert any(each.get(parameter) == 2 for each in (config[slot] if slot == "perturbations" else [config[slot]]))
 
 
 def test_a_component_that_the_user_took_out_is_not_brought_back():

@@ -12,6 +12,9 @@ from metaloc import InputError, cli, spoken_rows
 
 _PLAN_HELP = "A table with the columns period, site and level, such as schedule.csv, or a result.json."
 Plans = Annotated[list[Path] | None, typer.Option("--plan", metavar="FILE", help=f"{_PLAN_HELP} Repeatable.")]
+By = Annotated[str | None, typer.Option(metavar="COLUMN", help="Of the areas, or id for each area.")]
+Service = Annotated[str | None, typer.Option(metavar="NAME", help="By default every service.")]
+First = Annotated[str | None, typer.Option("--from", metavar="PERIOD", help="By default the last.")]
 
 
 def _text(answer: dict[str, Any]) -> str:
@@ -112,9 +115,9 @@ def fairness(
     levels: Annotated[
         str | None, typer.Option(metavar="P,P,...", help="Percentages of access. By default five that can be reached.")
     ] = None,
-    by: Annotated[str | None, typer.Option(metavar="COLUMN", help="Of the areas, or id for each area.")] = None,
-    service: Annotated[str | None, typer.Option(metavar="NAME", help="By default every service.")] = None,
-    first: Annotated[str | None, typer.Option("--from", metavar="PERIOD", help="By default the last.")] = None,
+    by: By = None,
+    service: Service = None,
+    first: First = None,
     certify: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Give the exact solver this long on each level.")
     ] = None,
@@ -124,6 +127,23 @@ def fairness(
     Example: metaloc fairness examples/town/scenario.yaml --by district --service "day care" --out out/fairness
     """
     return [_percentages("--levels", levels, "40,50,60") if levels else [], by, service, first, certify]
+
+
+@_question
+def least_budget(
+    level: Annotated[float | None, typer.Option(metavar="P", help="The percentage of access. By default 100.")] = None,
+    by: By = None,
+    service: Service = None,
+    first: First = None,
+    certify: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Give the exact solver this long for the lower bound.")
+    ] = 10.0,
+) -> list[Any]:
+    """The least money that meets the standards, with its plan and a lower bound. Without any, it reaches everyone.
+
+    Example: metaloc least-budget examples/town/robust.yaml --out out/least-budget
+    """
+    return [level, by, service, first, certify]
 
 
 @_question

@@ -12,6 +12,10 @@ from metaloc_mcflp.model.instance import Instance
 MostAccess = Callable[[Row], tuple[float, float]]
 
 MOST_NAMED = 3
+WHAT_TO_TRY = (
+    "To meet it, give `solve` a longer --time-limit, or --certify 60 to seek a plan or a proof that there is none. "
+    "`metaloc least-budget` finds the money that the standards need, and `metaloc fairness` what the budgets allow."
+)
 
 
 def groups_text(by: str | None) -> str:
@@ -64,4 +68,4 @@ def missed_standards(instance: Instance, plan: Plan, floors: Floors, most_access
                 "Lower the standard, let it start later, or raise the budgets."
             )
         sentences.append(f"{need} and gets {_percent(access)} (with all the money it could get {most})")
-    return f"A standard is missed: {'; '.join(sentences)}.{_and_more(len(missed))}" if sentences else ""
+    return f"A standard is missed: {'; '.join(sentences)}.{_and_more(len(missed))} {WHAT_TO_TRY}" if sentences else ""

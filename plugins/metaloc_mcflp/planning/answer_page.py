@@ -9,9 +9,11 @@ from metaloc.files import read_versioned
 from metaloc.report import Page, Section, chart
 from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.planning.answer import FORMAT, MISSED, STANDARDS, without_notes
+from metaloc_mcflp.planning.least_money import MONEY
 from metaloc_mcflp.planning.price_of_fairness import LEVEL
 from metaloc_mcflp.planning.uncertainty import FIRST_STEPS, REGRETS, VALUES
 from metaloc_mcflp.report.plan_page import map_and_schedule, read_summary
+from metaloc_mcflp.report.provenance_sections import caveat, provenance_sections
 
 _TEXTS = {
     VALUES: "An empty cell means that the plan does not fit that future's budgets.",
@@ -44,6 +46,17 @@ def _price_of_fairness(rows: Rows) -> str:
     return chart(draw)
 
 
+def _money_by_period(rows: Rows) -> str:
+    def draw(axes: Any) -> None:
+        for offset, key in ((-0.2, "needed"), (0.2, "the scenario's budget")):
+            axes.bar([at + offset for at in range(len(rows))], [row[key] for row in rows], 0.4, label=key)
+        axes.set_xticks(range(len(rows)), [row["period"] for row in rows])
+        axes.grid(axis="x", visible=False)
+        axes.set(xlabel="period", ylabel="money")
+
+    return chart(draw)
+
+
 def _label(row: dict[str, Any]) -> str:
     return str(row["plan"][:50]) + ("\n(misses a standard)" if row.get(STANDARDS) == MISSED else "")
 
@@ -69,6 +82,8 @@ def answer_page(folder: Path) -> Page | None:
     mapped = [plan for plan in answer["plans"] if plan["folder"]]
     if LEVEL in rows[0]:
         picture, mapped = _price_of_fairness(rows), mapped[-1:]
+    elif MONEY in tables:
+        picture, mapped = _money_by_period(tables[MONEY]), mapped[-1:]
     elif REGRETS in tables:
         both = zip(answer["table"], tables[REGRETS], strict=True)
         fitting = [row | regrets for row, regrets in both if regrets["largest %"] is not None]
@@ -82,4 +97,7 @@ def answer_page(folder: Path) -> Page | None:
     sections += [Section(title, _TEXTS.get(title, ""), table=spoken_rows(table)) for title, table in tables.items()]
     for plan in mapped:
         sections += map_and_schedule(read_summary(folder / Path(plan["folder"]).name), f"{plan['name']}: ")
-    return Page(answer["question"], answer["verdict"], sections=sections)
+    saved = next((plan["folder"] for plan in answer["plans"] if plan["folder"]), None)
+    summary = read_summary(folder / Path(saved).name) if saved else {}  # every plan has the same sources
+    verdict = f"{answer['verdict']} {caveat(summary)}".strip()
+    return Page(answer["question"], verdict, sections=sections + provenance_sections(summary))

@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from metaloc import InputError, did_you_mean
-from metaloc.files import Document, fold
-from metaloc_mcflp.io.names import Names
-from metaloc_mcflp.io.standards_text import beyond_reach, groups_text
+from metaloc import InputError
+from metaloc_mcflp.io.standards_text import beyond_reach
 from metaloc_mcflp.model.access import lowest_access
-from metaloc_mcflp.model.aims import EACH_AREA, Standard
-from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.aims import Standard
 from metaloc_mcflp.planning.answer import Answer, Case
+from metaloc_mcflp.planning.chosen_standard import chosen_standard, standard_text
 from metaloc_mcflp.planning.guarantee import STEPS, Guarantee
 from metaloc_mcflp.planning.searching import measured_as, need, search_for, settle, with_bests
 from metaloc_mcflp.planning.wording import conclude, shared_bests
@@ -23,33 +21,6 @@ from metaloc_mcflp.problem import MCFLP
 LEVEL = "standard %"
 #: Without given levels, it tries this many between what comes by itself and the most that can be guaranteed.
 LEVELS = 5
-
-
-def _column(instance: Instance, by: str) -> str:
-    columns = [*(instance.area_columns or {}), EACH_AREA]
-    if found := next((column for column in columns if fold(column) == fold(by)), None):
-        return found
-    raise InputError(f"--by: the areas have no groups by '{by}'. {did_you_mean(by, columns)} `groups` may name others.")
-
-
-def _varied(
-    instance: Instance, by: str | None, service: str | None, first: str | None
-) -> tuple[Standard, list[Standard]]:
-    """The standard to vary, and those that stay. It is the scenario's first unless `by` or `service` names another."""
-    labels = instance.labels
-    if by is None and service is None:
-        if not instance.standards:
-            raise InputError("The scenario has no standard to vary. Give --by, --service or both, or add `standards`.")
-        varied = instance.standards[0]
-    else:
-        services = Names("service", labels.services)
-        index = None if service is None else services.index(service, Document(service, "--service"))
-        asked = Standard(0.0, index, None if by is None else _column(instance, by), instance.periods - 1)
-        varied = next((each for each in instance.standards if (each.service, each.by) == (index, asked.by)), asked)
-    others = [each for each in instance.standards if each is not varied]
-    if first is not None:
-        varied = varied._replace(first=Names("period", labels.periods).index(first, Document(first, "--from")))
-    return varied, others
 
 
 def _levels(low: float, high: float) -> list[float]:
@@ -99,7 +70,7 @@ def fairness(
     if not all(0 <= percent <= 100 for percent in percents):
         raise InputError("--levels: each percentage must be from 0 to 100.")
     instance = problem.instance
-    varied, others = _varied(instance, by, service, None if first is None else str(first))
+    varied, others = chosen_standard(instance, by, service, None if first is None else str(first))
     if len(others) < len(instance.standards):
         instance = with_bests(instance, None).with_changes(standards=tuple(others))
     search["certify"] = certify
@@ -121,10 +92,8 @@ def fairness(
     cases = [
         _with_figures(case, varied, percent, cases[0]) for case, percent in zip(cases, [0.0, *levels], strict=True)
     ]
-    labels = instance.labels
-    what = "every service" if varied.service is None else labels.services[varied.service]
     return conclude(
-        f"The price of fairness: {what}, for {groups_text(varied.by)}, from {labels.periods[varied.first]}",
+        f"The price of fairness: {standard_text(instance, varied)}",
         [*_findings(cases), guarantee.text(), shared_bests(cases[0])],
         cases,
         problem,

@@ -21,7 +21,7 @@ Options = Mapping[str, Any]
 TIE = 1e-9
 
 
-def solve(problem: MCFLP, options: Options) -> metaloc.Result:
+def solve(problem: metaloc.Problem[Plan], options: Options) -> metaloc.Result:
     """An interrupted search ends the question, since it would make the comparison unfair."""
     result = metaloc.solve(problem, **options)
     if result.status == "interrupted":

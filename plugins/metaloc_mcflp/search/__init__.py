@@ -4,6 +4,7 @@
     paths/              Two moves that choose the best sequence of levels by dynamic programming.
     annealing/          Simulated annealing by small changes. It is the main method for cities.
     covering/           Quicker annealing for instances that are little more than a choice of sites.
+    weighting/          Constraint weighting, which meets standards where the budgets only just suffice.
     paper/              The initialiser, the moves and the perturbation of the paper's search.
     destroy_repair.py   Operators for adaptive large neighbourhood search.
     forced_sites.py     A first plan that fits the budgets.

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import strategies as st
 
 import oracles
-from metaloc_mcflp import MCFLP, Instance, generate
+from metaloc_mcflp import MCFLP, Instance, Standard, generate
 from metaloc_mcflp.exact.tight import Tight
 from strategies import awkward_instance, with_aims
 
@@ -86,3 +86,23 @@ def contested(seed, **sizes):
     """With enough money that most plans are feasible, and enough sites that people must be re-routed."""
     instance = awkward_instance(seed, **{"areas": 14, "sites": 12} | sizes)
     return MCFLP(instance.with_changes(budget=instance.budget * (1 + seed % 10)))
+
+
+def planted_cover(areas, sites, planted, periods=1, seed=0):
+    """Everyone must be reached. Some `planted` sites do that without overlap, and the budgets pay for no more."""
+    rng = np.random.default_rng(seed)
+    reach = rng.random((areas, sites)) < 0.7 / planted
+    reach[:, :planted] = rng.permutation(areas)[:, None] % planted == np.arange(planted)
+    nothing = np.zeros((periods, sites, 1))
+    return Instance(
+        demand=rng.integers(5, 15, (periods, areas, 1)).astype(float),
+        attractiveness=reach[:, rng.permutation(sites)].astype(float),
+        capacity=nothing + np.inf,
+        budget=np.full(periods, planted / periods),
+        opening_cost=nothing + 1,
+        upgrade_cost=nothing[..., None],
+        service_cost=nothing,
+        initial_levels=np.zeros(sites, np.int64),
+        service_weight=np.ones(1),
+        standards=(Standard(1.0, by="id", first=periods - 1),),
+    )

@@ -46,7 +46,7 @@ def test_plans_against_the_futures_agree_with_enumeration(aim):
 
 
 def test_the_first_steps_that_all_futures_agree_on_are_named(cli, tmp_path):
-    write(tmp_path / "south.csv", "area,demand\na,100\nc,90\n")
+    write(tmp_path / "south.csv", "area,demand\na,100\nb,0\nc,90\nd,0\n")
     path = council_scenario(
         tmp_path, budget=[2, 0], futures=[{"name": "north"}, {"name": "south", "demand": "south.csv"}]
     )

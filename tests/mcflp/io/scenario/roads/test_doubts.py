@@ -42,3 +42,11 @@ def test_the_page_names_them_all_and_says_so_at_the_top(tmp_path, cli):
     page = (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
     assert "Travel times are doubtful for 52 of the 53 areas" in page
     assert page.count(">far from any road<") == 52
+
+
+def test_a_questions_page_names_them_too(tmp_path, cli):
+    scenario = road_scenario(tmp_path, [ROAD], [(0, 0), (1, 1)], [(0, 0)])
+    cli("what-if", scenario, "--budgets", "0,100", "--iterations", 1, "--out", tmp_path / "answer")
+    cli("report", tmp_path / "answer")
+    page = (tmp_path / "answer" / "report.html").read_text(encoding="utf-8")
+    assert "doubtful for 1 of the 2 areas" in page and "© OpenStreetMap contributors" in page

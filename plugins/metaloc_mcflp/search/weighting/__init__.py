@@ -1,0 +1,27 @@
+"""Constraint weighting, which meets standards on a budget that only just suffices.
+
+It extends row weighting for set covering (Gao, Yao, Weise and Li, 2015) to periods, levels, partial attraction, groups
+and futures. Each floor has a weight, and the search lowers the weighted sum of what the floors lack. In each step:
+
+1. It draws a floor that is missed, and raises the site nearby that gains most for its money.
+2. It lowers the sites that lose least for the money that they save, until the budgets hold.
+3. It adds 1 to the weight of each floor that is still missed.
+
+A floor that is hard to meet thus comes to outweigh the others, and the search cannot stay in a local optimum. It needs
+no flows, because access depends on the plan alone. For the same reason it knows nothing of the objective.
+
+    state.py        The floors as a sparse matrix, and the working plan.
+    penalties.py    What a new row of levels does to the floors and to the spending.
+    steps.py        The three parts of a step, and the kernels that repeat them.
+    set_cover.py    A quicker form of all three, for plain set covering.
+    walks.py        One face for both forms, for Python.
+    components.py   `weighted_annealing`, which finds a first plan, and `reweight`, which goes on to better ones.
+
+Terms:
+    layer     One service in one period, numbered `period * services + service`.
+    lack      The share of a group's people who still need access. It is 0 or less where the floor is met.
+    penalty   The sum over the missed floors of weight * (lack + MISS).
+    account   Some periods that share one limit on spending. Each period has its own, except for the least budget.
+    spender   A site that costs money in the working plan.
+    hop       One random change, and the steps after it that meet all the floors again.
+"""
