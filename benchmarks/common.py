@@ -6,6 +6,7 @@ import logging
 import multiprocessing
 from pathlib import Path
 
+import metaloc
 import stand_ins
 from metaloc.report.exports import markdown
 from metaloc.text_tables import text_table
@@ -56,3 +57,9 @@ def in_parallel(function, jobs, workers, fresh=False):
 
 def print_table(title, rows):
     print(f"\n{title}\n\n{markdown(text_table(rows))}", flush=True)
+
+
+def solve_for(problem, seconds, seed, search="default", target=None):
+    """A run of this many seconds of CPU time, which ends early if it reaches the `target`."""
+    stop = {"cpu_time": seconds} | ({} if target is None else {"target": target})
+    return metaloc.solve(problem, {"extends": search, "stop": stop}, seed=seed)
