@@ -74,7 +74,9 @@ class Design:
             for variant in self._variants.values():
                 config = planner.resolve(problem, variant.search, variant.point)
                 own_seeds = seeds[:1] if "exact" in config else seeds
-                self.tasks += [planner.task(instance, variant.label, config, seed) for seed in own_seeds]
+                self.tasks += [
+                    planner.task(instance, variant.label, config, seed, variant.search) for seed in own_seeds
+                ]
         self._check_columns(document)
 
     def _check_columns(self, document: Document) -> None:

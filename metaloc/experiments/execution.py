@@ -12,6 +12,7 @@ from metaloc.errors import MetalocError
 from metaloc.experiments.tasks import Modules, Sources
 from metaloc.processes import Worker, WorkerLostError, WorkerPool, WorkerTimeoutError
 from metaloc.registry import Registry
+from metaloc.registry.components import CALL_ARGUMENTS
 from metaloc.search.running import prepare_search, run_search
 from metaloc.solving.by_model import solve_exact
 
@@ -31,6 +32,7 @@ class Parcel(NamedTuple):
     modules: Modules
     objects: bytes
     time_scale: float
+    cutoff: float | None = None
 
 
 #: Where this process is a Dask worker, its children outlast each task.
@@ -41,7 +43,7 @@ def execute(parcel: Parcel, pool: WorkerPool = _CLUSTER_POOL) -> dict[str, Any]:
     """Run the parcel in a child process. Returns a result's data, or a `status` and `message` where there is none."""
     for _ in range(ATTEMPTS):
         try:
-            with pool.borrow() as child:
+            with pool.borrow(_import_components) as child:
                 child.call(_set_up, parcel, timeout=SET_UP_TIMEOUT)
                 outcome: dict[str, Any] = child.call(_run, parcel, timeout=parcel.timeout)
                 return outcome
@@ -52,6 +54,13 @@ def execute(parcel: Parcel, pool: WorkerPool = _CLUSTER_POOL) -> dict[str, Any]:
         except MetalocError as error:
             return {"status": "error", "message": str(error)}
     return {"status": "error", "message": f"{death} The run was tried {ATTEMPTS} times."}
+
+
+def _import_components() -> None:
+    registry = Registry()
+    registry.problems()
+    for kind in CALL_ARGUMENTS:
+        registry.components(kind)
 
 
 @functools.cache
@@ -100,7 +109,9 @@ def _run(parcel: Parcel) -> dict[str, Any]:
                 problem, **parcel.config["exact"], seed=parcel.seed, plugins=names, _worker=_solver_process()
             )
         else:
-            result = run_search(problem, parcel.config, registry, parcel.seed, time_scale=parcel.time_scale)
+            result = run_search(
+                problem, parcel.config, registry, parcel.seed, time_scale=parcel.time_scale, cutoff=parcel.cutoff
+            )
     except ComponentError as error:
         if error.result is None:
             raise

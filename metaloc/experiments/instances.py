@@ -7,7 +7,7 @@ import itertools
 import json
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -94,13 +94,13 @@ def _generated(entry: Document, problem: type[Problem[Any]]) -> list[NamedInstan
     return instances
 
 
-def _files(entry: Document, config: Path, name: str | None, registry: Registry) -> list[NamedInstance]:
+def _files(entry: Document, config: Path, problem_of: Callable[[Path], type[Problem[Any]]]) -> list[NamedInstance]:
     literal = beside(config, entry.data)
     matches = glob.glob(entry.data, root_dir=config.parent, recursive=True)  # noqa: PTH207  (it allows absolute patterns)
     paths = [literal] if literal.exists() else sorted(config.parent / match for match in matches)
     if not paths:
         raise entry.error(f"no file matches '{entry.data}'. Paths are relative to the config.")
-    problems = [registry.problem(name, path) for path in paths]
+    problems = list(map(problem_of, paths))
     return [
         NamedInstance(
             path.stem, problem, path, digest(*(each.read_bytes() for each in problem.files(path) if each.is_file()))
@@ -117,12 +117,19 @@ def _is_by_name(data: Any) -> bool:
     return isinstance(data, Mapping) and bool(data) and all(isinstance(each, Problem) for each in data.values())
 
 
-def find_instances(entries: Document, config: Path, problem: str | None, registry: Registry) -> list[NamedInstance]:
-    """Each gets a name of its own: a file's stem, or the options that vary in its grid."""
+def find_instances(
+    entries: Document, config: Path, problem: str | None, registry: Registry, stand_in: type[Problem[Any]] | None = None
+) -> list[NamedInstance]:
+    """Each gets a name of its own: a file's stem, or the options that vary in its grid.
+
+    With a `stand_in`, that is the problem of every file.
+    """
     found: dict[object, NamedInstance] = {}
     for number, entry in enumerate(entries.items(), 1):
         if isinstance(entry.data, str | Path):
-            listed = _files(entry.holding(str(entry.data)), config, problem, registry)
+            listed = _files(
+                entry.holding(str(entry.data)), config, lambda path: stand_in or registry.problem(problem, path)
+            )
         elif isinstance(entry.data, Problem):
             name = Path(entry.data.source).stem if entry.data.source else f"{entry.data.name} {number}"
             listed = [_in_memory(name, entry.data)]

@@ -1,11 +1,14 @@
 """Where tasks run: local processes or a Dask cluster."""
 
-from collections.abc import Generator, Iterable
+import time
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import Any, Self
 
 from metaloc.errors import InputError, MetalocError
 from metaloc.experiments.execution import Parcel, execute
+from metaloc.experiments.programs.execution import ProgramParcel, execute_program
 from metaloc.experiments.store import RunStore
 from metaloc.experiments.tasks import Task
 from metaloc.interrupts import LONGEST_WAIT
@@ -14,6 +17,8 @@ from metaloc.solving.inputs import MOST_WORKERS, check_count
 
 CONNECT_SECONDS = 15
 MOST_PACKED_BYTES = 2**28
+#: A cluster may grow or shrink, so its size is asked for again after this many seconds.
+RECOUNT_SECONDS = 1.0
 
 
 class Runner:
@@ -26,6 +31,7 @@ class Runner:
         self._client: Any = None
         self._packed: dict[tuple[str, str], bytes] = {}
         self._local_slots = 0 if scheduler else check_count("workers", workers, 1, MOST_WORKERS)
+        self._cluster_slots, self._next_count = 1, 0.0
         self._pool = WorkerPool()
         self._executor: Executor = self._connect(scheduler) if scheduler else ThreadPoolExecutor(workers)
 
@@ -53,9 +59,20 @@ class Runner:
     @property
     def slots(self) -> int:
         """How many tasks run at once."""
-        return self._local_slots or max(1, sum(self._client.nthreads().values()))
+        if self._client is not None and time.monotonic() >= self._next_count:
+            self._cluster_slots = max(1, sum(self._client.nthreads().values()))
+            self._next_count = time.monotonic() + RECOUNT_SECONDS
+        return self._local_slots or self._cluster_slots
+
+    def _send(self, function: Callable[..., dict[str, Any]], parcel: Any) -> Future[dict[str, Any]]:
+        if self._client is not None:
+            return self._executor.submit(function, parcel)
+        return self._executor.submit(function, parcel, self._pool)
 
     def _submit(self, task: Task) -> Future[dict[str, Any]]:
+        if task.installation is not None and isinstance(file := task.instance.source, Path):
+            call = ProgramParcel(task.config, task.installation, file.resolve(), task.seed, task.timeout, task.cutoff)
+            return self._send(execute_program, call if self._client is None else call.for_another_machine())
         key = (task.instance.name, task.instance.fingerprint)
         if key not in self._packed:
             if sum(map(len, self._packed.values())) > MOST_PACKED_BYTES:
@@ -70,32 +87,34 @@ class Runner:
             task.modules,
             task.objects[0],
             task.time_scale,
+            task.cutoff,
         )
-        if self._client is not None:
-            return self._executor.submit(execute, parcel)
-        return self._executor.submit(execute, parcel, self._pool)
+        return self._send(execute, parcel)
 
     def run(
-        self, tasks: Iterable[Task], store: RunStore, in_order: bool = False
+        self, tasks: Iterable[Task | None], store: RunStore, in_order: bool = False, queued: int = 0
     ) -> Generator[tuple[Task, dict[str, Any]], None, None]:
         """Yield each task's record, from the store or by running it. A run is saved the moment it ends.
 
-        Only as many tasks start as there are slots, so a caller that stops early wastes little.
+        Only as many tasks start as there are slots, so a caller that stops early wastes little. Up to `queued`
+        more wait for a slot, so that none is idle while the caller works. If the next task depends on the records of
+        earlier ones, `tasks` gives None in its place, and is asked again once another run has ended.
         """
         running: dict[Future[dict[str, Any]], tuple[int, Task]] = {}
         ready: dict[int, tuple[Task, dict[str, Any]]] = {}
-        waiting, yielded = enumerate(tasks), 0
+        waiting, started, yielded = iter(tasks), 0, 0
         while True:
             while in_order and yielded in ready:
                 yielded += 1
                 yield ready.pop(yielded - 1)
             while ready and not in_order:
                 yield ready.popitem()[1]
-            if len(running) < self.slots and (item := next(waiting, None)):
-                if (record := store.get(item[1])) is None:
-                    running[self._submit(item[1])] = item
+            if len(running) < self.slots + queued and (task := next(waiting, None)):
+                if (record := store.get(task)) is None:
+                    running[self._submit(task)] = (started, task)
                 else:
-                    ready[item[0]] = (item[1], record)
+                    ready[started] = (task, record)
+                started += 1
             elif running:
                 for future in wait(running, timeout=LONGEST_WAIT, return_when=FIRST_COMPLETED).done:
                     index, task = running.pop(future)

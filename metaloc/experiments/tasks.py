@@ -14,6 +14,13 @@ from metaloc.errors import InputError
 from metaloc.experiments.config import SharedKeys
 from metaloc.experiments.gaps import read_references
 from metaloc.experiments.instances import NamedInstance, digest, find_instances
+from metaloc.experiments.programs.config import (
+    Installation,
+    find_installation,
+    is_program,
+    resolve_program,
+    stand_in_problem,
+)
 from metaloc.files import Document, beside
 from metaloc.fingerprints import of_objects
 from metaloc.processes import pack
@@ -22,7 +29,7 @@ from metaloc.registry.discovery import is_file
 from metaloc.registry.in_memory import portable
 from metaloc.registry.sources import modules_beside, package_code
 from metaloc.search.compatibility import as_first_released
-from metaloc.search.config import resolve_search
+from metaloc.search.config import resolve_search, resolve_stop
 from metaloc.solving.by_model import ExactSettings, find_formulation
 from metaloc.solving.runfile import follow, is_yaml, plugins_beside
 
@@ -44,7 +51,7 @@ class Task:
     instance: NamedInstance
     #: The search's label.
     search: str
-    #: A resolved search, or `{"exact": settings}`.
+    #: A resolved search, `{"exact": settings}`, or `{"program": settings, "stop": rules}`.
     config: dict[str, Any]
     seed: int
     plugins: Sources
@@ -57,6 +64,10 @@ class Task:
     objects: tuple[bytes, str] = (b"", "")
     #: For the time rules of plugins. Ours are scaled in `config`.
     time_scale: float = 1.0
+    #: For an outside program: where it runs, and its files.
+    installation: Installation | None = None
+    #: After these seconds the run is cut short, and keeps what it has found.
+    cutoff: float | None = None
 
     @property
     def time_limit(self) -> float | None:
@@ -77,7 +88,7 @@ class Task:
             "plugin code in installed packages": self.packages,
             "plugin code in memory": self.objects[1],
             "time scale": str(self.time_scale),
-        }
+        } | ({"program's code": self.installation.fingerprint} if self.installation else {})
 
 
 def estimate_time(tasks: list[Task], slots: int) -> str:
@@ -128,6 +139,10 @@ class Planner:
         )
         self._search_files = [beside(file, search.data) for search in searches.values() if is_yaml(search.data)]
         self._package_marks = functools.cache(lambda package: digest(*package_code(package)))
+        programs = list(filter(is_program, self.searches.values()))
+        self._installations = {search.place: find_installation(search, file) for search in programs}
+        needs_no_problem = programs and len(programs) == len(self.searches) and keys.problem is None
+        self._stand_in = stand_in_problem(programs) if needs_no_problem else None
 
     def inputs(self, instances: list[NamedInstance]) -> list[Path]:
         """The files that the config and these instances are read from."""
@@ -143,7 +158,12 @@ class Planner:
 
     def instances(self, key: str = "instances") -> list[NamedInstance]:
         """Their values in the `reference` table join `references`."""
-        found = find_instances(self.document.at(key), self.file, self.keys.problem, self.registry)
+        found = find_instances(self.document.at(key), self.file, self.keys.problem, self.registry, self._stand_in)
+        for each in found:
+            if self._installations and not isinstance(each.source, Path):
+                raise self.document.at(key).error(
+                    f"a program reads files, and the instance '{each.name}' has none. `metaloc generate` writes one."
+                )
         self._in_memory += [each.source for each in found if isinstance(each.source, Problem)]
         self.registry = self.registry.for_instances(*self._in_memory)
         if self.keys.reference:
@@ -162,9 +182,13 @@ class Planner:
         if isinstance(search.data, Mapping) and "exact" in search.data:
             return {"exact": self._exact(problem, search, overrides)}
         layers = [search, overrides or Document({}, "")]
-        if self.keys.start is not None and all(layer.at("start").data is None for layer in layers):
-            layers.append(self.document.holding({"start": self.keys.start}))
-        config = resolve_search(layers, problem, self.registry, self.document.at("stop"), self.reference(problem))
+        if is_program(search):
+            stop = resolve_stop([self.document, *layers], problem, self.registry, self.reference(problem))
+            config = {"program": resolve_program(search, layers[1], problem, stop), "stop": stop}
+        else:
+            if self.keys.start is not None and all(layer.at("start").data is None for layer in layers):
+                layers.append(self.document.holding({"start": self.keys.start}))
+            config = resolve_search(layers, problem, self.registry, self.document.at("stop"), self.reference(problem))
         for name in config["stop"].keys() & TIME_RULES:
             config["stop"][name]["seconds"] *= self.keys.time_scale
         return config
@@ -181,8 +205,17 @@ class Planner:
             raise written.error(f"{problem.source}: {error}") from None
         return settings.model_dump() | {"formulation": name, "time_limit": settings.time_limit * self.keys.time_scale}
 
-    def task(self, instance: NamedInstance, label: str, config: dict[str, Any], seed: int) -> Task:
-        """The run of a config from `resolve` on one instance with one seed."""
+    def installation(self, search: Document) -> Installation | None:
+        """For a search that is an outside program: the folder that it runs in, and its files."""
+        return self._installations.get(search.place)
+
+    def task(
+        self, instance: NamedInstance, label: str, config: dict[str, Any], seed: int, search: Document | None = None
+    ) -> Task:
+        """The run of a config from `resolve` on one instance with one seed.
+
+        An outside program also needs the `search` that the config came from, unless it is the planner's only one.
+        """
         rules = set(config.get("stop", ()))
         has_own_rule = any(
             self.registry.component("stopping_rule", name, instance.problem.name).origin != "metaloc" for name in rules
@@ -191,6 +224,8 @@ class Planner:
         task = Task(
             instance, label, config, seed, self._sources, UNTIMED_TIMEOUT, self._modules, packages, self._objects
         )
+        if "program" in config:
+            task = replace(task, installation=self.installation(search or next(iter(self.searches.values()))))
         slowness = MOST_SHARING if "cpu_time" in rules else 2
         timeout = self.keys.timeout or (slowness * task.time_limit + 30 if task.time_limit else task.timeout)
         return replace(task, timeout=timeout, time_scale=self.keys.time_scale if has_own_rule else 1.0)

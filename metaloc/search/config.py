@@ -1,5 +1,6 @@
 """From what the user wrote to a complete, validated search configuration (plain JSON data)."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
@@ -87,6 +88,20 @@ def resolve_search(
     return config
 
 
+def resolve_stop(
+    layers: Sequence[Document], problem: Problem[Any], registry: Registry, reference: float | None = None
+) -> dict[str, Any]:
+    """The stopping rules of these layers alone, for what is no search of ours. A later layer's limit wins."""
+    rules: dict[str, Any] = {}
+    for layer in layers:
+        own = {key: value for key, value in (layer.data or {}).items() if fold(key.partition(".")[0]) == "stop"}
+        builder = _Builder(problem, registry, reference)
+        builder.config["stop"] = {}
+        builder.apply(layer.holding({key: value for key, value in own.items() if value is not None}), may_extend=False)
+        rules |= builder.config["stop"]
+    return rules
+
+
 def _check_whole(config: dict[str, Any], written: Document) -> None:
     if not config["initialiser"]:
         raise written.error("the search has no initialiser. Name one.")
@@ -106,7 +121,7 @@ def limits(time_limit: float | None, iterations: int | None) -> Document:
 
 
 class _Builder:
-    """Keeps the configuration valid after every key, so that a fault is reported where it was written."""
+    """Validates the configuration as it goes, so that a fault is reported where it was written."""
 
     def __init__(self, problem: Problem[Any], registry: Registry, reference: float | None) -> None:
         self.problem, self.reference = problem, reference
@@ -136,17 +151,22 @@ class _Builder:
     def apply(self, layer: Document, may_extend: bool) -> None:
         if not isinstance(layer.data, Mapping | None):
             raise layer.error("expected the name of a search, or lines of the form `key: value`.")
-        for key in layer.data or {}:
+        keys = list(layer.data or {})
+        for key, following in itertools.zip_longest(keys, keys[1:]):
             head, *rest = map(fold, key.removeprefix("search.").split("."))
             value = layer.at(key)
             if head not in KEYS and head in self.config["evaluation"]:
                 head, rest = "evaluation", [head, *rest]
+            if head == "command":
+                raise value.error("an outside program runs only in an experiment or a study. List it under `searches`.")
             if head not in KEYS:
                 raise value.error(f"unknown key. {did_you_mean(head, KEYS)}")
             if head == "add_neighbourhoods" or (head == "neighbourhoods" and rest):
                 self._spell_out_neighbourhoods(value)
-            if head != "extends":
-                (self._set_part if rest else self.set)(head, value, *rest)
+            if head != "extends" and rest:
+                self._set_part(head, value, rest, is_last=not _continues(layer, key, following))
+            elif head != "extends":
+                self.set(head, value)
             elif not may_extend:
                 raise value.error("choose the search with --search, or with `extends` in its own keys.")
 
@@ -187,10 +207,11 @@ class _Builder:
         other.start_from(name)
         return other.config
 
-    def _set_part(self, key: str, value: Document, *path: str) -> None:
+    def _set_part(self, key: str, value: Document, path: list[str], is_last: bool) -> None:
         """A dotted key: `acceptance.rho`, `moves.NAME.PARAMETER`, `stop.time` or `evaluation.allocation`.
 
-        The value `...` changes no parameter, but still borrows the component.
+        The value `...` changes no parameter, but still borrows the component. Of several keys in a row for one
+        component, only the last has it validated. That is quicker, and lets parameters that must agree change together.
         """
         self.lender.lend(self.config, key, path[0])
         if value.data is ...:
@@ -201,14 +222,19 @@ class _Builder:
             self.set(key, _under(path[0], value, self.config[key]))
         elif key in SINGLE and len(path) == 1:
             kept = {} if path[0] == "name" else self.config[key]
-            self.set(key, _under(path[0], value, kept))
+            if is_last or path[0] == "name":
+                self.set(key, _under(path[0], value, kept))
+            else:
+                self.lender.withdraw(key)
+                self.config[key] = kept | {path[0]: value.data}
         elif key in LISTED and len(path) == 2:
             entries = self.config[key]
             names = [fold(entry["name"]) for entry in entries]
             if path[0] not in names:
                 raise value.error(f"'{path[0]}' is not among this search's {key}. {did_you_mean(path[0], names)}")
             for index in (index for index, name in enumerate(names) if name == path[0]):
-                entries[index] = self._settings(LISTED[key], _under(path[1], value, entries[index]))
+                entry = _under(path[1], value, entries[index])
+                entries[index] = self._settings(LISTED[key], entry) if is_last or path[1] == "name" else entry.data
         else:
             raise value.error("a dotted key looks like acceptance.rho, moves.NAME.PARAMETER or stop.time.")
 
@@ -252,10 +278,22 @@ class _Builder:
         return settings
 
 
+def _continues(layer: Document, key: str, following: str | None) -> bool:
+    """Whether the following key sets another parameter of the same component."""
+    if following is None or layer.data[following] is ...:
+        return False
+    owner, _, parameter = following.rpartition(".")
+    return owner == key.rpartition(".")[0] and fold(parameter) != "name"
+
+
 def _under(key: str, value: Document, others: Mapping[str, Any] | None = None) -> Document:
     """`{key: value}` beside the others, with faults reported at the value's own place."""
     *parents, last = value.keys
     written = str(last).rpartition(".")[0]
     lines = value.lines | {(*map(fold, parents), fold(written)): value.lines.get(tuple(map(fold, value.keys)), 0)}
+    prefix = f"{fold(written)}."
+    for path, line in value.lines.items():  # the same component's other dotted keys
+        if path and path[-1].startswith(prefix):
+            lines[(*path[:-1], *path[-1].rsplit(".", 1))] = line
     data = dict(others or {}) | {key: value.data}
     return Document(data, value.source, lines, (*parents, written) if written else tuple(parents))

@@ -1,6 +1,8 @@
 """One search from start to Result, whatever ends it."""
 
 import contextlib
+import threading
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,8 @@ from metaloc.search.watching import Best, Watcher, watched
 def prepare_search(problem: Problem[Any], config: dict[str, Any], registry: Registry) -> None:
     """Compile ahead of a run: once for several workers, or outside a run's timeout. It may be an exact solve."""
     with contextlib.suppress(MetalocError):  # the run itself reports that
+        if "program" in config:
+            return
         if "exact" not in config:
             prepared(problem, config, registry, np.random.default_rng(0))
         elif config["exact"]["warm_start"]:
@@ -45,6 +49,26 @@ def prepared(
     return search, context
 
 
+@contextlib.contextmanager
+def _cut_short(context: Context[Any], cutoff: float | None, by_cpu: bool) -> Iterator[threading.Event]:
+    """End the search after these seconds. A lower time limit would not do, since schedules follow that."""
+    is_cut, is_over = threading.Event(), threading.Event()
+
+    def watch(seconds: float) -> None:
+        while (left := seconds - (context.cpu_seconds if by_cpu else context.elapsed)) > 0:
+            if is_over.wait(left):
+                return
+        is_cut.set()
+        context.interrupted = True
+
+    if cutoff is not None:
+        threading.Thread(target=watch, args=(cutoff,), daemon=True).start()
+    try:
+        yield is_cut
+    finally:
+        is_over.set()
+
+
 def run_search(
     problem: Problem[Any],
     config: dict[str, Any],
@@ -53,8 +77,12 @@ def run_search(
     bar: bool = False,
     time_scale: float = 1.0,
     watcher: Watcher | None = None,
+    cutoff: float | None = None,
 ) -> Result:
-    """Run a resolved configuration. The `watcher` gets its best solution now and then."""
+    """Run a resolved configuration. The `watcher` gets its best solution now and then.
+
+    After `cutoff` seconds, on the clock of its time limit, the search ends with the status `capped`.
+    """
     shown = {"observers": [*config["observers"], {"name": "progress_bar"}]} if bar else {}
     start = problem.decode(config["start"]["solution"]) if config.get("start") else None
     search, context = prepared(problem, config | shown, registry, np.random.default_rng(seed))
@@ -68,6 +96,7 @@ def run_search(
 
     try:
         with (
+            _cut_short(context, cutoff, by_cpu="cpu_time" in config["stop"]) as is_cut,
             on_ctrl_c(lambda: setattr(context, "interrupted", True)),
             watched(watcher, context.best_or_offered, as_best),
         ):
@@ -82,6 +111,8 @@ def run_search(
         error.result = result("error")
         error.result.message = str(error)
         raise
+    if is_cut.is_set():
+        return result("capped")
     return result("interrupted" if context.interrupted else search.stopped_by)
 
 

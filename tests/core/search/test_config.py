@@ -53,3 +53,10 @@ def test_a_limit_replaces_a_named_searchs_time_but_joins_a_files(cli, instance_f
         "time",
         "iterations",
     }
+
+
+def test_a_fault_among_one_components_dotted_keys_is_reported_at_its_own_line(cli, tmp_path, instance_file):
+    keys = "search:\n  extends: paper\n  acceptance.rho: 0.5\n  acceptance.form: falling\n  acceptance.reset: true"
+    assert "line 3, search.acceptance.rho" in cli.refusal(
+        "solve", instance_file, "--search", write(tmp_path / "s.yaml", keys)
+    )

@@ -19,12 +19,15 @@ from typing import IO, Any, Self
 
 from metaloc.errors import InputError, MetalocError, describe_os_error
 from metaloc.interrupts import ENDING_SIGNALS, LONGEST_WAIT, relay
+from metaloc.processes.starting import Copy, Template, start_python
 
 #: As a request, this passes Ctrl-C on. A signal would kill a child that is still starting, and Windows has none.
 _INTERRUPT = b""
 
 _replies: IO[bytes] | None = None
 _sending = threading.Lock()
+#: In the child: the leaders of the process groups that must end with it.
+_groups: set[int] = set()
 
 
 class WorkerLostError(MetalocError):
@@ -49,15 +52,26 @@ def pack(content: Any) -> bytes:
     return packed
 
 
+def end_group(leader: int) -> None:
+    """Kill a process that leads a group, and all that it has started."""
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
+        return
+    with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS gives the second for ended processes
+        os.killpg(leader, signal.SIGKILL)
+
+
 class Worker:
     """Starts its process at the first call, and again after losing it."""
 
-    def __init__(self, silent: bool = False) -> None:
-        self._silent = silent
+    def __init__(self, silent: bool = False, template: Template | None = None) -> None:
+        self._silent, self._template = silent, template
         self._retired = False
         self._interrupted = False
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: subprocess.Popen[bytes] | Copy | None = None
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        #: The child's `_groups`, as it last reported them.
+        self._groups: list[int] = []
 
     def __enter__(self) -> Self:
         return self
@@ -65,21 +79,11 @@ class Worker:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-        paths = [entry for entry in sys.path if isinstance(entry, str)]  # imports pass over any other, such as a Path
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from metaloc.processes import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL if self._silent else None,
-            env=one_thread | os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
-            # Ctrl-C goes to the parent alone, which decides. The second line says the same on Windows.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+    def _start(self) -> subprocess.Popen[bytes] | Copy:
+        copy = self._template.copy() if self._template else None
+        process = copy or start_python("from metaloc.processes import serve; serve()", self._silent)
         self._inbox = queue.SimpleQueue()
-        threading.Thread(target=_forward, args=(process.stdout, self._inbox), daemon=True).start()
+        threading.Thread(target=_forward, args=(process.stdout, self._inbox, self._groups), daemon=True).start()
         return process
 
     def call(
@@ -137,6 +141,8 @@ class Worker:
         if process is not None and process.stdin is not None:
             process.kill()
             process.wait()
+            while self._groups:
+                end_group(self._groups.pop())
             with contextlib.suppress(OSError):
                 process.stdin.close()
 
@@ -149,14 +155,23 @@ class WorkerPool:
         self._idle: list[Worker] = []
         self._retired = False
         self._lock = threading.Lock()
+        self._template: Template | None = None
+
+    def _new_worker(self, prepare: Callable[[], object] | None) -> Worker:
+        """As long as each has a core of its own, workers start quickly enough by themselves."""
+        if prepare is None or sys.platform != "linux" or len(self._all) <= len(os.sched_getaffinity(0)):
+            return Worker()
+        self._template = self._template or Template(prepare, serve)
+        return Worker(template=self._template)
 
     @contextlib.contextmanager
-    def borrow(self) -> Iterator[Worker]:
+    def borrow(self, prepare: Callable[[], object] | None = None) -> Iterator[Worker]:
+        """`prepare` imports what the worker will need, so that many workers can share that work."""
         with self._lock:
             if self._retired:
                 raise WorkerLostError("The process was stopped.")
             if not self._idle:
-                self._all.append(Worker())
+                self._all.append(self._new_worker(prepare))
                 self._idle.append(self._all[-1])
             worker = self._idle.pop()
         try:
@@ -170,6 +185,8 @@ class WorkerPool:
             self._retired = True
         for worker in self._all:
             worker.retire()
+        if self._template:
+            self._template.close()
 
 
 def _write(stream: IO[bytes], request: bytes) -> None:
@@ -178,10 +195,14 @@ def _write(stream: IO[bytes], request: bytes) -> None:
         stream.flush()
 
 
-def _forward(stream: IO[bytes], inbox: queue.SimpleQueue[tuple[str, Any]]) -> None:
+def _forward(stream: IO[bytes], inbox: queue.SimpleQueue[tuple[str, Any]], groups: list[int]) -> None:
     with stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            inbox.put(pickle.load(stream))
+            kind, value = pickle.load(stream)
+            if kind == "groups":
+                groups[:] = value
+            else:
+                inbox.put((kind, value))
     inbox.put(("closed", None))
 
 
@@ -196,6 +217,18 @@ def _send(kind: str, value: Any) -> None:
 def notify(message: Any) -> None:
     """In the child: send an interim message to the caller."""
     _send("message", message)
+
+
+@contextlib.contextmanager
+def owning_group(leader: int) -> Iterator[None]:
+    """In the child: meanwhile, this process group is killed if the child is, or if the parent dies."""
+    _groups.add(leader)
+    _send("groups", list(_groups))
+    try:
+        yield
+    finally:
+        _groups.remove(leader)
+        _send("groups", list(_groups))
 
 
 def serve() -> None:
@@ -219,7 +252,9 @@ def serve() -> None:
                     relay.request()
                 else:
                     requests.put(request)
-        os._exit(0)  # the parent is gone
+        for leader in list(_groups):  # the parent is gone
+            end_group(leader)
+        os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
     while True:

@@ -37,7 +37,9 @@ def test_nothing_waits_for_workers_without_a_time_out(monkeypatch):
         assert future.done()
         return exception(future)
 
-    monkeypatch.setattr("metaloc.processes.queue", type("queue", (), {"SimpleQueue": Inbox, "Empty": queue.Empty}))
+    monkeypatch.setattr(
+        "metaloc.processes.workers.queue", type("queue", (), {"SimpleQueue": Inbox, "Empty": queue.Empty})
+    )
     monkeypatch.setattr(Future, "exception", exception_of_a_finished_one)
     metaloc.solve(toy.Walk(), workers=2, plugins=["toy"], iterations=3)
     assert timeouts and all(timeout is not None and timeout < 1 for timeout in timeouts)
