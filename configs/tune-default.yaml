@@ -15,4 +15,4 @@ space:
   perturbations.rebuild.greed: auto
   acceptance: [better, annealing, late_acceptance]
   acceptance.length: {low: 2, high: 50, log: true}
-trials: 40
+runs: 600

@@ -1,12 +1,16 @@
 """Tables of results and small studies, for the tests of the tuning package."""
 
 import shutil
+import sys
 
 import numpy as np
 import yaml
 
 import toy
+from metaloc.experiments import Planner, read_config
 from metaloc_tuning import compare
+from metaloc_tuning.study.config import StudyKeys
+from metaloc_tuning.study.space.space import Space
 from support import write
 
 REACH = "perturbations.jump.reach"
@@ -56,3 +60,23 @@ RESULTS = {
     "c": [5.0, 3.8, 4.9, 8.2, 4.1, 6.0, 7.7, 9.1],
     "d": [6.5, 7.9, 3.0, 9.9, 8.0, 4.1, 7.0, 8.3],
 }
+
+
+def space_of(config):
+    """The space of a study's config, which is a file or a mapping."""
+    document, file = read_config(config)
+    planner = Planner(document, document.validate(StudyKeys), file, {"search": document.at("search")})
+    return Space(document, planner, planner.searches["search"], planner.instances()[0].load())
+
+
+def walk_space(space, plugins=(), **keys):
+    return space_of({"plugins": ["toy", *plugins], "instances": [toy.Walk()], "space": space} | keys)
+
+
+def program_space(space, parameters, **keys):
+    search = {"command": [sys.executable, "{parameters}"], "sense": "min", "parameters": parameters}
+    return space_of({"instances": __file__, "search": search, "space": space} | keys)
+
+
+def grid_of(space):
+    return [space.setting_of(picks).overrides for picks in space.grid]

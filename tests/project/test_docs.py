@@ -17,7 +17,15 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").g
 #: The paper's study has a test of its own, and a cluster needs an address.
 NOT_RUN = ("configs/paper/", "out/paper/", "HOST")
 #: These pages run whole experiments and studies, or dozens of searches.
-SLOW_PAGES = ("planning.md", "tutorial-problem.md", "tutorial-move.md", "tuning.md", "experiments.md")
+SLOW_PAGES = (
+    "planning.md",
+    "tutorial-problem.md",
+    "tutorial-move.md",
+    "tuning.md",
+    "experiments.md",
+    "spaces.md",
+    "programs.md",
+)
 
 
 def cases(paths, slow):

@@ -17,19 +17,26 @@ def tune(
     out: cli.Out = None,
     as_json: cli.AsJson = False,
     retry_failed: cli.RetryFailed = False,
+    runs: Annotated[int | None, typer.Option(metavar="N", help="A budget of runs, with the confirmation.")] = None,
+    time: Annotated[float | None, typer.Option(metavar="S", help="A budget of seconds on the wall clock.")] = None,
 ) -> None:
     """Tune a search, and test the winner against the default. The same command resumes.
 
     Example: metaloc tune configs/tune-rho.yaml --workers 2 --out out/tune-rho
     """
+    from metaloc.files import read_yaml
     from metaloc_tuning.study import tuning
 
     out = out or Path("out", config.stem)
     overrides = cli.parse_settings(settings)
-    result = tuning.tune(
-        config, out, trials=trials, workers=workers, scheduler=scheduler, overrides=overrides, retry_failed=retry_failed
+    where: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "retry_failed": retry_failed}
+    result = tuning.tune(config, out, trials=trials, runs=runs, time=time, overrides=overrides, **where)
+    best = out / "best.yaml"
+    is_program = read_yaml(best).at("search", "command").data is not None
+    use = (
+        f"Use it in an experiment with: searches: {{tuned: {best}}}" if is_program else f"Use it with: --search {best}"
     )
-    text = f"{result.verdict}\nUse it with: --search {out / 'best.yaml'}\nSee more with: metaloc report {out}"
+    text = f"{result.verdict}\n{use}\nSee more with: metaloc report {out}"
     cli.emit(as_json, vars(result) | {"out": str(out)}, text, failed=bool(result.failed))
 
 

@@ -31,3 +31,11 @@ def test_the_defaults_pairs_are_corrected_for_their_own_number():
     assert compare_finalists(rows).pair_p("default", "c") == pytest.approx(
         3 * stats.ttest_rel(default, gaps["c"]).pvalue
     )
+
+
+@pytest.mark.parametrize(("shift", "expected"), [(0.1, "raced"), (1.5, "default")])
+def test_the_races_winner_survives_bad_luck_but_not_a_clear_lead_of_the_default(shift, expected):
+    gaps = {"default": [5, 5, 5, 5], "raced": np.array([7, 3, 6, 4]) + shift}
+    rows = [{"search": name, "instance": at, "gap_percent": gap} for name in gaps for at, gap in enumerate(gaps[name])]
+    assert judge(rows, {name: {} for name in gaps}, favourite="raced")[:2] == (expected, False)
+    assert judge(rows, {name: {} for name in gaps})[0] == "default"

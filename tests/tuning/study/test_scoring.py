@@ -5,7 +5,7 @@ import pytest
 import metaloc
 import toy
 from metaloc_tuning import tune
-from metaloc_tuning.study.scoring import Baseline
+from metaloc_tuning.study.scoring import Baseline, seconds_to_target
 from support import write
 
 
@@ -87,3 +87,19 @@ def test_a_stored_study_whose_feasible_trials_all_tie_is_scored_again(tmp_path, 
         unranked.setattr(Baseline, "_against_nothing", lambda self, cost: -100.0)
         assert [trial["score"] for trial in tune(config, tmp_path / "old", trials=3).trials] == [0, -100, -100]
     assert tune(config, tmp_path / "old").trials == tune(config, tmp_path / "new").trials
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, 2.0),
+        ({"objective": 100, "trace": [[1.0, 0, 100]], "status": "time"}, 10 * (3 - 1 / 1.5)),
+        ({"objective": 100, "trace": [[1.0, 0, 100]], "status": "capped"}, 4 * (3 - 1 / 1.5)),
+        ({"status": "error"}, 30.0),
+    ],
+)
+def test_the_time_to_target_is_that_of_the_first_hit_and_a_miss_counts_twice_its_time_and_more(changes, expected):
+    record = {"sense": "max", "feasible": True, "objective": 210, "status": "target", "seconds": 4.0}
+    record |= {"trace": [[1.0, 0, 100], [2.0, 1, 200], [3.0, 1, 210]], "cpu_seconds": 1.0}
+    record["config"] = {"stop": {"time": {"seconds": 10}, "target": {"objective": 200}}}
+    assert seconds_to_target(record | changes) == pytest.approx(expected)

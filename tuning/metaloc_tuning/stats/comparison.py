@@ -22,7 +22,7 @@ from metaloc_tuning.stats.statuses import Statuses
 from metaloc_tuning.stats.ties import Floats, dense_ranks
 from metaloc_tuning.stats.verdict import ALPHA, AnovaTable, Better, Group, TestResults
 
-LOWER_IS_BETTER = ("gap_percent", "seconds", "cpu_seconds", "seconds_to_best", "primal_integral")
+LOWER_IS_BETTER = ("gap_percent", "seconds", "cpu_seconds", "seconds_to_best", "primal_integral", "time_to_target")
 
 
 class Comparison(TestResults, Displayed):

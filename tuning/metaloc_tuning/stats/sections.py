@@ -31,14 +31,14 @@ def _label_rows(axes: Any, labels: list[str]) -> None:
     axes.grid(axis="y", visible=False)
 
 
-def gap_boxes(rows: Rows, keys: Sequence[str]) -> list[str]:
-    """A box plot of the gap for each group, coloured by the last key."""
-    groups = grouped([row for row in rows if row.get("gap_percent") is not None], keys)
+def gap_boxes(rows: Rows, keys: Sequence[str], column: str = "gap_percent", label: str = "gap (%)") -> list[str]:
+    """A box plot of the gap, or of another column, for each group, coloured by the last key."""
+    groups = grouped([row for row in rows if row.get(column) is not None], keys)
     shades = list(dict.fromkeys(key[-1] for key in groups))
 
     def draw(axes: Any) -> None:
         parts = axes.boxplot(
-            [[row["gap_percent"] for row in group] for group in groups.values()],
+            [[row[column] for row in group] for group in groups.values()],
             positions=range(len(groups)),
             orientation="horizontal",
             widths=0.6,
@@ -49,7 +49,7 @@ def gap_boxes(rows: Rows, keys: Sequence[str]) -> list[str]:
         for box, key in zip(parts["boxes"], groups, strict=True):
             box.set(facecolor=COLOURS[shades.index(key[-1]) % len(COLOURS)], alpha=0.7)
         _label_rows(axes, [" · ".join(map(str, key)) for key in groups])
-        axes.set_xlabel("gap (%)")
+        axes.set_xlabel(label)
 
     return [chart(draw, 0.9 + 0.26 * len(groups))] if 0 < len(groups) <= 100 else []
 

@@ -11,7 +11,8 @@ from metaloc.files import Schema
 #: A run without a feasible solution scores as 100% worse than the default.
 FAILURE = 100.0
 
-Measure = Literal["objective", "primal_integral"]
+Measure = Literal["objective", "primal_integral", "time_to_target"]
+LEAST_RUNS = 20
 
 
 class Span(Schema):
@@ -33,12 +34,31 @@ class StudyKeys(SharedKeys):
     format: Literal["metaloc-study/1"] = "metaloc-study/1"
     search: Any = "default"
     space: dict[str, Any] | None = None
+    forbidden: Any = None
+    try_first: Any = None
     measure: Measure = "objective"
     held_out: Any = None
     sampler: Literal["tpe", "random", "grid"] = "tpe"
     sampler_seed: Annotated[int, Ge(0), Le(2**31)] = 0
     trials: Annotated[int, Ge(1), Le(1_000_000)] | None = None
+    runs: Annotated[int, Ge(LEAST_RUNS), Le(1_000_000)] | None = None
+    time: Annotated[float, Gt(0), Le(1e9)] | None = None
+    parallel_runs: Annotated[int, Ge(1), Le(100_000)] | None = None
     pruning: bool = True
-    finalists: Annotated[int, Ge(1), Le(50)] = 3
-    confirmation_seeds: Annotated[int, Ge(1), Le(10_000)] = 3
+    finalists: Annotated[int, Ge(1), Le(50)] | None = None
+    confirmation_seeds: Annotated[int, Ge(1), Le(10_000)] | None = None
+    ablation: bool | None = None
     storage: str | None = None
+
+    @property
+    def has_budget(self) -> bool:
+        return self.runs is not None or self.time is not None
+
+    @property
+    def finalist_count(self) -> int:
+        """Under a budget, the race has already chosen among the best."""
+        return self.finalists or (1 if self.has_budget else 3)
+
+    @property
+    def has_ablation(self) -> bool:
+        return self.has_budget if self.ablation is None else self.ablation

@@ -13,6 +13,9 @@ from metaloc import InputError
 JOURNAL = "study.journal"
 FORMAT = "metaloc-study-trials/1"
 
+#: What earlier releases did not record, since they knew nothing else.
+FORMER_DESIGN = {"measure": "objective", "kind of budget": "trials", "forbidden": "", "try_first": ""}
+
 _UPGRADE_NOTE = " If your config is the same, the code of the named search has changed with a release of metaloc."
 
 
@@ -44,7 +47,7 @@ def open_study(folder: Path, url: str | None, name: str, design: dict[str, str])
         raise InputError(
             f"{folder}: the stored study '{name}' is not in the format {FORMAT}. Use another name or --out."
         )
-    began_with = {"measure": "objective"} | stored["design"]  # the only one before release 0.3
+    began_with = FORMER_DESIGN | stored["design"]
     if changed := [part for part in design if began_with.get(part, design[part]) != design[part]]:
         raise InputError(
             f"{folder}: the study's {', '.join(changed)} changed since it began. "

@@ -1,0 +1,1 @@
+"""What a study may vary: axes, their conditions, and designs of whole searches."""
