@@ -86,7 +86,7 @@ class NumberReader:
             if self.suppressed is None:
                 raise _CellError(
                     f"'{text}' marks a suppressed count. Say what such cells count as with the table's option "
-                    "`suppressed`, as in {file: demand.csv, suppressed: 2}."
+                    "`suppressed`, as in `suppressed: 2`."
                 )
             self.notes.append(f"'{text}' is read as {self.suppressed:g}, as `suppressed` says.")
             return self.suppressed

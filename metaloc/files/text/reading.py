@@ -1,5 +1,6 @@
 """Reading a file within the limit of its size, and the names and paths that files hold."""
 
+import functools
 import logging
 import re
 import unicodedata
@@ -45,6 +46,11 @@ def beside(file: Path, written: str) -> Path:
     return file.parent / Path(written.strip().replace("\\", "/"))
 
 
+@functools.lru_cache(maxsize=4096)
+def _folded(text: str) -> str:
+    return _GAPS.sub("_", unicodedata.normalize("NFKC", text).strip().casefold())
+
+
 def fold(name: object) -> str:
     """A name without the differences that people overlook: letter case, stray spaces, `_` or `-` for a space."""
-    return _GAPS.sub("_", unicodedata.normalize("NFKC", str(name)).strip().casefold())
+    return _folded(str(name))

@@ -33,7 +33,7 @@ def _coverage(plan: dict[str, Any], demand: Floats) -> dict[str, Any]:
 
 def _cells(areas: Floats, demand: Floats) -> list[Any]:
     """An area without demand may have been given the position of another. It must not cover that one."""
-    has_demand = demand.any(axis=(0, 2))
+    has_demand = np.asarray(demand.any(axis=(0, 2)))
     taken = set(map(tuple, areas[has_demand].tolist()))
     found = zip(cells(areas), areas.tolist(), has_demand, strict=True)
     return [rings if is_lived_in or tuple(point) not in taken else [] for rings, point, is_lived_in in found]
