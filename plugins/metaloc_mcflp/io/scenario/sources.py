@@ -8,6 +8,7 @@ from metaloc import Findings, did_you_mean, some_of
 from metaloc.files import Document, OsmExtract, Table, beside, fold, read_table
 from metaloc_mcflp.io.scenario.roads.tagged import read_tagged
 from metaloc_mcflp.io.scenario.schema import PlaceSource, Source, Span
+from metaloc_mcflp.io.scenario.spans import position_of
 
 _SYNONYMS = {
     "lat": ("latitude",),
@@ -84,6 +85,8 @@ class Sources:
                 **hints,
             )
         self.tables.append((str(written.keys[0]), table))
+        if "demand" in aliases:
+            table.aliases["demand"] = table.header[position_of(table, aliases["demand"])]
         for ours in aliases:
             table.index(ours)
         for ours in _SYNONYMS.keys() & set(columns):

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from metaloc import some_of
+from metaloc import InputError, some_of
 from metaloc.files import Document, Table, fold, whole_number
+from metaloc_mcflp.io.scenario.advice import as_yaml
 from metaloc_mcflp.io.scenario.schema import Span
 from metaloc_mcflp.io.scenario.totals import says_total
 
@@ -67,9 +68,15 @@ def counted_twice(labels: Sequence[str]) -> tuple[str, str] | None:
 
 
 def position_of(table: Table, heading: str) -> int:
-    """A program that held the ages as decimals writes the heading 65 as 65.0."""
+    """Of a column of demand. A program that held the ages as decimals writes the heading 65 as 65.0."""
     whole = list(map(whole_number, table.header))
-    return whole.index(heading) if not table.has(heading) and whole.count(heading) == 1 else table.index(heading)
+    if not table.has(heading) and whole.count(heading) == 1:
+        return whole.index(heading)
+    ends = re.split(r"\s*(?:-|\.\.+|:| to )\s*", heading)
+    if not table.has(heading) and len(ends) == 2 and all(end and table.has(end) for end in ends):
+        run = as_yaml(dict(zip(("from", "to"), ends, strict=True)))
+        raise InputError(f"{table.source}: no column '{heading}'. To add up a run of columns, write `{run}` instead.")
+    return table.index(heading)
 
 
 def columns_in(table: Table, span: Span, written: Document) -> list[int]:

@@ -32,6 +32,7 @@ def test_a_heading_reads_back_as_it_was(heading):
         {"areas": "id,code\n7,A1\n8,A2\n9,A3", "demand": AREAS.replace("id", "ward")},
         {"areas": AREAS.replace("demand", "Over 65")},
         {"areas": "id,all,64,65,66,67+\nA1,900,1,50,30,20\nA2,900,1,100,50,50\nA3,900,1,200,100,100"},
+        {"demand": "lsoa11,11,65,66+\nA1,9,60,40\nA2,9,100,100\nA3,9,300,100"},
         {"sites": "kind,ref\nhall,S1\nhall,S2"},
     ],
 )

@@ -88,7 +88,7 @@ def _likely_demand(table: Table) -> str | dict[str, str]:
     """What the advice offers: the older ages, or the only column of numbers. Among several it does not guess."""
     ages = {text: age for text, age in bands(table.header).items() if age.low <= OLDEST}
     older = [text for text, age in ages.items() if age.low >= USUAL_AGE]
-    is_one_run = len(set(ages.values())) == len(ages) and not counted_twice(older)
+    is_one_run = len({ages[text] for text in older}) == len(older) and not counted_twice(older)
     if len(older) > 1 and ages[older[0]].low == USUAL_AGE and is_one_run:
         return {"from": older[0], "to": older[-1]}
     known = {table.index(ours) for ours in ("id", "area", "period", "lat", "lon", "x", "y") if table.has(ours)}

@@ -11,7 +11,7 @@ from metaloc_mcflp.io.instance.file import LARGEST
 from metaloc_mcflp.io.names import Names
 from metaloc_mcflp.io.scenario.demand.table import COLUMNS, Axes, DemandTable, Forecast
 from metaloc_mcflp.io.scenario.joins.keys import Known
-from metaloc_mcflp.io.scenario.schema import Scenario, Source, WrittenFuture
+from metaloc_mcflp.io.scenario.schema import Scenario, Source
 from metaloc_mcflp.io.scenario.sources import Sources
 from metaloc_mcflp.io.scenario.spans import keep_where
 from metaloc_mcflp.model.arrays import Floats
@@ -46,12 +46,12 @@ class Forecasts:
             if table.amounts or not any(future.demand for future in scenario.futures):
                 table.require_demand()
                 self._own = table
-        for future, written in self._futures:
-            if self._own is None and future.demand is None:
+        #: Without a table of the scenario's own, those of the futures are opened now, to show which areas are totals.
+        self._opened: dict[int, DemandTable] = {}
+        for index, (future, written) in enumerate(self._futures if self._own is None else ()):
+            if future.demand is None:
                 raise written.error("this future has no demand. Give it, or the scenario, a `demand` table.")
-        first, written = self._futures[0] if self._own is None else (None, document)
-        #: Without the scenario's own table, that of the first future shows which areas are totals.
-        self._first = self._open(first.demand, written.at("demand"), areas) if first and first.demand else None
+            self._opened[index] = self._open(future.demand, written.at("demand"), areas)
 
     def _open(self, source: Source, written: Document, areas: Known) -> DemandTable:
         periods, services, _ = self._axes
@@ -64,9 +64,7 @@ class Forecasts:
 
     def rough(self, areas: Known) -> Floats:
         """Each area's demand as far as that can be read. Faults are reported later."""
-        table = self._own or self._first
-        assert table is not None
-        return table.rough(areas)
+        return (self._own or self._opened[0]).rough(areas)
 
     def _within_limit(self, forecast: Forecast, areas: Names, written: Document) -> Forecast:
         for period, area, _ in np.argwhere(~(forecast.demand <= LARGEST))[:1]:
@@ -84,10 +82,11 @@ class Forecasts:
         written = self._document.at("growth" if growth else "demand" if self._scenario.demand else "areas")
         return self._within_limit(self._own.read(areas, listed, growth), areas.ids, written)
 
-    def _of_future(self, future: WrittenFuture, written: Document, areas: Known, listed: Names) -> Forecast | None:
+    def _of_future(self, index: int, areas: Known, listed: Names) -> Forecast | None:
         """None if it keeps the scenario's demand. Its rate of growth also replaces those in the scenario's table."""
+        future, written = self._futures[index]
         if future.demand is not None:
-            table, self._first = self._first or self._open(future.demand, written.at("demand"), areas), None
+            table = self._opened.get(index) or self._open(future.demand, written.at("demand"), areas)
             inherited = None if table.has_periods else self._scenario.growth
             forecast = table.read(areas, listed, inherited if future.growth is None else future.growth)
         elif future.growth is None or self._own is None:
@@ -100,7 +99,7 @@ class Forecasts:
 
     def of_futures(self, own: Forecast | None, areas: Known, listed: Names) -> list[Floats | None]:
         """None for a future that keeps the scenario's demand. An area with demand in any table needs it in each."""
-        found = [self._of_future(future, written, areas, listed) for future, written in self._futures]
+        found = [self._of_future(index, areas, listed) for index in range(len(self._futures))]
         if found:
             self._sources.findings.raise_any()  # a refused row would show as a gap
         forecasts = [each for each in (own, *found) if each]

@@ -40,15 +40,18 @@ def _are_alternatives(heading: str, values: list[str]) -> bool:
     return bool(_ALTERNATIVES.search(fold(heading))) or all(_VARIANT.fullmatch(fold(value)) for value in values)
 
 
-def parts_of(table: Table, rows: Ints, cells: Ints, columns: Collection[int]) -> tuple[Ints, list[int]]:
-    """Which part of its sum each row is, and those of the columns that tell the parts apart.
+def parts_of(table: Table, rows: Ints, cells: Ints, where: dict[int, Any]) -> tuple[Ints, list[int]]:
+    """Which part of its sum each row is, and those columns of `where` that tell the parts apart.
 
     `cells` is equal for the rows of one area and period.
     """
     parts, summed = np.zeros(len(rows), np.int64), list[int]()
-    for column in columns:
+    for column, wanted in where.items():
         values, codes = coded(table, column, rows)
         heading = table.heading(column)
+        is_usual = _are_ages(heading, values) or _SEX.search(fold(heading))
+        if is_usual and isinstance(wanted, list) and 0 < len(values) < len(set(map(str, wanted))):
+            table.note(f"of the values that `where` lists for '{heading}', the areas have only {some_of(values)}.")
         varies = count(combined(cells, codes)) > count(cells)
         if len(values) < 2 or _are_alternatives(heading, values) or not (varies or _are_ages(heading, values)):
             continue
@@ -58,7 +61,6 @@ def parts_of(table: Table, rows: Ints, cells: Ints, columns: Collection[int]) ->
                 "sum would be too large. Under `where`, list only values that do not overlap."
             )
         parts, summed = combined(parts, codes), [*summed, column]
-        is_usual = _are_ages(heading, values) or _SEX.search(fold(heading))
         table.note(f"the rows for {some_of(values)} in '{heading}' are added up.", warn=not is_usual)
     return parts, summed
 

@@ -158,8 +158,9 @@ class DemandTable:
     def _missing_parts(self, rows: Ints, cells: Ints, term: Service) -> Floats:
         """Check that the rows of each area and period add up. Returns what the absent ones add, at the first row."""
         table, added = self.table, np.zeros(len(rows))
-        listed = dict.fromkeys(map(table.index, [*self._source.where, *term.where]))
-        parts, summed = parts_of(table, rows, cells, [at for at in listed if at not in {self._column, *self._taken()}])
+        where = {table.index(column): value for column, value in (self._source.where | term.where).items()}
+        taken = {self._column, *self._taken()}
+        parts, summed = parts_of(table, rows, cells, {at: where[at] for at in where if at not in taken})
         keys = combined(cells, parts)
         if len(np.unique(keys)) < len(rows):
             self._report_repeats(rows, keys)

@@ -52,9 +52,8 @@ def _is_listed(trips: Trips, area: Ints, site: Ints, sites: int) -> np.ndarray:
 def _are_same_places(areas: Known, sites: Known, area: Ints, site: Ints, xy: list[Floats | None]) -> np.ndarray:
     """Whether each of these areas and its site are one row of one table, or lie at one point."""
     own = areas.tables[0].source, areas.tables[0].heading("id")
-    is_same = np.concatenate([np.full(len(each), (each.source, each.heading("id")) == own) for each in sites.tables])[
-        site
-    ]
+    is_own_table = [np.full(len(each), (each.source, each.heading("id")) == own) for each in sites.tables]
+    is_same = np.concatenate(is_own_table)[site]
     if xy[0] is not None and xy[1] is not None:
         is_same |= np.isclose(xy[0][area], xy[1][site], rtol=1e-7, atol=0).all(axis=1)
     return np.asarray(is_same)

@@ -49,6 +49,7 @@ def test_the_areas_own_table_may_hold_the_ages(foreign_scenario):
         ({"demand": {"from": 65}}, AGES, "needs `from` and `to`"),
         ({"demand": {"form": 65}}, AGES, "columns.demand.form: unknown key. Did you mean 'from'"),
         ({"demand": {"from": 66, "to": 65}}, AGES, "'65' comes before '66'"),
+        ({"demand": "65-67+"}, AGES, 'write `{from: 65, to: "67+"}` instead'),
         ({"demand": [65, 65]}, AGES, "listed twice"),
         ({"demand": [65, 68]}, AGES, "no column '68'"),
         ({"demand": []}, AGES, "columns.demand"),

@@ -103,6 +103,12 @@ def test_a_missing_part_of_a_sum_is_not_taken_for_zero_unasked(tmp_path):
     assert advised(path).demand[0].ravel().tolist() == [40, 60]
 
 
+def test_a_listed_age_that_only_another_variant_has_gets_a_warning(tmp_path, caplog):
+    rows = [row for row in table("variant,age", {"low": 1, "high": 2}, AGES).splitlines() if "high,80+" not in row]
+    load(projection(tmp_path, "\n".join(rows), {"age": ["65-79", "80+"], "variant": "high"}))
+    assert "the areas have only 65-79" in caplog.text
+
+
 def test_a_table_by_age_and_year_may_also_list_the_areas(tmp_path):
     header, *rows = table("age,year", AGES, {2029: 9, 2030: 1, 2031: 2}).splitlines()
     rows = [f"{row},{'0,0,East' if row[0] == 'a' else '10,0,West'}" for row in rows]
