@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints every table of docs/benchmarks.md, in about two hours on two idle cores. Needs: pip install ".[benchmarks]"
+# Prints every table of docs/benchmarks.md, in about three hours on two idle cores. Needs: pip install ".[benchmarks]"
 # Usage: benchmarks/run_all.sh [REFERENCE_FOLDER [DATA_FOLDER]]
 # Without the first, generated towns stand in. Without the second, the tables on public data are left out.
 set -euo pipefail
@@ -7,6 +7,8 @@ here=$(dirname "$0") reference=("${@:1:1}") data=("${@:2:1}")
 
 python "$here/quality.py" "$@"
 python "$here/hard_suite.py"
+python "$here/small_towns.py"
+python "$here/middle_sizes.py"
 python "$here/aims.py" "${data[@]}"
 python "$here/ablation.py" "${data[@]}"
 python "$here/paper_search.py"
@@ -22,5 +24,6 @@ python "$here/pruning.py"
 python "$here/verdicts.py"
 if [ $# -ge 2 ]; then
   python "$here/cities.py" "$2"
+  python "$here/tight_standards.py" "$2"
   python "$here/other_problems.py" "$2"
 fi
