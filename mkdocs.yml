@@ -19,6 +19,8 @@ nav:
   - For planners:
       - planning.md
       - scenario.md
+      - tables.md
+      - roads.md
   - For researchers:
       - tutorial-move.md
       - tutorial-problem.md

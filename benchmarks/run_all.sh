@@ -16,6 +16,7 @@ python "$here/exact.py" "${reference[@]}" --proofs
 python "$here/exact.py" "${reference[@]}"
 python "$here/scale.py" "${data[@]}"
 python "$here/tables.py"
+python "$here/roads.py" "${data[@]}"
 python "$here/evaluation.py" "${reference[@]}"
 python "$here/neighbourhoods.py"
 python "$here/overhead.py"
