@@ -54,3 +54,11 @@ def cases(data):
         path = data / "tsplib" / f"{row['instance']}.tsp"
         found[f"{row['instance']}, {row['sites']} sites"] = centres(path, float(row["radius"]), row["sites"])
     return found
+
+
+def spread(instance, periods):
+    """The same cover, to be built in equal parts over these periods."""
+    by_period = ("demand", "capacity", "opening_cost", "upgrade_cost", "service_cost")
+    tables = {key: np.repeat(getattr(instance, key), periods, axis=0) for key in by_period}
+    budget, standard = np.full(periods, instance.budget[0] / periods), Standard(1.0, by="id", first=periods - 1)
+    return instance.with_changes(**tables, budget=budget, standards=(standard,))

@@ -23,8 +23,8 @@ SITE = record(changed=int, place=int)
 #: What an account has `spent`, its `limit`, and the `extra` that the row in hand would cost.
 ACCOUNT = record(spent=float, limit=float, extra=float)
 #: The number of the `step`, and how many floors are `missed` and sites are `spenders`. No step may change the `held`
-#: site. `turn` is the place of the next spender to refresh, and `work` counts edges.
-STATUS = record(step=int, missed=int, spenders=int, held=int, turn=int, work=int)
+#: site. The step `is_noisy` or not. `turn` is the place of the next spender to refresh, and `work` counts edges.
+STATUS = record(step=int, missed=int, spenders=int, held=int, is_noisy=int, turn=int, work=int)
 
 
 class Rules(NamedTuple):

@@ -72,3 +72,13 @@ def test_there_is_no_walk_without_a_floor():
     instance = planted_cover(areas=12, sites=9, planted=3)
     assert started(instance.with_changes(standards=())) is None
     assert started(instance.with_changes(standards=(Standard(0.0),))) is None
+
+
+def test_an_exact_tiling_is_found_although_a_site_and_the_one_it_replaces_are_built_in_different_periods():
+    """Each site reaches the 3 × 3 cells around it, so 36 sites cover 18 × 18 cells in just one way."""
+    cells = np.indices((18, 18)).reshape(2, -1).T
+    reach = (np.abs(cells[:, None] - cells).max(axis=2) <= 1).astype(float)
+    instance = planted_cover(areas=324, sites=324, planted=36, periods=4).with_changes(attractiveness=reach)
+    walk = started(instance)
+    assert arrives(walk, calls=200)
+    assert (cells[walk.plan[:, -1] > 0] % 3 == 1).all() and walk.plan.sum(axis=0).tolist() == [9, 18, 27, 36]
