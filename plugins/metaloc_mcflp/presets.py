@@ -17,6 +17,8 @@ NEGLIGIBLE = 0.1
 #: Sites tile a map if the typical one shares more than this much of its areas with some other one.
 OVERLAP = 0.5
 SAMPLED_SITES = 15
+#: With a standard, even a few sites can take this many seconds, since most plans that the beam builds miss it.
+LEAST_FOR_STANDARDS = 1.5
 #: Any plan that meets the standards beats any that does not.
 STRICT_PENALTY = 1e12
 
@@ -67,7 +69,8 @@ def structure_of(instance: Instance) -> Structure:
 def default_seconds(instance: Instance) -> float:
     """Grows with the number of levels to choose, from 0.2 s to a minute, and with standards and futures."""
     choices, slowness = instance.sites * instance.periods, 1 if instance.is_plain else 2 + len(instance.futures)
-    return round(min(60.0, slowness * max(0.2, choices / 125, math.pow(choices, 1.5) / 1500)), 2)
+    seconds = slowness * max(0.2, choices / 125, math.pow(choices, 1.5) / 1500)
+    return round(min(60.0, max(seconds, LEAST_FOR_STANDARDS if instance.standards else 0.0)), 2)
 
 
 def _stiff_penalty(instance: Instance) -> float:

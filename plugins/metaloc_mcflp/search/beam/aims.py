@@ -19,8 +19,11 @@ from metaloc_mcflp.search.beam.states import Beam
 from metaloc_mcflp.search.guidance import priced
 
 _KEY = "mcflp: the floors as matrices"
-#: The bonus is that of the bound's prices, times a random factor of up to this either way.
+#: The bonus from the bound's prices is multiplied by a random factor of up to this either way.
 BONUS_SPREAD = 3.0
+#: Those prices are 0 for a floor that only whole sites find hard. So this share of the beams get a measured bonus,
+#: whose mean lies between these two shares of the mean gain.
+MEASURED, LEAST_BONUS, MOST_BONUS = 0.5, 0.03, 1.5
 #: Up to this many cells, a dense matrix is quicker to multiply than a sparse one.
 FEW_CELLS = 20_000
 #: The bonus needs only rough prices.
@@ -36,17 +39,6 @@ def draw_forecast(context: Context[MCFLP]) -> Evaluator:
         return valuation.evaluator
     forecasts = [valuation.evaluator, *valuation.evaluators]
     return forecasts[context.rng.integers(len(forecasts))]
-
-
-def add_bonus(context: Context[MCFLP], outlook: Outlook) -> None:
-    """Add a bonus for access to the measured `outlook.gain`. A floor whose price is 0 gives no bonus."""
-    if not context.problem.instance.standards:
-        return
-    relaxation = priced(context, PASSES).relaxation
-    per_person = relaxation.stage_weight.sum() / len(outlook.price) or 1.0
-    bonus = relaxation.bonus[outlook.free].transpose(1, 0, 2) / per_person * BONUS_SPREAD ** context.rng.uniform(-1, 1)
-    paying = np.maximum(outlook.gain, outlook.price[:, None, None] * outlook.outlay)
-    outlook.gain[:] = np.where(bonus > 0, paying + bonus, outlook.gain)
 
 
 def _quickest(matrix: Any) -> Any:
@@ -67,18 +59,59 @@ def _floor_matrix(floors: Floors, period: int, service: int) -> Any:
     return _quickest(matrix[np.flatnonzero(wanted)])
 
 
+def _matrices(context: Context[MCFLP]) -> tuple[Any, dict[tuple[int, int], Any]]:
+    """The attractiveness, and by period and service the matrix of the floors that there are."""
+    if _KEY not in context.shared:
+        floors, reach = context.problem.valuation.floors, context.problem.instance.reach
+        layers = np.argwhere(floors.wanted.sum(axis=(0, 3)) > 0).tolist()
+        matrices = {(period, service): _floor_matrix(floors, period, service) for period, service in layers}
+        context.shared[_KEY] = _quickest(reach.sparse()), matrices
+    return context.shared[_KEY]  # type: ignore[no-any-return]
+
+
+def _bonus_from_bound(context: Context[MCFLP], outlook: Outlook) -> Floats:
+    """[period, free site, service], at the bound's prices. A floor whose price is 0 gives no bonus."""
+    relaxation = priced(context, PASSES).relaxation
+    per_person = relaxation.stage_weight.sum() / len(outlook.price) or 1.0
+    bonus = relaxation.bonus[outlook.free].transpose(1, 0, 2) / per_person
+    return np.asarray(bonus * BONUS_SPREAD ** context.rng.uniform(-1, 1))
+
+
+def _measured_bonus(context: Context[MCFLP], plan: Plan, outlook: Outlook) -> Floats:
+    """The same from what each site adds to the floors beside the `plan`, at random prices that favour tight floors."""
+    (reach, matrices), rng, bonus = _matrices(context), context.rng, np.zeros(outlook.gain.shape)
+    shares = reach[:, outlook.free]
+    shares = shares if isinstance(shares, np.ndarray) else shares.toarray()
+    for (period, service), matrix in matrices.items():
+        is_open = plan[:, period] > service
+        attraction = reach @ is_open.astype(float)
+        without = attraction[:, None] - shares * is_open[outlook.free]
+        added = matrix @ (np.minimum(1, without + shares) - np.minimum(1, without))
+        slack, most = matrix @ np.minimum(1, attraction) - 1, added.max(axis=1).clip(min=1e-9)
+        price = rng.exponential(size=len(slack)) * np.exp(-slack.clip(min=0) / most) / most
+        bonus[period, :, service] = price @ added
+    worth = np.abs(outlook.gain).sum(axis=(0, 2)).mean() / (bonus.sum(axis=(0, 2)).mean() or 1.0)
+    return np.asarray(bonus * worth * LEAST_BONUS * (MOST_BONUS / LEAST_BONUS) ** rng.random())
+
+
+def add_bonus(context: Context[MCFLP], plan: Plan, outlook: Outlook) -> None:
+    """Add a bonus for access to the `outlook.gain` that was measured beside this `plan`."""
+    if not context.problem.instance.standards:
+        return
+    is_measured = context.rng.random() < MEASURED
+    bonus = _measured_bonus(context, plan, outlook) if is_measured else _bonus_from_bound(context, outlook)
+    paying = np.maximum(outlook.gain, outlook.price[:, None, None] * outlook.outlay)
+    outlook.gain[:] = np.where(bonus > 0, paying + bonus, outlook.gain)
+
+
 class Revaluation:
     """Values the states of one beam in every future, and charges them for the floors that they miss."""
 
     def __init__(self, context: Context[MCFLP], plan: Plan, outlook: Outlook) -> None:
         self._context, self._plan, self._outlook = context, plan, outlook
         self._valuation, instance = context.problem.valuation, context.problem.instance
-        floors, weights, reach = self._valuation.floors, self._valuation.weights, instance.reach
-        if _KEY not in context.shared:
-            layers = np.argwhere(floors.wanted.sum(axis=(0, 3)) > 0).tolist()
-            matrices = {(period, service): _floor_matrix(floors, period, service) for period, service in layers}
-            context.shared[_KEY] = _quickest(reach.sparse()), matrices
-        self._reach, self._matrices = context.shared[_KEY]
+        floors, weights = self._valuation.floors, self._valuation.weights
+        self._reach, self._matrices = _matrices(context)
         self._reach_of_free = self._reach[:, outlook.free] if self._matrices else None
         self._penalty = FLOOR_PENALTY * (float(floors.demand.sum(axis=(0, 1, 3)) @ instance.service_weight) or 1.0)
         mix = weights.of_future * (self._draw_mix() if weights.is_regret else 1.0)

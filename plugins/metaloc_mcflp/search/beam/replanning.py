@@ -39,7 +39,7 @@ def price_sites(
         if context.expired():
             return None
         done = measure(curves, plan, outlook, done)
-    add_bonus(context, outlook)
+    add_bonus(context, plan, outlook)
     settle_prices(outlook, plan, network.steps.initial, network.budget, step_sizes)
     return outlook
 
