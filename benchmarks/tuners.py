@@ -50,8 +50,11 @@ def regrets(name, runs, repeats, file):
 def compared(name, runs, repeats, file):
     found = regrets(name, runs, repeats, file)
     targets = [(TARGETS | SEARCHES)[name](repeat) for repeat in range(repeats)]
-    row = {"target": name, "default": statistics.fmean(each.regret(each.default) for each in targets)}
-    row |= {tuner: statistics.fmean(values) for tuner, values in found.items()}
+    default = statistics.fmean(each.regret(each.default) for each in targets)
+    # No one knows a real search's best setting, so the best of all that were found stands in.
+    best = min(default, *map(min, found.values())) if name in SEARCHES else 0.0
+    row = {"target": name, "best gap": best, "default": default - best}
+    row |= {tuner: statistics.fmean(values) - best for tuner, values in found.items()}
     wins = sum(a < b for a, b in zip(found["metaloc"], found["irace"], strict=True))
     p = stats.wilcoxon(found["metaloc"], found["irace"]).pvalue
     return row | {"metaloc / irace": row["metaloc"] / row["irace"], "wins": f"{wins} of {repeats}", "p": p}

@@ -1,6 +1,6 @@
 """Two real searches, for `tuners.py`. Their limits count evaluations, so a busy machine changes no result.
 
-A setting's regret is its mean gap on new instances, to the best value that long searches found there.
+A setting is judged by its mean gap on new instances, to the values that long searches found there.
 """
 
 import functools

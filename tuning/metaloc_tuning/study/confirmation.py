@@ -136,7 +136,7 @@ def judge(
     The `favourite` has beaten the default in a race. That is evidence too, though it is no part of the test.
     """
     if len(finalists) == 1:
-        return DEFAULT, False, "No trial differed from the default, so there is nothing to confirm. Run more trials."
+        return DEFAULT, False, "No trial differed from the default, so there is nothing to confirm. Try more settings."
     failures = _failures(rows)
     caveat = f"In the confirmation, {failures_text(failures)}. " if failures else ""
     try:

@@ -116,6 +116,9 @@ class WithBudget(_Method):
                 f"the confirmation alone takes {needed:,} runs, which is more than half. "
                 "Give more runs, or fewer `finalists` or `confirmation_seeds`."
             )
+        example = self.space.draw(lambda axis: axis.default if axis.holds_default else axis.ends()[0]).overrides
+        for instance in self.training + self.held_out if self.space.is_valid(example) else []:
+            self.maker.config(instance, example)  # a named search may have other components on another instance
         if keys.sampler == "grid":
             self.space.grid  # noqa: B018  (a space that is no grid fails here, before the study starts)
 

@@ -13,12 +13,13 @@ import optuna
 from tqdm import tqdm
 
 from metaloc import MetalocError
-from metaloc.experiments import FAILED, NamedInstance, Runner, RunStore, Task
-from metaloc_tuning.study.config import FAILURE, StudyKeys
+from metaloc.experiments import NamedInstance, Runner, RunStore, Task
+from metaloc_tuning.study.config import StudyKeys
 from metaloc_tuning.study.racing.budget import Budget
 from metaloc_tuning.study.racing.history import Run, Step
 from metaloc_tuning.study.racing.schedule import Schedule, parallel_runs
-from metaloc_tuning.study.scoring import NO_DEFAULT, Baseline, Record, Yardstick
+from metaloc_tuning.study.racing.scores import Scores
+from metaloc_tuning.study.scoring import NO_DEFAULT, Record, Yardstick
 from metaloc_tuning.study.space.space import Space
 from metaloc_tuning.study.tasks import TaskMaker
 
@@ -63,11 +64,9 @@ class Racing:
         self._seeds = keys.seed_list()
         self._schedule = Schedule(keys, space, held_out)
         self.history = self._schedule.history
-        self._baselines: dict[int, Baseline] = {}
-        #: By trial and block: the percent by which it was worse than the default, where the default ran too.
-        self._scores: dict[int, dict[int, float]] = collections.defaultdict(dict)
+        self._scores = Scores(keys.measure)
         self._seconds: dict[int, list[float]] = collections.defaultdict(list)
-        #: By trial: how many runs it needs to have ended before it goes into the Optuna study.
+        #: By trial: how many runs must have ended before it goes into the Optuna study.
         self._complete_at: list[int] = [0]
         self._step_count, self._stored_trials = 0, 0
 
@@ -152,27 +151,16 @@ class Racing:
         history.costs.append(self._yardsticks[run.block % len(self._instances)].cost(record, task.time_limit))
         budget.note(record["seconds"])
         self._seconds[run.trial].append(record["seconds"])
-        if not run.trial and record["status"] not in FAILED:
-            reference = self._maker.planner.reference(self._maker.problem(task.instance))
-            self._baselines[run.block] = Baseline([record], self._keys.measure, reference, task.time_limit)
-        if not self._baselines and history.blocks and len(history.costs) == self._complete_at[0]:
+        reference = self._maker.planner.reference(self._maker.problem(task.instance))
+        self._scores.note(run, record, reference, task.time_limit)
+        if not self._scores.has_baseline and history.blocks and len(history.costs) == self._complete_at[0]:
             raise MetalocError(f"{NO_DEFAULT} The last: {record['message']}")
-        if run.block in self._baselines:
-            self._scores[run.trial][run.block] = self._baselines[run.block].worse_by(record)
-        elif run.block < history.blocks:
-            self._scores[run.trial].setdefault(-1, FAILURE if math.isinf(history.costs[-1]) else -FAILURE)
-        while self._stored_trials < len(history.settings) and self._complete_at[self._stored_trials] <= len(
-            history.costs
-        ):
-            setting, number = history.settings[self._stored_trials], self._stored_trials
-            study.add_trial(setting.as_trial(self.score(number), user_attrs={"overrides": setting.overrides}))
+        for number in range(self._stored_trials, len(history.settings)):
+            if self._complete_at[number] > len(history.costs):
+                break
+            setting = history.settings[number]
+            study.add_trial(setting.as_trial(self._scores.of(number), user_attrs={"overrides": setting.overrides}))
             self._stored_trials += 1
-
-    def score(self, trial: int) -> float:
-        """A trial that ran only where the default failed scores −100, or 100 if it failed there too."""
-        own = self._scores[trial]
-        usual = [score for block, score in own.items() if block >= 0]
-        return statistics.fmean(usual or own.values()) if trial and own else 0.0
 
     def _ending(self, budget: Budget) -> Ending:
         standings, left = self._schedule.standings(len(self.history.costs)), budget.runs_until(1)
@@ -207,7 +195,7 @@ class Racing:
         """A trial counts as pruned if it was not in the race at its end."""
         runs = collections.Counter(run.trial for run in self.history.runs)
         return [
-            {"number": number, "score": self.score(number), "pruned": number not in ending.standings}
+            {"number": number, "score": self._scores.of(number), "pruned": number not in ending.standings}
             | {"runs": runs[number], "overrides": setting.overrides}
             for number, setting in enumerate(self.history.settings)
         ]
