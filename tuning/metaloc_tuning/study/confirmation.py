@@ -27,6 +27,8 @@ from metaloc_tuning.study.tasks import TaskMaker
 DEFAULT = "default"
 #: The race's winner gives way to the default only if that is ahead in the confirmation with a p-value below this.
 DOUBT = 0.3
+#: A verdict names this many of the winner's settings.
+MOST_SETTINGS = 12
 
 
 class Block(NamedTuple):
@@ -157,7 +159,7 @@ def judge(
     rival = closest if winner == DEFAULT else winner
     count = len({row["instance"] for row in _with_a_baseline(rows)})
     where = f"on {count} held-out instance{'s' * (count > 1)} ({comparison.evidence(DEFAULT, rival)})"
-    named = f"{winner} ({settings_text(finalists[winner])})"
+    named = f"{winner} ({settings_text(finalists[winner], MOST_SETTINGS)})"
     mean, unit = ("mean gap", "%") if measure == "objective" else (f"mean {measure.replace('_', ' ')}", " s")
     gaps = f"a {mean} of {means[winner]:.3g}{unit} against {means[DEFAULT]:.3g}{unit}"
     significant = comparison.is_ahead(winner, DEFAULT)

@@ -1,7 +1,7 @@
 """Undoing a setting's changes one at a time."""
 
 from metaloc_tuning.study.space.changes import undone_changes
-from tuning_support import program_space, walk_space
+from tuning_support import REACH, program_space, walk_space
 
 
 def test_a_choice_is_undone_with_the_parameters_that_it_switched_on():
@@ -19,6 +19,11 @@ def test_a_components_parameter_is_not_left_to_another_that_has_the_same_name():
     space = walk_space(space, search={"acceptance": "annealing"})
     changes = undone_changes(space, {"acceptance": "record_to_record", "acceptance.start": 3})
     assert changes["acceptance=record_to_record"] == {}
+
+
+def test_a_designed_component_that_the_default_has_too_is_no_change():
+    space = walk_space({"perturbations": "auto"})
+    assert undone_changes(space, {"perturbations": ["jump"], REACH: 9}) == {f"{REACH}=9": {}}
 
 
 def test_a_designed_list_is_undone_component_by_component():

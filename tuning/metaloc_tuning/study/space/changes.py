@@ -11,10 +11,10 @@ from metaloc_tuning.study.space.space import Space
 Overrides = dict[str, Any]
 
 
-def settings_text(overrides: Overrides) -> str:
-    return ", ".join(
-        f"{key}={value:.4g}" if isinstance(value, float) else f"{key}={value}" for key, value in overrides.items()
-    )
+def settings_text(overrides: Overrides, most: int | None = None) -> str:
+    texts = [f"{key}={value:.4g}" if isinstance(value, float) else f"{key}={value}" for key, value in overrides.items()]
+    more = f" and {len(texts) - most} more" if most is not None and len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
 
 
 def _in_a_list(design: Design, names: list[str]) -> Iterator[tuple[str, list[str]]]:
@@ -36,6 +36,8 @@ def _each_undone(space: Space, overrides: Overrides, order: Sequence[str]) -> It
         value = overrides[key]
         others = {other: each for other, each in overrides.items() if other != key}
         design = space.designs.get(key)
+        if design and plain(value if design.is_list else [value]) == design.default:
+            continue
         if design and design.is_list and (len(value), len(design.default)) != (1, 1):
             for text, names in _in_a_list(design, plain(value)):
                 if len(names) >= design.least:
