@@ -33,6 +33,7 @@ def test_a_programs_range_is_of_whole_numbers_only_if_all_its_numbers_are():
     assert [type(axis.at(0.3)) for axis in space.axes.values()] == [int, float, float]
 
 
+@pytest.mark.slow
 def test_trials_begin_with_those_to_try_first_and_avoid_what_is_forbidden(tmp_path):
     keys = {"try_first": [{REACH: 29}, {REACH: 1}], "forbidden": f"3 <= {REACH} <= 25", "trials": 6}
     config = make_config(tmp_path, instances="data/g[4-6]*", confirmation_seeds=1, finalists=1, **keys)
