@@ -12,8 +12,11 @@ no flows, because access depends on the plan alone. For the same reason it knows
 
     state.py        The floors as a sparse matrix, and the working plan.
     penalties.py    What a new row of levels does to the floors and to the spending.
-    steps.py        The three parts of a step, and the kernels that repeat them.
-    set_cover.py    A quicker form of all three, for plain set covering.
+    raising.py      The first part of a step.
+    lowering.py     The second part.
+    choosing.py     How both compare their options.
+    steps.py        The kernels, which repeat steps and begin hops.
+    set_cover.py    A quicker form of all that, for plain set covering.
     walks.py        One face for both forms, for Python.
     components.py   `weighted_annealing`, which finds a first plan, and `reweight`, which goes on to better ones.
 
@@ -21,6 +24,8 @@ Terms:
     layer     One service in one period, numbered `period * services + service`.
     lack      The share of a group's people who still need access. It is 0 or less where the floor is met.
     penalty   The sum over the missed floors of weight * (lack + MISS).
+    rate      The penalty that a change adds, divided by the money that it costs or saves.
+    in hand   The site, and its row, that are being considered. They are in the state's scratch space.
     account   Some periods that share one limit on spending. Each period has its own, except for the least budget.
     spender   A site that costs money in the working plan.
     hop       One random change, and the steps after it that meet all the floors again.
