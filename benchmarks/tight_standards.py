@@ -16,7 +16,7 @@ def one_case(name, instance, least_seconds):
     times = ", ".join(f"{run.cpu_seconds:.2f}" if run.feasible else "no plan" for run in runs)
     least = planning.least_budget(problem, certify=BOUND_SECONDS, time_limit=least_seconds).table[0]
     row = {"case": name, "budget": instance.budget.sum(), "seconds to a plan": times}
-    print(row := row | {"least-budget": least["budget"], "its bound": least["lower bound"]}, flush=True)
+    print(row := row | {"least-budget": least["budget"], "its bound": least["budget lower bound"]}, flush=True)
     return row
 
 

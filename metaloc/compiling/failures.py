@@ -17,6 +17,7 @@ _REWORDINGS = {
     r"Cannot resolve setattr.*": "compiled code cannot set an attribute. Keep what changes in an array",
     r"No implementation of function Function\(<(?:[\w-]+ )+'?(\w+).*": r"compiled code has no '\1' for these types",
     r"Type of variable .* cannot be determined.*": "the type of a value is unclear. Use plain assignments, without :=",
+    r"- Resolution failure for .*": "a method is called with arguments that compiled code does not support",
     r"Use of unsupported opcode.*": "compiled code cannot hold this kind of statement",
 }
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")

@@ -144,7 +144,7 @@ def least_budget(
     plan, bound = _cheapest(instance, certify, search)
     needed = instance.step_costs(plan).sum(axis=0)
     bound = float(needed.sum()) if bound >= needed.sum() * (1 - TOLERANCE) else bound
-    cases = [Case("least budget", MCFLP(_with_budget(instance, needed)), plan, figures={"lower bound": bound})]
+    cases = [Case("least budget", MCFLP(_with_budget(instance, needed)), plan, figures={"budget lower bound": bound})]
     asked = "; ".join(f"{100 * each.share:g}% access to {standard_text(instance, each)}" for each in standards)
     findings = [f"The aim is {asked}.", *_findings(cases[0], float(needed.sum()), bound)]
     findings.append(_against_budgets(instance, needed, bound))

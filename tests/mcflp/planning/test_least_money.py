@@ -45,14 +45,14 @@ def test_the_search_finds_the_enumerated_least_and_the_rough_bound_is_not_above_
             planning.least_budget(MCFLP(instance), certify=0, iterations=4)
         return
     row = planning.least_budget(MCFLP(instance), certify=0, iterations=12).table[0]
-    assert row["budget"] == about(least) and row["lower bound"] <= least * (1 + 1e-9)
+    assert row["budget"] == about(least) and row["budget lower bound"] <= least * (1 + 1e-9)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [seed for seed in range(16) if least_by_enumeration(tiny(seed)) < np.inf])
 def test_the_exact_model_proves_the_enumerated_least_from_a_poor_plan(seed):
     row = planning.least_budget(MCFLP(tiny(seed)), iterations=0).table[0]
-    assert row["budget"] == about(least_by_enumeration(tiny(seed))) == row["lower bound"]
+    assert row["budget"] == about(least_by_enumeration(tiny(seed))) == row["budget lower bound"]
 
 
 def test_a_planted_cover_is_found_whatever_the_budget_says():
@@ -94,4 +94,4 @@ def test_an_area_that_no_site_reaches_is_named(cli, tmp_path):
 @pytest.mark.slow
 def test_san_francisco_needs_eight_sites(cli):
     row = cli.json("least-budget", shared("data", "san-francisco", "scenario.yaml"))["table"][0]
-    assert row["budget"] == row["lower bound"] == 8
+    assert row["budget"] == row["budget lower bound"] == 8
