@@ -4,7 +4,7 @@ import json
 import statistics
 
 import metaloc
-from common import in_parallel, parser, print_table
+from common import in_parallel, parser, print_table, solve_for
 from metaloc_mcflp import MCFLP, generate
 from metaloc_mcflp.generating import records
 
@@ -12,10 +12,10 @@ SEEDS, SECONDS = 3, 10
 LONG_SECONDS, BOUND_SECONDS = 45, 25
 
 
-def search(recipe, update, first_seed):
+def search(recipe, is_long, first_seed):
     problem = MCFLP(generate(**recipe))
-    runs = [metaloc.solve(problem, time_limit=SECONDS, seed=first_seed + seed) for seed in range(SEEDS)]
-    if update:
+    runs = [solve_for(problem, SECONDS, first_seed + seed) for seed in range(SEEDS)]
+    if is_long:
         runs.append(metaloc.solve(problem, time_limit=LONG_SECONDS, seed=first_seed + SEEDS, certify=BOUND_SECONDS))
     return records.checksum(problem.instance), runs
 
@@ -30,12 +30,13 @@ def improved(record, checksum, runs):
 
 def main():
     arguments = parser(__doc__)
-    arguments.add_argument("--update", action="store_true", help="also make a long run, and rewrite hard.json")
+    arguments.add_argument("--update", action="store_true", help="keep better plans and bounds in hard.json")
+    arguments.add_argument("--long", action="store_true", help="also make a long run with a bound")
     arguments.add_argument("--seed", type=int, default=0, help="the first seed")
     arguments.add_argument("--only", nargs="+", default=[""], metavar="TEXT", help="the names that hold one of these")
     given, whole = arguments.parse_args(), MCFLP.suite("hard")
     suite = {name: recipe for name, recipe in whole.items() if any(text in name for text in given.only)}
-    found = in_parallel(search, [(recipe, given.update, given.seed) for recipe in suite.values()], given.workers)
+    found = in_parallel(search, [(recipe, given.long, given.seed) for recipe in suite.values()], given.workers)
     known, table = {name: records.records().get(name, {}) for name in whole}, []
     for name, (checksum, runs) in zip(suite, found, strict=True):
         record = known[name] = improved(known[name], checksum, runs)
@@ -46,6 +47,7 @@ def main():
         )
     if given.update:
         records.FILE.write_text(json.dumps({"format": records.FORMAT, "instances": known}, indent=1) + "\n")
+    table.append({"instance": "mean", "mean gap %": statistics.fmean(row["mean gap %"] for row in table)})
     print_table(f"The default search, {SEEDS} seeds of {SECONDS} s", table)
 
 
