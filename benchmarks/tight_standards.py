@@ -13,7 +13,7 @@ SPREAD = {"scp41, equal costs": 2, "u1060, 100 sites": 4, "u1817, 90 sites": 3}
 def one_case(name, instance, least_seconds):
     problem = Auxiliary(instance)
     runs = [solve_for(problem, SECONDS, seed, target=0) for seed in range(SEEDS)]
-    times = ", ".join(f"{run.cpu_seconds:.2f}" if run.feasible else "no plan" for run in runs)
+    times = ", ".join(f"{run.trace[0][0]:.2f}" if run.feasible else "no plan" for run in runs)
     least = planning.least_budget(problem, certify=BOUND_SECONDS, time_limit=least_seconds).table[0]
     row = {"case": name, "budget": instance.budget.sum(), "seconds to a plan": times}
     print(row := row | {"least-budget": least["budget"], "its bound": least["budget lower bound"]}, flush=True)

@@ -46,9 +46,9 @@ def metaloc_perturbations() -> list[Any]:
     from metaloc_mcflp.search.beam.components import Rebuild, Replace
     from metaloc_mcflp.search.covering.components import AnnealCover
     from metaloc_mcflp.search.paper.components import cross_exchange
-    from metaloc_mcflp.search.weighting.components import Reweight
+    from metaloc_mcflp.search.weighting.components import FixAndRebuild, Reweight
 
-    return [Anneal, AnnealCover, Rebuild, Replace, cross_exchange, Reweight]
+    return [Anneal, AnnealCover, Rebuild, Replace, cross_exchange, Reweight, FixAndRebuild]
 
 
 @hookimpl

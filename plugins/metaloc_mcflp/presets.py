@@ -18,7 +18,7 @@ NEGLIGIBLE = 0.1
 OVERLAP = 0.5
 SAMPLED_SITES = 15
 #: With a standard, even a few sites can take this many seconds, since most plans that the beam builds miss it.
-LEAST_FOR_STANDARDS = 1.5
+LEAST_FOR_STANDARDS = 2.5
 #: Any plan that meets the standards beats any that does not.
 STRICT_PENALTY = 1e12
 
@@ -134,13 +134,15 @@ def _for_standards_and_futures(instance: Instance, named: dict[str, dict[str, An
     town, mixed, city = named["town"], named["mixed"], named["city"]
     for search in (town, mixed, city):
         search |= {"moves": [], "acceptance": "better", "penalty": STRICT_PENALTY}
-    town["perturbations"].append({"name": "anneal", "effort": 200, "weight": 0.03})
-    town["selection"] = "time_shares"
+    town["perturbations"].append({"name": "anneal", "effort": 60, "weight": 0.03})
+    town["acceptance"] = {"name": "late_acceptance", "length": 10}
+    town["selection"] = {"name": "time_shares", "floor": 1}  # gains are too rare here to learn from
     if not instance.standards:
         return
     del mixed["perturbations"][2:]
     city["perturbations"] = ["anneal"]
     town["initialiser"] = {"name": "weighted_annealing", "effort": 0}
+    town["perturbations"].append({"name": "fix_and_rebuild", "weight": 0.3})
     mixed["initialiser"] |= {"name": "weighted_annealing"}
     city |= {"initialiser": "weighted_annealing", "selection": "time_shares"}
     for search, weight, hops in ((town, 0.1, 50), (mixed, 0.4, 200), (city, 0.4, 200)):
@@ -171,7 +173,7 @@ def searches(instance: Instance, structure: Structure) -> dict[str, dict[str, An
         "destroy": ["free_random", "free_nearby", "free_period"],
         "repair": ["greedy_repair", "beam_repair"],
         "selection": "roulette",
-        "acceptance": named["town"]["acceptance"],
+        "acceptance": named["town"]["acceptance"] if instance.is_plain else "better",
     }
     for search in named.values():
         search["stop"] = {"time": default_seconds(instance)}

@@ -50,9 +50,9 @@ def _with_budget(instance: Instance, budget: Floats) -> Instance:
 def _rounded_up(instance: Instance, bound: float) -> float:
     """Where all costs are whole numbers, a plan costs a multiple of their greatest common divisor."""
     costs = np.unique(instance.change[instance.change < np.inf])
-    if (costs != costs.round()).any() or not (unit := math.gcd(*map(int, costs))):
+    if (costs != costs.round()).any() or (unit := math.gcd(*map(int, costs))) <= TOLERANCE * bound:
         return bound
-    return max(bound, float(unit * math.ceil(bound * (1 - TOLERANCE) / unit)))
+    return float(unit * math.ceil(bound * (1 - TOLERANCE) / unit))
 
 
 def _cheapest(instance: Instance, certify: float, options: Options) -> tuple[Plan, float]:

@@ -18,7 +18,7 @@ no flows, because access depends on the plan alone. For the same reason it knows
     steps.py        The kernels, which repeat steps and begin hops.
     set_cover.py    A quicker form of all that, for plain set covering.
     walks.py        One face for both forms, for Python.
-    components.py   `weighted_annealing`, which finds a first plan, and `reweight`, which goes on to better ones.
+    components.py   `weighted_annealing` finds a first plan. `reweight` and `fix_and_rebuild` go on to better ones.
 
 Terms:
     layer     One service in one period, numbered `period * services + service`.

@@ -4,17 +4,21 @@ import math
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
 from annotated_types import Ge, Gt, Le
 
 import metaloc
 from metaloc import Context, Range, Scored
 from metaloc_mcflp import edit
+from metaloc_mcflp.model.access import Floors
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import legalise
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.annealing.components import PricedAnnealing
 from metaloc_mcflp.search.annealing.metropolis import prepare
+from metaloc_mcflp.search.beam import replanning
+from metaloc_mcflp.search.beam.components import MOST_WIDTH
 from metaloc_mcflp.search.forced_sites import status_quo
 from metaloc_mcflp.search.guidance import PLANNED_WHOLE, Pace, cooling
 from metaloc_mcflp.search.weighting.walks import ONE_CALL, Walk, build_walk, has_groups
@@ -26,6 +30,7 @@ SHARE_WITH_GROUPS = 0.3
 FIRST_STEPS, MOST_STEPS = 200, 200_000
 #: Until there is a feasible plan, each call of `reweight` adds this share of that.
 FURTHER_SHARE = 0.1
+STEPS_IN_A_HOP = 30
 
 
 def _build_shared_walk(context: Context[MCFLP]) -> None:
@@ -85,7 +90,7 @@ class Reweight:
     """
 
     hops: Annotated[int, Ge(1), Range(20, 5000, log=True)] = 200
-    steps: Annotated[int, Ge(1), Range(5, 1000, log=True)] = 30
+    steps: Annotated[int, Ge(1), Range(5, 1000, log=True)] = STEPS_IN_A_HOP
     hot: Annotated[float, Gt(0), Le(100), Range(0.005, 0.5, log=True)] = 0.1
     cold: Annotated[float, Gt(0), Le(100), Range(0.0001, 0.01, log=True)] = 0.002
 
@@ -119,3 +124,47 @@ class Reweight:
                 if (best is None or found.cost < best.cost) and found.cost != start.cost:
                     best = found
         return best or start
+
+
+def _skeleton(floors: Floors, plan: Plan, rng: np.random.Generator) -> Plan:
+    """Levels of the `plan` that meet the floors by themselves, and of whose sites none can be spared."""
+    has_floor = floors.wanted.any(axis=(0, 3))
+    skeleton = np.minimum(plan, (has_floor * np.arange(1, has_floor.shape[1] + 1)).max(axis=1))
+    for site in rng.permutation(edit.open_sites(skeleton)):
+        row, skeleton[site] = skeleton[site].copy(), 0
+        if (floors.lack(skeleton) > 0).any():
+            skeleton[site] = row
+    return np.asarray(skeleton)
+
+
+@metaloc.perturbation(problems="mcflp", prepare=replanning.prepare)
+@dataclass
+class FixAndRebuild:
+    """Hop to other sites that meet the standards, fix those, and plan all else again with a beam of this `width`.
+
+    By itself the beam cannot foresee a floor of a later period, and a hop knows nothing of the objective. It makes up
+    to `hops` hops. It plans all the sites at once, and so is meant for towns.
+    """
+
+    hops: Annotated[int, Ge(1), Range(1, 10)] = 4
+    width: Annotated[int, Ge(1), Le(MOST_WIDTH), Range(10, 300, log=True)] = 40
+
+    def before_search(self, context: Context[MCFLP]) -> None:
+        _build_shared_walk(context)
+
+    def __call__(self, plan: Plan, context: Context[MCFLP]) -> Scored:
+        instance, rng, walk = context.problem.instance, context.rng, context.shared[_KEY]
+        if walk is None or context.best is None:
+            return context.score(context.problem.copy(plan))
+        plan = legalise(instance, plan)
+        for _ in range(rng.integers(1, self.hops + 1)):
+            walk.go_to(plan)
+            if walk.kick() and walk.advance(STEPS_IN_A_HOP):
+                plan = walk.plan
+        skeleton = _skeleton(context.problem.valuation.floors, plan, rng)
+        is_too_low = np.arange(instance.services + 1) < skeleton.T[:, :, None, None]
+        change = np.where(is_too_low, np.inf, instance.useful_change)
+        # As in `rebuild`, it helps to measure the sites now beside many rivals, and now beside few.
+        rivals = plan if rng.random() < 0.5 else legalise(instance, np.maximum(skeleton, instance.status_quo()))
+        rebuilt = replanning.replan(context, rivals, np.arange(instance.sites), self.width, change)
+        return min(context.score(rebuilt), context.score(plan), key=lambda each: each.cost)

@@ -25,6 +25,15 @@ def test_hops_alone_go_on_to_the_enumerated_optimum(case):
         assert result.objective == (about(max(objectives.values())) if objectives else None)
 
 
+@settings(max_examples=15)
+@given(tiny_cases.filter(lambda case: case[1][0]))
+def test_fixing_and_rebuilding_alone_goes_on_to_the_enumerated_optimum(case):
+    problem, objectives = enumerated(*case)
+    if objectives and problem.valuation.floors.wanted.any():
+        result = metaloc.solve(problem, ALONE | {"perturbations": "fix_and_rebuild", "verify": True}, iterations=30)
+        assert result.objective == about(max(objectives.values()))
+
+
 def test_reweight_mends_a_start_that_misses_the_standard():
     instance = planted_cover(areas=60, sites=40, planted=6)
     assert metaloc.solve(MCFLP(instance), ALONE, start=instance.status_quo(), iterations=5).feasible
