@@ -29,6 +29,8 @@ nav:
       - notebooks.md
       - experiments.md
       - tuning.md
+      - spaces.md
+      - programs.md
       - long-runs.md
   - Background:
       - model.md

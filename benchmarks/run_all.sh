@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints every table of docs/benchmarks.md, in about three hours on two idle cores. Needs: pip install ".[benchmarks]"
+# Prints every table of docs/benchmarks.md, in about four hours on two idle cores. Needs: pip install ".[benchmarks]"
 # Usage: benchmarks/run_all.sh [REFERENCE_FOLDER [DATA_FOLDER]]
 # Without the first, generated towns stand in. Without the second, the tables on public data are left out.
 set -euo pipefail
@@ -22,6 +22,11 @@ python "$here/neighbourhoods.py"
 python "$here/overhead.py"
 python "$here/against_alns.py"
 python "$here/pruning.py"
+python "$here/tuning_speed.py"
+if command -v Rscript >/dev/null; then
+  python "$here/tuners.py" --targets algorithms bowl valley haystack rugged choices cliff
+  python "$here/tuners.py" --targets paper tours --runs 300 --repeats 6
+fi
 python "$here/verdicts.py"
 if [ $# -ge 2 ]; then
   python "$here/cities.py" "$2"

@@ -12,6 +12,7 @@ import toy
 from support import start, wait_for, write
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("workers", "number"),
     [

@@ -43,6 +43,7 @@ def test_each_delta_and_each_update_of_the_tree_is_right(seed):
     assert metaloc.solve(problem, short("annealing", 12, verify=True), iterations=1, seed=seed).message == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", ["annealing", "ils"])
 @settings(max_examples=30)
 @given(seeds)

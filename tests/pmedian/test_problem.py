@@ -70,6 +70,7 @@ def test_a_published_optimum_is_reached():
     assert metaloc.solve(shared("data", "orlib-pmed", "pmed5.txt"), iterations=200).objective == 1355
 
 
+@pytest.mark.slow
 def test_run_tune_compare_and_report_need_no_special_case(cli, tmp_path):
     for seed in range(4):
         edges = [f"{a} {b} {(a * b * (seed + 3)) % 17 + 1}" for a, b in itertools.combinations(range(1, 13), 2)]

@@ -19,6 +19,8 @@ NOT_RUN = ("configs/paper/", "out/paper/", "HOST")
 #: These pages run whole experiments and studies, or dozens of searches.
 SLOW_PAGES = (
     "planning.md",
+    "notebooks.md",
+    "model.md",
     "tutorial-problem.md",
     "tutorial-move.md",
     "tuning.md",
@@ -42,7 +44,7 @@ def shortened(words):
         return [*words, "--set", "time_scale=0.05", "--set", "seeds=1", "--set", few]
     if words[:2] == ["run", "hard.yaml"]:
         return [*words, "--set", "instances.every=20", "--set", "time_scale=0.01", "--set", "seeds=1"]
-    if words[0] in ("fairness", "futures", "versus", "replan", "look-ahead", "what-if", "consistency"):
+    if words[0] in ("fairness", "futures", "versus", "replan", "look-ahead", "what-if", "consistency", "least-budget"):
         return [*words, "--iterations", 3]
     if words[0] == "exact" and "cbc" in words:  # it would use all of its time
         return [*words, "--time-limit", 1]
@@ -78,6 +80,7 @@ def moves_for_plans():
     return [pytest.param(code, id=name) for name, code in sources if re.search(r'@metaloc.*problems="mcflp"', code)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", moves_for_plans())
 def test_the_manuals_moves_are_sound_on_the_demo_town(code, tmp_path):
     """Unlike the generated samples, the town has an existing network, and a site that is ruled out."""

@@ -57,6 +57,7 @@ def test_the_tour_examples_deltas_are_right(size, tmp_path):
     assert result.message == "" and counts(result)["three_opt"]["tries"] > 0
 
 
+@pytest.mark.slow
 def test_the_tour_example_is_short_and_finds_the_enumerated_optimum(tmp_path):
     problem = tours(7, 0, tmp_path)
     assert metaloc.solve(problem, iterations=1, plugins=[TSP]).objective == optimum(problem)

@@ -43,6 +43,7 @@ def open_report(browser, cli):
     assert faults == []
 
 
+@pytest.mark.slow
 def test_a_plans_map_follows_the_period_and_names_stay_text(cli, open_report, tmp_path):
     town, out = shutil.copytree(TOWN.parent, tmp_path / "town"), tmp_path / "out"
     write(town / "sites.csv", (town / "sites.csv").read_text().replace("Millbrook Library", NASTY))
@@ -118,6 +119,7 @@ def test_a_plan_of_the_first_release_gets_the_map(open_report, tmp_path):
     assert page.locator(".view option").all_text_contents() == ["demand served"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "maps"), [(["what-if", "--budgets", "80,120"], 0), (["consistency"], 2)])
 def test_a_planners_answer_has_a_page(cli, open_report, tmp_path, command, maps):
     answer = cli.json(*command, TOWN, "--iterations", 3, "--out", tmp_path)

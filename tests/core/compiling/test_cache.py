@@ -94,6 +94,7 @@ print(*(f"{each(1.0):g}" for each in kernels), "|", *(sum(each.stats.cache_hits.
 """
 
 
+@pytest.mark.slow
 def test_the_cache_follows_whatever_a_kernel_uses_or_else_is_not_used(tmp_path):
     write(tmp_path / "user.py", USER)
     write(tmp_path / "helper.py", HELPER.replace("NUMBER", "2"))

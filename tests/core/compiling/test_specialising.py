@@ -87,6 +87,7 @@ assert made.alloc == made.free >= 100, made
     subprocess.run([sys.executable, "-c", f"import os; os.environ['NUMBA_NRT_STATS'] = '1'{code}"], check=True)
 
 
+@pytest.mark.slow
 def test_the_cache_serves_another_process_and_notices_an_edited_helper(tmp_path):
     script = """
 from collections import namedtuple

@@ -8,6 +8,7 @@ from support import start, wait_for
 from walking import make_config, results, troubled
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_number_of_workers(cli, tmp_path):
     config = make_config(tmp_path)
     for workers in (1, 3):

@@ -14,6 +14,7 @@ def test_gaps_are_measured_against_a_table(tmp_path):
     assert {row["instance"]: row["gap_percent"] for row in rows} == {"g30": 30, "g40": 40, "g50": 50}
 
 
+@pytest.mark.slow
 def test_gaps_are_measured_against_the_exact_baseline(tmp_path):
     grid = {"generate": {"areas": 6, "sites": 4, "layout": ["uniform", "beta"]}}
     searches = {"start": {"extends": "paper", "moves": [], "stop": {"iterations": 0}}, "exact": None}

@@ -3,6 +3,7 @@ import pytest
 from walking import make_config, results, troubled
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "status"), [("raise", "error"), ("die", "error"), pytest.param("hang", "timeout", marks=pytest.mark.slow)]
 )

@@ -4,6 +4,7 @@ from support import start, wait_for, write
 from walking import make_config, results, troubled
 
 
+@pytest.mark.slow
 def test_after_kill_9_no_finished_run_is_repeated_or_lost(cli, tmp_path):
     log, out = tmp_path / "log", tmp_path / "out"
     config = make_config(tmp_path, searches=troubled(log=str(log), pause=0.15), seeds=4)
@@ -20,6 +21,7 @@ def test_after_kill_9_no_finished_run_is_repeated_or_lost(cli, tmp_path):
     assert all(path.read_bytes() == data for path, data in finished.items())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "named"),
     [

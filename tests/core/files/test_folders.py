@@ -106,6 +106,7 @@ def test_a_folder_of_the_last_release_is_reused_and_nothing_in_it_is_lost(cli, r
     assert {path.name for path in out.glob("[!.]*")} == {"earlier", "result.json", *MCFLP.exported} - {"groups.csv"}
 
 
+@pytest.mark.slow
 def test_stored_runs_are_not_mixed_with_another_kind(cli, released):
     before = contents(released)
     for command, folder in [("solve", "study"), ("what-if", "experiment"), ("tune", "experiment"), ("run", "study")]:

@@ -13,6 +13,7 @@ from strategies import seeds
 BOTH = {"neighbourhoods": [Slide, Adjacent], "kicks": []}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", COMPONENTS)
 @settings(max_examples=8)
 @given(seeds, st.integers(1, 12))
@@ -41,6 +42,7 @@ def test_each_move_that_is_valued_counts_as_an_evaluation(search):
     assert all(row["tries"] > row["acceptances"] >= row["gains"] > 0 for row in counts(result).values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", COMPONENTS)
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
 def test_constraints_are_met_in_any_unit(search, unit):
@@ -101,6 +103,7 @@ def test_an_interrupt_ends_an_iteration_that_would_take_years():
     assert metaloc.solve(ordering(), keys, iterations=5).status == "interrupted"
 
 
+@pytest.mark.slow
 def test_a_notebooks_classes_reach_the_workers():
     @metaloc.neighbourhood(problems="ordering")
     class Local(Adjacent):

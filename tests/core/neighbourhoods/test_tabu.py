@@ -5,6 +5,7 @@ import metaloc
 from shaped import Adjacent, ordering, short
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("named", [True, False])
 def test_each_step_is_the_best_one_that_does_not_undo_the_last(named):
     made = []

@@ -45,6 +45,7 @@ def names(folder):
     return sorted(path.name for path in folder.glob("[!.]*"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 def test_after_kill_9_inside_an_initialiser_the_folder_has_the_best_and_says_how_to_go_on(cli, tmp_path, workers):
     instance, out = write(tmp_path / "a.walk", "20"), tmp_path / "my out"

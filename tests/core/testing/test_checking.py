@@ -70,6 +70,7 @@ def dawdles(plan, context):
     time.sleep(0.55)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("component", "fault"),
     [

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 
 import oracles
@@ -15,6 +16,7 @@ def with_ceilings(instance, rng):
     return instance.with_changes(max_level=np.maximum(ceiling, floor)) if rng.random() < 0.4 else instance
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seeds)
 def test_no_bound_on_the_way_or_at_random_prices_is_below_the_enumerated_optimum(seed):

@@ -133,6 +133,7 @@ def test_every_bound_on_the_way_is_valid(monkeypatch):
         assert min(value for kind, value in messages if kind == "bound") >= best * (1 - 1e-6)
 
 
+@pytest.mark.slow
 def test_a_false_infeasible_is_caught_by_the_other_solver_or_by_the_search(exact_without_start, problem, tmp_path):
     def answer(*solvers):
         plugin = write(tmp_path / "lying.py", LYING.format(solvers=solvers))

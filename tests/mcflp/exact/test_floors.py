@@ -14,6 +14,7 @@ def worker():
         yield worker
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(case=tiny_cases)
 def test_the_tight_model_proves_the_enumerated_optimum(worker, case):

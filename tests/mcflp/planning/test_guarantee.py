@@ -10,6 +10,7 @@ from metaloc_mcflp import MCFLP, generate, planning
 from planning_support import villages
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_most_is_that_of_the_best_of_all_plans(seed):
     instance = generate(family="tiered", areas=5, sites=4, services=1, periods=1, seed=seed)

@@ -9,6 +9,7 @@ from planning_support import finding, tiny, villages
 from support import write
 
 
+@pytest.mark.slow
 def test_a_short_look_ahead_can_lose_and_a_full_one_cannot():
     losses = []
     for seed in range(4):

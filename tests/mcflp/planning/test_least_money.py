@@ -36,6 +36,7 @@ def tiny(seed):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 1000))
 def test_the_search_finds_the_enumerated_least_and_the_rough_bound_is_not_above_it(seed):

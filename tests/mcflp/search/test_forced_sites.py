@@ -59,6 +59,7 @@ def test_spreading_takes_its_share_of_a_limit_on_cpu_time(cpu_clock, monkeypatch
     assert cpu_clock.seconds == 41
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slack", [0, -1])
 def test_certify_works_when_the_search_found_no_plan(slack):
     problem, search = MCFLP(packing(4, 0, slack, periods=2)), {"initialiser": "everything", "moves": []}

@@ -4,6 +4,7 @@ import csv
 import re
 
 import numpy as np
+import pytest
 
 import metaloc
 import toy
@@ -16,6 +17,7 @@ class Benchmark(toy.Walk):
         return metaloc.KnownValues(102, 99)
 
 
+@pytest.mark.slow
 def test_a_report_has_the_papers_table_and_says_when_a_known_value_is_beaten(cli, tmp_path, real_pdfs):
     instances = {f"g{goal}": Benchmark(goal, 100) for goal in (300, 400, 500)}
     searches = {"instance": {"moves": "steps"}, "blind": "default"}
@@ -52,6 +54,7 @@ def at_once(context, unused: int = 1):
     return 1.0
 
 
+@pytest.mark.slow
 def test_weak_baselines_hide_nothing_and_a_plugins_stopping_rule_is_a_normal_end(cli, tmp_path):
     misses = {"new": (0, 3), "rival": (5, 3), "greedy": (100, 900), "grasp": (101, 900)}
     searches = {

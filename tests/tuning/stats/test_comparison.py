@@ -39,6 +39,7 @@ def test_identical_configs_are_called_different_about_one_time_in_twenty(noise):
     assert stats.binom.ppf(0.005, 500, 0.05) <= alarms <= stats.binom.ppf(0.975, 500, 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "block"), [(2, "b"), (3, "b"), (5, "b"), (20, "b"), (3, None), (15, None)])
 @pytest.mark.parametrize("kind", ["two optima", "mostly optimal", "normal"])
 def test_equal_searches_are_called_different_one_time_in_twenty_at_most(count, block, kind):
@@ -57,6 +58,7 @@ def simulated(rng, means, spreads, count=12):
     return compare(as_rows(values + 10 * rng.normal(size=count)), "g", "y", "b", better="lower")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spreads", [[1, 1, 1, 10], [1, 1, 30, 30]])
 def test_unequal_spreads_raise_no_more_false_alarms(spreads):
     rng, tables = np.random.default_rng(0), 200

@@ -22,6 +22,7 @@ def awkward_results(seed):
     return dict(zip("ABCD", values, strict=False))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(seeds, st.sampled_from(["b", None]), st.sampled_from([1e-9, 0.1, 3, 1e12]), st.sampled_from([0, 0.7, -1e6]))
 def test_a_verdict_survives_rescaling_shifting_and_reordering_and_flips_with_better(seed, block, scale, shift):

@@ -16,6 +16,7 @@ def dawdle(position, context, seconds: float = 1000.0):
     return [context.problem.goal]
 
 
+@pytest.mark.slow
 def test_a_study_of_the_primal_integral_prefers_the_quicker_way_to_the_same_value(tmp_path):
     for goal in range(10, 130, 10):
         write(tmp_path / f"g{goal}.walk", f"{goal} 100")
@@ -67,6 +68,7 @@ def infeasible_default(*values):
     return config | {"space": {"initialiser.x": list(values)}, "confirmation_seeds": 1}
 
 
+@pytest.mark.slow
 def test_feasible_trials_are_ranked_where_the_default_is_infeasible(tmp_path):
     config = infeasible_default(0.5, 0.9, 0.01, 0.1, 0.2)
     result = tune(config, tmp_path / "whole")

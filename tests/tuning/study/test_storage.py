@@ -1,10 +1,13 @@
 """Resuming a study."""
 
+import pytest
+
 from metaloc_tuning import tune
 from support import start, wait_for, write
 from tuning_support import REACH, make_config
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_to_what_an_unbroken_one_gives(cli, tmp_path):
     config = make_config(
         tmp_path, search={"observers": [{"name": "trouble", "pause": 0.02}]}, trials=6, confirmation_seeds=1

@@ -31,6 +31,7 @@ def test_a_run_whose_worker_was_killed_is_repeated(tmp_path):
     assert (hit.trials, hit.failed) == (unbroken.trials, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("database", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_nothing_is_scored_against_a_failed_default_and_a_retry_scores_again(cli, tmp_path, database):
     def config(instances, storage=None):

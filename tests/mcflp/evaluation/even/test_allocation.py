@@ -15,6 +15,7 @@ def shares(problem, plan):
     return served(problem.instance, problem.even_allocation(plan)) / np.where(demand > 0, demand, 1)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(seeds)
 def test_shares_are_those_of_a_sequence_of_lps_and_the_flows_obey_the_model(seed):

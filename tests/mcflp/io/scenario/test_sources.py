@@ -23,6 +23,7 @@ def workbook(path, rows, merged=()):
     return path.name
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(seeds)
 def test_any_mix_of_layouts_gives_the_clean_instance_or_names_the_cause(tmp_path_factory, monkeypatch, caplog, seed):

@@ -14,6 +14,7 @@ def counts(result):
     return {row["name"]: row for row in result.components if row["kind"] == "neighbourhood"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", [None, "robust.yaml"])
 def test_a_researchers_proposal_joins_the_annealer_compiled_or_not(scenario):
     problem = metaloc.load(ROOT / "examples" / "town" / scenario) if scenario else MCFLP(small_city())
@@ -62,6 +63,7 @@ class Overrunning:
         draft.edit(site)[period + 1] = 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("neighbourhood", "expected"),
     [(Drawn, "needs the method propose"), (Meddling, "read-only"), (Overrunning, "draft.edit(site)[period + 1] = 1")],

@@ -16,6 +16,7 @@ READINGS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(seeds, st.sampled_from(READINGS), st.sampled_from([0.0, 0.3, 50.0]))
 def test_a_move_yields_just_those_of_its_neighbours_that_are_better_or_a_record(seed, reading, penalty):

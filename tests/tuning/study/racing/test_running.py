@@ -41,6 +41,7 @@ def test_the_budget_is_spent_exactly_and_the_winner_is_confirmed_explained_and_u
     assert "What made the difference" in [section.title for section in StudyResult.load(out).page().sections]
 
 
+@pytest.mark.slow
 def test_workers_change_nothing_and_a_raised_budget_goes_on(cli, tmp_path):
     config = study(tmp_path, runs=40)
     one, many = (tune(config, tmp_path / str(workers), workers=workers) for workers in (1, 5))

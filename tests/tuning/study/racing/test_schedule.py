@@ -28,6 +28,7 @@ def simulate(space, regret, runs, noise=0.5, **keys):
     return history.settings[schedule.standings(len(history.runs))[0]].overrides, history
 
 
+@pytest.mark.slow
 def test_a_choice_that_looks_worst_until_it_is_tuned_gets_its_share_and_wins():
     def regret(method="a", x=0.1, y=0.1):
         return {"a": 3, "b": 4, "c": 60 * ((x - 0.8) ** 2 + (y - 0.7) ** 2)}[method]
@@ -43,6 +44,7 @@ def test_a_choice_that_looks_worst_until_it_is_tuned_gets_its_share_and_wins():
     assert len(set(history.runs)) == len(history.runs) == 250 - 20 - 17
 
 
+@pytest.mark.slow
 def test_the_best_allowed_setting_is_found_beside_a_forbidden_region_and_one_that_crashes():
     space = program_space({"x": UNIT, "y": UNIT}, {"x": 0.0, "y": 0.0}, forbidden="x + y > 1", try_first={"y": 0.25})
     winner, history = simulate(space, lambda x=0, y=0: math.inf if x > 0.7 else -20 * x - 10 * y, 150, noise=0.1)
