@@ -21,12 +21,14 @@ TOWN_VARIANTS = {
     "trajectory only": {"moves": ["trajectory"]},
     "start from status_quo": {"initialiser": "status_quo"},
     "no bans": {"perturbations.rebuild.bans": 0},
+    "no optimism": {"perturbations.rebuild.optimism": 0},
     "no greed": {"perturbations.rebuild.greed": 0},
     "narrow beam (8)": {"perturbations.rebuild.width": 8},
     "accept better only": {"acceptance": "better"},
     "the search alns": {"extends": "alns"},
     "cross_exchange for rebuild": {"perturbations": ["cross_exchange"], "moves": ["recombine", "trajectory"]},
 }
+TOWN_VARIANTS = {name: {"extends": "town"} | keys for name, keys in TOWN_VARIANTS.items()}  # also above 50 sites
 
 
 TOWNS = [

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from metaloc_mcflp.model.aims import EACH_AREA
 from metaloc_mcflp.model.instance import Instance
 
 #: Rebuilding wins up to FEW_SITES, and annealing from CITY_SITES on. Between them it depends, so the run finds out.
@@ -145,7 +146,9 @@ def _for_standards_and_futures(instance: Instance, named: dict[str, dict[str, An
     town["perturbations"].append({"name": "fix_and_rebuild", "weight": 0.3})
     mixed["initialiser"] |= {"name": "weighted_annealing"}
     city |= {"initialiser": "weighted_annealing", "selection": "time_shares"}
-    for search, weight, hops in ((town, 0.1, 50), (mixed, 0.4, 200), (city, 0.4, 200)):
+    # Where a large group can make up for one area with another, annealing moves freely and has little need of hops.
+    share = 0.4 if all(each.by == EACH_AREA or each.share == 1 for each in instance.standards) else 0.05
+    for search, weight, hops in ((town, 0.1, 50), (mixed, share, 200), (city, share, 200)):
         search["perturbations"].append({"name": "reweight", "weight": weight, "hops": hops})
 
 

@@ -112,7 +112,7 @@ class Revaluation:
         self._valuation, instance = context.problem.valuation, context.problem.instance
         floors, weights = self._valuation.floors, self._valuation.weights
         self._reach, self._matrices = _matrices(context)
-        self._reach_of_free = self._reach[:, outlook.free] if self._matrices else None
+        self._reach_of_free: Any = self._reach[:, outlook.free] if self._matrices else None
         self._penalty = FLOOR_PENALTY * (float(floors.demand.sum(axis=(0, 1, 3)) @ instance.service_weight) or 1.0)
         mix = weights.of_future * (self._draw_mix() if weights.is_regret else 1.0)
         self._mix = mix / (mix.sum() or 1.0)
