@@ -47,7 +47,7 @@ def summary(name, towns):
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--first", type=int, default=4000, help="the number of the first town")
-    arguments.add_argument("--towns", type=int, default=270)
+    arguments.add_argument("--towns", type=int, default=210)
     arguments.add_argument("--proof", type=float, default=5, help="seconds for HiGHS on each")
     given = arguments.parse_args()
     jobs = [(number, given.proof) for number in range(given.first, given.first + given.towns)]

@@ -131,7 +131,7 @@ def _mixed(instance: Instance, structure: Structure) -> dict[str, Any]:
 
 
 def _for_standards_and_futures(instance: Instance, named: dict[str, dict[str, Any]]) -> None:
-    """Change the searches. The moves and the cover model would plan for the mean demand alone, and so are left out."""
+    """Change the searches. The moves know one forecast and the cover model no standards, so they are left out."""
     town, mixed, city = named["town"], named["mixed"], named["city"]
     for search in (town, mixed, city):
         search |= {"moves": [], "acceptance": "better", "penalty": STRICT_PENALTY}
@@ -140,7 +140,7 @@ def _for_standards_and_futures(instance: Instance, named: dict[str, dict[str, An
     town["selection"] = {"name": "time_shares", "floor": 1}  # gains are too rare here to learn from
     if not instance.standards:
         return
-    del mixed["perturbations"][2:]
+    mixed["perturbations"] = [each for each in mixed["perturbations"] if each["name"] != "anneal_cover"]
     city["perturbations"] = ["anneal"]
     town["initialiser"] = {"name": "weighted_annealing", "effort": 0}
     town["perturbations"].append({"name": "fix_and_rebuild", "weight": 0.3})
