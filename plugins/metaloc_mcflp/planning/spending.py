@@ -20,6 +20,7 @@ from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import highest_levels, legalise, unavoidable_spending
 from metaloc_mcflp.presets import STRICT_PENALTY, default_seconds
 from metaloc_mcflp.problem import MCFLP
+from metaloc_mcflp.search.forced_sites import cheapest_rows
 from metaloc_mcflp.search.weighting.walks import build_walk
 
 NAME = "mcflp-spending"
@@ -70,13 +71,20 @@ class Cheapen:
     def __call__(self, plan: Plan, context: Context[Spending]) -> Plan:
         instance, walk = context.problem.instance, self._walk
         if walk is None:
-            return legalise(instance, instance.status_quo())
-        walk.limits[0] = np.inf if context.best is None else context.best.objective * (1 - LEAST_SAVING)
-        walk.go_to(walk.plan if context.iteration > 1 else legalise(instance, instance.status_quo()))
+            return cheapest_rows(instance.change, instance.initial_levels)
+        is_first = context.iteration == 1
+        walk.limits[0] = np.inf if is_first or context.best is None else context.best.objective * (1 - LEAST_SAVING)
+        walk.go_to(legalise(instance, instance.status_quo()) if is_first else walk.plan)
         for _ in range(CALLS):
             if walk.advance() or context.expired():
                 break
-        return walk.plan
+        return _cheapest_above(instance, walk.plan)
+
+
+def _cheapest_above(instance: Instance, plan: Plan) -> Plan:
+    """Each site's cheapest row that is nowhere lower. The walk only lowers, but closing later can cost less."""
+    is_lower = np.arange(instance.services + 1) < plan.T[:, :, None, None]
+    return cheapest_rows(np.where(is_lower, np.inf, instance.change), instance.initial_levels)
 
 
 def _knapsack_bound(problem: Spending, period: int, service: int, group: Ints) -> float:

@@ -25,7 +25,7 @@ SPENDING_WEIGHT = 1e-4
 LEAST_SECONDS, MOST_SECONDS = 1.0, 120.0
 
 
-def _cheapest_rows(costs: Floats, initial: Ints) -> Plan:
+def cheapest_rows(costs: Floats, initial: Ints) -> Plan:
     """Each site's cheapest row of levels under `costs[period, site, from, to]`. Of equal ones, the lowest."""
     cost_to_go, sites = np.zeros(costs.shape[1:3]), np.arange(len(initial))
     choices = []
@@ -56,7 +56,7 @@ def _spread(context: Context[MCFLP], plan: Plan, costly: Ints) -> None:
         penalty = weight[:, None, None] * (
             np.maximum(0, steps - room) + SPENDING_WEIGHT * rng.uniform(0.5, 1, room.shape) * steps
         )
-        row = plan[site] = _cheapest_rows(penalty[:, None], instance.initial_levels[[site]])[0]
+        row = plan[site] = cheapest_rows(penalty[:, None], instance.initial_levels[[site]])[0]
         costs[site] = steps[periods, np.append(instance.initial_levels[site], row[:-1]), row]
         before, spent = spent, costs[costly].sum(axis=0)
         stalled = 0 if spent[over].sum() < before[over].sum() else stalled + 1
@@ -98,7 +98,7 @@ def status_quo(context: Context[MCFLP]) -> Plan:
     if rules.fits_budgets(instance, repaired) or rules.is_unaffordable(instance):
         return repaired
     # A site that can do without money does, so only the others matter.
-    plan = _cheapest_rows(instance.change, instance.initial_levels)
+    plan = cheapest_rows(instance.change, instance.initial_levels)
     costly = np.flatnonzero(instance.step_costs(plan).any(axis=1))
     if instance.step_costs(plan).sum() > instance.least_budget.sum() * (1 + rules.ROUNDING):
         return repaired

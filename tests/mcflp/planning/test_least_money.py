@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import metaloc
@@ -39,6 +39,9 @@ def tiny(seed):
 @pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 1000))
+@example(74)  # no group has demand, and closing costs less than staying open
+@example(672)  # a site is cheaper if it is built in two steps
+@example(118)  # a site is cheaper if it closes a period later
 def test_the_search_finds_the_enumerated_least_and_the_rough_bound_is_not_above_it(seed):
     instance = tiny(seed)
     if (least := least_by_enumeration(instance)) == np.inf:

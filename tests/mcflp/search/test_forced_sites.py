@@ -48,11 +48,11 @@ def test_the_exact_model_stages_what_the_heuristic_cannot(monkeypatch):
 
 
 def test_spreading_takes_its_share_of_a_limit_on_cpu_time(cpu_clock, monkeypatch):
-    def one_second_each(*arguments, cheapest_rows=forced_sites._cheapest_rows):
+    def one_second_each(*arguments, cheapest_rows=forced_sites.cheapest_rows):
         cpu_clock.seconds += 1
         return cheapest_rows(*arguments)
 
-    monkeypatch.setattr(forced_sites, "_cheapest_rows", one_second_each)
+    monkeypatch.setattr(forced_sites, "cheapest_rows", one_second_each)
     context = metaloc.Context(MCFLP(packing(12, 2, slack=-1)), np.random.default_rng(0))
     context.most_cpu_seconds = 101
     forced_sites._spread(context, context.problem.instance.min_level.copy(), np.arange(12))
