@@ -11,7 +11,7 @@ from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import highest_levels
 from metaloc_mcflp.planning.answer import Case
-from metaloc_mcflp.planning.searching import Options, solve
+from metaloc_mcflp.planning.searching import Options, solve, uninterrupted
 from metaloc_mcflp.problem import Auxiliary
 
 #: Levels are counted in tenths of a percent.
@@ -58,9 +58,7 @@ class Guarantee:
         if not result.feasible:
             is_impossible = alone.upper_bound(problem, result.seconds if result.status == "time" else math.inf) < 0
         if not (result.feasible or is_impossible) and options.get("certify"):
-            result = metaloc.solve_exact(problem, time_limit=options["certify"], warm_start=False)
-            if result.status == "interrupted":
-                raise KeyboardInterrupt
+            result = uninterrupted(metaloc.solve_exact(problem, time_limit=options["certify"], warm_start=False))
             is_impossible = result.status == "infeasible"
         if is_impossible:
             self.ceiling = level - 1

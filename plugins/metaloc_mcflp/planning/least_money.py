@@ -16,7 +16,7 @@ from metaloc_mcflp.model.rules import overspent
 from metaloc_mcflp.planning import spending
 from metaloc_mcflp.planning.answer import Answer, Case
 from metaloc_mcflp.planning.chosen_standard import chosen_standard, standard_text
-from metaloc_mcflp.planning.searching import Options, solve
+from metaloc_mcflp.planning.searching import Options, solve, uninterrupted
 from metaloc_mcflp.planning.wording import conclude
 from metaloc_mcflp.presets import default_seconds
 from metaloc_mcflp.problem import MCFLP
@@ -67,9 +67,9 @@ def _cheapest(instance: Instance, certify: float, options: Options) -> tuple[Pla
     bound = _rounded_up(instance, spending.LeastSpending.quick_bound(problem))
     if certify and found.objective > bound:
         affordable = spending.Spending(_with_budget(instance, np.full(instance.periods, found.objective)))
-        found = metaloc.solve_exact(affordable, time_limit=certify, start=found.solution, plugins=plugins)
-        if found.status == "interrupted":
-            raise KeyboardInterrupt
+        found = uninterrupted(
+            metaloc.solve_exact(affordable, time_limit=certify, start=found.solution, plugins=plugins)
+        )
         bound = _rounded_up(instance, max(bound, found.bound or 0.0))
     if seconds and bound < (found.objective or 0.0) * (1 - TOLERANCE):
         rest = {"time_limit": (1 - FIRST_SHARE) * seconds, "start": found.solution, "seed": options.get("seed", 0) + 1}

@@ -21,12 +21,15 @@ Options = Mapping[str, Any]
 TIE = 1e-9
 
 
-def solve(problem: metaloc.Problem[Plan], options: Options) -> metaloc.Result:
-    """An interrupted search ends the question, since it would make the comparison unfair."""
-    result = metaloc.solve(problem, **options)
+def uninterrupted(result: metaloc.Result) -> metaloc.Result:
+    """An interrupted search or exact solve ends the question, since it would make the comparison unfair."""
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return result
+
+
+def solve(problem: metaloc.Problem[Plan], options: Options) -> metaloc.Result:
+    return uninterrupted(metaloc.solve(problem, **options))
 
 
 def search_for(name: str, problem: MCFLP, options: Options) -> Case:
