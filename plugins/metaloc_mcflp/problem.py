@@ -227,7 +227,7 @@ class MCFLP(Problem[Plan]):
 
     def identity(self) -> Instance:
         """Without what only a report needs."""
-        instance = self.instance
+        instance = self.instance if self.instance.setting is None else self.instance.with_changes(setting=None)
         if instance.area_columns is None and instance.boundaries is None:
             return instance
         columns = {

@@ -11,7 +11,8 @@ from metaloc import InputError
 from metaloc_mcflp.model.aims import EACH_AREA, Aim, Future, Standard
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.provenance import Provenance
-from metaloc_mcflp.model.reach import Reach
+from metaloc_mcflp.model.reach import Overlap, Reach
+from metaloc_mcflp.model.setting import Setting
 
 MOST_SERVICES = 100
 MOST_VALUES = 100_000_000
@@ -33,7 +34,17 @@ SHAPES = {
     "demand_xy": "areas coordinates",
     "site_xy": "sites coordinates",
 }
-_LATER_FIELDS = ("standards", "futures", "aim", "area_columns", "report_by", "boundaries", "provenance")
+_LATER_FIELDS = (
+    "standards",
+    "futures",
+    "aim",
+    "area_columns",
+    "report_by",
+    "boundaries",
+    "provenance",
+    "overlap",
+    "setting",
+)
 
 
 def check_size(place: str, periods: int, areas: int, sites: int, services: int, futures: int = 0) -> None:
@@ -123,6 +134,8 @@ class Instance:
     report_by: tuple[str, ...] = ()  # the columns that a report shows, beside those of the standards
     boundaries: Any = None  # an array with a shapely polygon or None for each area, in the system of `demand_xy`
     provenance: Provenance | None = None
+    overlap: Overlap = "add"
+    setting: Setting | None = None
 
     def __post_init__(self) -> None:
         """The kernels check no bounds, so an instance built in Python is checked here."""

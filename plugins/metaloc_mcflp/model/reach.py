@@ -1,12 +1,14 @@
 """Attractiveness stored sparsely: the (area, site) pairs within reach."""
 
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from metaloc import InputError
 from metaloc_mcflp.model.arrays import Floats, Ints
 
+#: Whether the shares of an area's sites add up, or those who would go to a far site would also go to a nearer one.
+Overlap = Literal["add", "nearest"]
 MOST_PAIRS = 100_000_000
 
 

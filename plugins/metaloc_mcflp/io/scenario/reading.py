@@ -210,6 +210,7 @@ class ScenarioReader:
             futures=futures,
             aim=scenario.aim,
             provenance=provenance,
+            overlap=scenario.attraction.overlap,
         )
 
 

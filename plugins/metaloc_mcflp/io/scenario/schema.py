@@ -10,6 +10,7 @@ from metaloc.files import Schema, fold
 from metaloc_mcflp.io.instance.file import LARGEST
 from metaloc_mcflp.io.scenario.roads.schema import Roads, Tags, names_roads
 from metaloc_mcflp.model.aims import Aim
+from metaloc_mcflp.model.reach import Overlap
 
 FORMAT = "mcflp-scenario/1"
 MOST_FUTURES = 100
@@ -89,9 +90,11 @@ class Service(Schema):
 
 
 class Attraction(Schema):
-    form: Annotated[Literal["exponential", "power", "step"], _folded]
+    form: Annotated[Literal["exponential", "power", "step", "linear"], _folded]
     eta: Amount | None = None
     cutoff: Amount | None = None
+    overlap: Annotated[Overlap, _folded] = "add"
+    steps: Annotated[int, Ge(1), Le(10**9)] | None = None
 
 
 class WrittenStandard(Schema):
