@@ -16,10 +16,12 @@ _OVERRIDDEN = ("_optimize_final_module", "_finalize_final_module", "_get_module_
 
 
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
-    _own_functions: tuple[str, ...] = ()
-
     def add_ir_module(self, module: Any) -> None:
-        self._own_functions += tuple(each.name for each in module.functions if not each.is_declaration)
+        # Not numba's option `forceinline`, which misses generators, and spreads to all of numba's own code below.
+        # And not `add_function_attribute` later on: before llvmlite 0.48, that marks the return value instead.
+        for function in module.functions:
+            if not function.is_declaration and "noinline" not in function.attributes:
+                function.attributes.add("alwaysinline")
         super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
@@ -31,9 +33,6 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True  # or asking for the code would finalise it again
         code = self._get_module_for_linking()
         self._finalized = False
-        # Not numba's option `forceinline`, which misses generators, and spreads to all of numba's own code below.
-        for name in self._own_functions:
-            code.get_function(name).add_function_attribute("alwaysinline")
         self._final_module = codegen.JITCodeLibrary(self.codegen, self.name)._final_module
         stub = self.create_ir_module(self.name)
         for name in (each.name for each in code.global_variables if each.name.startswith("_ZN08NumbaEnv")):

@@ -130,3 +130,15 @@ def test_the_error_names_the_helpers_own_line():
 
     with pytest.raises(CompileError, match=r"helper` cannot be compiled: .*numpy.polyfit(?s:.*)return np.polyfit"):
         specialise(lambda number: helper(number), (), 1.0)
+
+
+def test_a_helper_can_raise_an_error_that_holds_a_value():
+    def checked(number):
+        if number < 0:
+            raise ValueError("negative", number)
+        return number
+
+    compiled = specialise(lambda number: checked(number), (), 1)
+    assert compiled(3) == 3
+    with pytest.raises(ValueError, match="-2"):
+        compiled(-2)
