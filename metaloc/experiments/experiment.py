@@ -203,8 +203,7 @@ def _notice_other_design(folder: Path, files: list[str]) -> None:
         earlier = Experiment.load(folder)
         dropped = {row["file"] for row in earlier.rows} - set(files)
         if dropped or earlier.planned != len(files):
-            log.warning(
-                "The config changed: it has %d runs where it had %d. Runs that it still has are kept; "
-                "%d that it no longer has stay in runs/ but leave results.csv.",
-                *(len(files), earlier.planned, len(dropped)),
-            )
+            message = f"The config changed: it has {len(files):,} runs where it had {earlier.planned:,}."
+            if dropped:
+                message += f" {len(dropped):,} of the stored runs leave results.csv, but stay in runs/."
+            log.warning("%s Finished runs are not repeated.", message)

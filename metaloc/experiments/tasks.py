@@ -91,22 +91,20 @@ class Task:
         } | ({"program's code": self.installation.fingerprint} if self.installation else {})
 
 
+def _duration_text(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
 def estimate_time(tasks: list[Task], slots: int) -> str:
     """A sentence on how long the tasks take at most."""
     seconds = sum(task.time_limit or 0 for task in tasks) / slots
     untimed = sum(task.time_limit is None for task in tasks)
-    amount = (
-        f"{seconds:.0f} s"
-        if seconds < 120
-        else f"{seconds / 60:.0f} min"
-        if seconds < 7200
-        else f"{seconds / 3600:.1f} h"
-    )
     if untimed == len(tasks):
         return "None has a time limit to estimate from."
-    return f"Their time limits add up to {amount} with {slots} at a time" + (
-        f"; {untimed:,} have none." if untimed else "."
-    )
+    rest = f"; {untimed:,} have none" if untimed else ""
+    return f"Their time limits add up to {_duration_text(seconds)} with {slots} at a time{rest}."
 
 
 def _name_of(plugin: Any) -> Any:

@@ -47,3 +47,5 @@ def test_added_seeds_are_noticed_and_only_they_run(cli, tmp_path):
     cli(*command)
     said = cli(*command, "--set", "seeds=3").stderr
     assert "config changed" in said and "18 runs, 6 of them to do" in said
+    assert "stay in runs/" not in said
+    assert "12 of the stored runs leave results.csv" in cli(*command, "--set", "seeds=1").stderr
