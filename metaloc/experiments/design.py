@@ -8,7 +8,8 @@ from metaloc.errors import did_you_mean
 from metaloc.experiments.config import ExperimentKeys
 from metaloc.experiments.instances import expand_grid
 from metaloc.experiments.layout import FIRST_COLUMNS, FROM_RESULT, Layout
-from metaloc.experiments.tasks import Planner, Task
+from metaloc.experiments.planner import Planner
+from metaloc.experiments.tasks import Task
 from metaloc.files import Document
 
 MOST_RUNS = 1_000_000
