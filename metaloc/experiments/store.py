@@ -48,7 +48,7 @@ class RunStore:
         self._lock.release()
 
     def file(self, task: Task) -> str:
-        """Relative to the folder. Names are users' text, so only plain characters reach the path."""
+        """The run's file, relative to the folder. Names are users' text, so only plain characters reach the path."""
         readable = "-".join(re.sub(r"[^A-Za-z0-9=]+", "_", part)[:50] for part in (task.instance.name, task.search))
         return f"runs/run-{readable}-{task.seed}-{digest(task.instance.name, task.search)[:10]}.json"
 

@@ -63,7 +63,7 @@ def check_methods(step: Neighbourhood) -> None:
 
 
 def _plain(move: Any) -> Any:
-    """For a message."""
+    """The value as a message shows it."""
     return tuple(map(_plain, move)) if isinstance(move, tuple) else getattr(move, "tolist", lambda: move)()
 
 
@@ -73,7 +73,7 @@ def _differ(claimed: float, true: float, scale: float) -> bool:
 
 
 def _authors_frame(error: Exception) -> traceback.FrameSummary:
-    """The innermost one that is neither ours nor NumPy's."""
+    """The innermost frame of a traceback that is neither ours nor NumPy's."""
     frames, libraries = traceback.extract_tb(error.__traceback__), (Path(__file__).parents[1], Path(np.__file__).parent)
     own = [each for each in frames if not any(map(Path(each.filename).is_relative_to, libraries))]
     return (own or frames)[-1]

@@ -126,7 +126,7 @@ class Round:
 
 
 def build_round() -> Round:
-    """One that is over."""
+    """A round that has already ended, as a search needs before its first one."""
     made = Round(Choice(), np.zeros(1, np.uint64))
     made.begin(0)
     return made

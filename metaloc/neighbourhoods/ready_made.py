@@ -43,7 +43,10 @@ def _reverse(order: Array, first: int, last: int) -> None:
 
 @neighbourhood(problems=(Permutation, Assignment), replaceable=True)
 class Swap:
-    """Exchange the values at two places. A move is the two places, and listed ones are at most `reach` apart."""
+    """Exchange the values at two places. Descent and tabu search try places at most `reach` apart.
+
+    A move is the two places.
+    """
 
     reach: Reach = REACH
 
@@ -63,7 +66,10 @@ class Swap:
 
 @neighbourhood(problems=Permutation, replaceable=True)
 class Insert:
-    """Move one item to another place. A move is the old place and the new, if listed at most `reach` apart."""
+    """Move one item to another place. Descent and tabu search try places at most `reach` apart.
+
+    A move is the old place and the new one.
+    """
 
     reach: Reach = REACH
 
@@ -85,7 +91,10 @@ class Insert:
 
 @neighbourhood(problems=Permutation, replaceable=True)
 class Reverse:
-    """Reverse a stretch, as 2-opt does. A move is its first and last place, if listed at most `reach` apart."""
+    """Reverse a stretch, as 2-opt does. Descent and tabu search try ends at most `reach` apart.
+
+    A move is the stretch's first and last place.
+    """
 
     reach: Reach = REACH
 
@@ -144,7 +153,10 @@ class Flip:
 
 @neighbourhood(problems=Subset, replaceable=True)
 class Exchange:
-    """Give up one item and choose another. A move is the two, and each chosen item lists up to `reach` others."""
+    """Give up one item and choose another. Descent and tabu search try up to `reach` others for each chosen item.
+
+    A move is the two items.
+    """
 
     reach: Reach = REACH
 

@@ -96,7 +96,7 @@ def as_solution(memory: Bytes, like: Array) -> Array:
 
 
 def build_walk(problem: ArrayProblem, rng: np.random.Generator, compiled: bool) -> Walk:
-    """With no solution in hand yet."""
+    """A walk that holds no solution yet."""
     arrays = [problem.example, *(getattr(problem.data, name) for name in problem.working_arrays)]
     starts = np.cumsum([0, *(-(-array.nbytes // ALIGNMENT) * ALIGNMENT for array in arrays)])
     memory = np.zeros(starts[-1], np.uint8)

@@ -30,7 +30,7 @@ def start_python(code: str, silent: bool = False, channel: socket.socket | None 
         stdout=subprocess.PIPE if channel is None else subprocess.DEVNULL,
         stderr=subprocess.DEVNULL if silent else None,
         env=one_thread | os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
-        # Ctrl-C goes to the parent alone, which decides. The second line says the same on Windows.
+        # Ctrl-C goes to the parent alone, which decides. `creationflags` does the same on Windows.
         start_new_session=True,
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )

@@ -28,7 +28,7 @@ def installed_entry_points() -> list[EntryPoint]:
 
 @functools.cache
 def shipped_packages() -> frozenset[str]:
-    """Those of metaloc itself."""
+    """The names of the packages that come with metaloc."""
     ours = [entry for entry in installed_entry_points() if getattr(entry.dist, "name", "") == "metaloc"]
     return frozenset(entry.module.partition(".")[0] for entry in (CORE_PLUGIN, *ours))
 

@@ -5,14 +5,14 @@ import importlib.util
 import sys
 from pathlib import Path
 
-#: Modules in such a folder are neighbours by chance.
+#: A module in such a folder does not belong to the plugin file beside it.
 _SHARED_FOLDERS = ("site-packages", "dist-packages")
 #: A plugin file is loaded as a module of this name and a fingerprint.
 FILE_MODULE_PREFIX = "metaloc_plugin_"
 
 
 def _imported_names(source: bytes) -> set[str]:
-    """Also those inside functions."""
+    """The top-level modules that the code imports, also inside functions."""
     try:
         nodes = list(ast.walk(ast.parse(source)))
     except (SyntaxError, ValueError):  # importing it will say where

@@ -166,7 +166,7 @@ class Context(Generic[AnyProblem]):
         return self.sign * objective + (self.penalty * violation if violation > 0 else 0.0)
 
     def set_penalty(self, penalty: float) -> None:
-        """The solutions in hand get their new costs."""
+        """Change the penalty. The current solution and the candidate get their new costs."""
         self.penalty = penalty
         self.current, self.candidate = (
             each and each._replace(cost=self.cost_of(each.objective, each.violation))

@@ -12,7 +12,7 @@ from metaloc.search.context import Change, Context, Outcome, Scored, is_better
 
 
 def _scored(neighbour: Any, base: Scored, to_beat: Scored, context: Context[Any]) -> Scored | None:
-    """None for a change that is not worth building."""
+    """The neighbour with its value, or None for a change that is not worth building."""
     if not isinstance(neighbour, Change):
         return context.adopt(neighbour) if isinstance(neighbour, Scored) else context.score(neighbour)
     value = neighbour.value_from(base)
@@ -137,11 +137,11 @@ class Step:
         finally:
             self._count(started)
         if context.false_claim:
-            self._own_up(context)
+            self._report_false_claim(context)
         return scored
 
     def improve(self, current: Scored, context: Context[Any], take_first: bool) -> Scored | None:
-        """Run a move of either tier: the first or best neighbour that is better, or None."""
+        """Run a move, whether it yields or returns. The result is the first or the best improvement, or None."""
         started = perf_counter()
         try:
             made = self.function(current.solution, context)
@@ -153,10 +153,10 @@ class Step:
             self._count(started)
         self.improvements += better is not None
         if context.false_claim:
-            self._own_up(context)
+            self._report_false_claim(context)
         return better
 
-    def _own_up(self, context: Context[Any]) -> None:
+    def _report_false_claim(self, context: Context[Any]) -> None:
         if not self.false_claim:
             self.false_claim = (
                 f"The {self.component.title} from {self.component.origin} {context.false_claim}. The search went on "

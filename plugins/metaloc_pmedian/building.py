@@ -17,7 +17,7 @@ def _leaf_size(points: int, medians: int) -> int:
 
 
 def _leaves(points: int, leaf_size: int) -> int:
-    """The heap has room for a power of two."""
+    """The number of leaves. It is a power of two, since the tree is stored as a heap."""
     return 1 << (-(-points // leaf_size) - 1).bit_length()
 
 

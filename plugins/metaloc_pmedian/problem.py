@@ -109,7 +109,7 @@ class PMedian(ArrayProblem):
 
     @functools.cached_property
     def tables(self) -> Tables:
-        """Those of `fast_interchange`."""
+        """The tables that `fast_interchange` works on."""
         return build_tables(self.distance, self.medians)
 
     @classmethod
@@ -180,7 +180,7 @@ class PMedian(ArrayProblem):
         return total
 
     def evaluate(self, solution: Ints) -> Evaluation:
-        """It does not rely on the tree's search, so it also checks that."""
+        """The exact value. It does not use the tree's search, so a fault there cannot reach a result."""
         data = self.data
         medians = data.place[self.checked(solution)]
         if len(data.table):

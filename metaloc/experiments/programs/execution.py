@@ -81,7 +81,7 @@ def execute_program(parcel: ProgramParcel, pool: WorkerPool = _CLUSTER_POOL) -> 
         call = Call(
             [executable, *arguments],
             str(folder),
-            dict(os.environ),  # a worker's own is made for metaloc
+            dict(os.environ),  # not the worker's, which limits threads and sets PYTHONPATH
             program["objective"],
             sign_of(program["sense"]),
             program["exit_codes"],

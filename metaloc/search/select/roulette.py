@@ -43,7 +43,7 @@ class Roulette(Rewards):
     def _end_segment(self) -> None:
         means = {operator: reward / effort for operator, (reward, effort) in self._tally.items() if effort}
         self._tally.clear()
-        if not any(means.values()):  # it tells nothing, and all weights would only fade
+        if not any(means.values()):  # a segment without any score would only shrink all weights
             return
         scale = self.best / max(means.values()) if self.per_second else 1.0
         for operator, mean in means.items():

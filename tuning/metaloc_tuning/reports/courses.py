@@ -93,7 +93,7 @@ def step_curves(values: dict[str, Any], start: float, end: float, labels: dict[s
 
 
 def times_to_target(searches: dict[str, list[Run]], percent: float) -> list[Section]:
-    """Nothing if no run gets there."""
+    """The section for one target, or none if no run reaches it."""
     times = {name: np.array([run.seconds_to(percent) for run in runs]) for name, runs in searches.items()}
     first = min(own.min() for own in times.values())
     if math.isinf(first):

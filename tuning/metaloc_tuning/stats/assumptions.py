@@ -10,9 +10,11 @@ from scipy import linalg, stats
 from metaloc_tuning.stats.anova import Anova
 from metaloc_tuning.stats.ties import Floats
 
-#: Low, since the t test and ANOVA bear mild departures from normality, and rank tests have less power.
+#: A p-value below this rejects normality. It is low, since the t test and ANOVA bear mild departures from normality,
+#: and rank tests have less power.
 DOUBT_BELOW = 0.01
-#: High, since a small sample shows unequal variances only faintly, and the pairs' own tests lose little power.
+#: From this p-value on, variances count as equal. It is high, since a small sample shows unequal variances only
+#: faintly, and the pairs' own tests lose little power.
 POOL_FROM = 0.25
 
 

@@ -39,7 +39,7 @@ class Comparison(TestResults, Displayed):
 
 
 def _good_end(rows: Sequence[Row], response: str) -> Better | None:
-    """Known for the columns that experiments write."""
+    """Whether lower or higher results are better. It is known for the columns that experiments write."""
     if fold(response) in LOWER_IS_BETTER:
         return "lower"
     senses = {row.get("sense") for row in rows}

@@ -11,7 +11,7 @@ from metaloc.experiments import grouped
 from metaloc_tuning.study.config import Measure
 from metaloc_tuning.study.confirmation import DEFAULT, Block, Entry, response_of
 
-#: Rather than on fewer blocks than this, fewer changes are tested.
+#: A change is tested on at least this many blocks. If the runs do not suffice, fewer changes are tested.
 FEWEST_BLOCKS = 3
 MATTERS, HARMS, UNCLEAR = "matters", "is better undone", "no clear effect"
 
@@ -19,12 +19,12 @@ Changes = dict[str, dict[str, Any] | None]
 
 
 def testable(changes: Changes) -> dict[str, dict[str, Any]]:
-    """Those that need runs. Where undoing a change gives the default, the confirmation has tested it."""
+    """The changes that need runs. If undoing one gives the default, the confirmation has tested it."""
     return {text: undone for text, undone in changes.items() if undone}
 
 
 def entries(changes: Changes, blocks: list[Block], runs: float) -> dict[str, Entry]:
-    """These runs, shared evenly among as many of the changes as they suffice for. The first come first."""
+    """Share these runs evenly among as many changes as they suffice for, beginning with the first change."""
     undone = testable(changes)
     runs = int(min(runs, len(undone) * len(blocks)))
     tested = list(undone)[: max(runs // FEWEST_BLOCKS, math.ceil(runs / len(blocks))) if runs > 1 else 0]
@@ -35,7 +35,7 @@ def entries(changes: Changes, blocks: list[Block], runs: float) -> dict[str, Ent
 
 
 def _losses(rows: list[dict[str, Any]], own: dict[tuple[str, int], float], response: str) -> list[float]:
-    """One for each instance. With very few instances, the seeds are the evidence."""
+    """The mean loss on each instance. With very few instances, each run's loss counts by itself."""
     by_instance = [
         [row[response] - own[row["instance"], row["seed"]] for row in group]
         for group in grouped(rows, ["instance"]).values()

@@ -39,7 +39,7 @@ def conclude(
         return ablation.entries(changes_of(finalist), tuned.blocks, tuned.ablation_runs)
 
     leader = next((label for label in finalists if label != DEFAULT), None) if keys.has_ablation else None
-    if leader and len(finalists) == 2:  # the ablation need not wait for the confirmation, and so no worker does
+    if leader and len(finalists) == 2:  # the leader is known, so both phases can run at once
         for _ in runner.run((task for _, task in confirmation_tasks(entries | undone(leader), maker)), store):
             pass
     runs = confirm(entries, maker, keys.measure, runner, store)

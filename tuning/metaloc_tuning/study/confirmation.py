@@ -54,7 +54,7 @@ def response_of(measure: Measure) -> str:
 
 
 def confirmation_tasks(entries: dict[str, Entry], maker: TaskMaker) -> list[tuple[str, Task]]:
-    """Each with the name of its entry. Those of one instance are together."""
+    """The tasks, each with the name of its entry. Those of one instance stand together."""
     tasks = [
         (name, maker.task(instance, f"confirm {instance.fingerprint} {json.dumps(overrides)}", overrides, seed))
         for name, (overrides, blocks) in entries.items()

@@ -35,7 +35,7 @@ class Tuned:
     rows: list[dict[str, Any]]
     #: The default, and then the best first.
     finalists: dict[str, dict[str, Any]]
-    #: Where they are confirmed.
+    #: The blocks on which the finalists are confirmed.
     blocks: list[Block]
     ablation_runs: float
     race: list[dict[str, Any]] = field(default_factory=list)
@@ -55,7 +55,7 @@ class _Method:
     held_out: list[NamedInstance]
 
     def _finalists(self, ranked: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
-        """The first distinct trials."""
+        """The default, and the best trials that differ from it and from each other."""
         finalists: dict[str, dict[str, Any]] = {DEFAULT: {}}
         for row in ranked:
             if len(finalists) > self.keys.finalist_count:

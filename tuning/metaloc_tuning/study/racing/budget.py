@@ -40,7 +40,7 @@ class Budget:
 
     @property
     def seconds(self) -> float:
-        """Those that the study has run for, also before it was resumed."""
+        """How long the study has run, with the time before it was resumed."""
         return time.monotonic() - self._began
 
     @seconds.setter
@@ -63,12 +63,12 @@ class Budget:
         self._recent.append((time.monotonic(), seconds))
 
     def forget_pace(self) -> None:
-        """Stored runs come at once, which says nothing about the pace."""
+        """Forget when the latest runs ended. Stored runs return at once, which says nothing about the pace."""
         self._recent = collections.deque(((math.nan, each) for _, each in self._recent), self._recent.maxlen)
 
     @property
     def mean_seconds(self) -> float | None:
-        """Of a run, or None if nothing tells yet."""
+        """The mean length of a run, or None if it cannot be estimated yet."""
         return statistics.fmean(each for _, each in self._recent) if self._recent else self._time_limit
 
     @property

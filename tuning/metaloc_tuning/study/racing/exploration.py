@@ -59,7 +59,7 @@ class Exploration:
         return bool(free)
 
     def _fair_share(self, progress: float) -> Fixed:
-        """A value of a switch that is due for a trial. Otherwise one that needs tuning would never get it."""
+        """A value of a switch that is due for a trial, so that a value which starts badly is still tuned."""
         switches = list(self._space.switches.values())
         if not switches or progress >= BETTER_HALF_UNTIL:
             return {}
@@ -88,7 +88,7 @@ class Exploration:
         return grid[order[turn] if turn < len(grid) else self._rng.integers(len(grid))]
 
     def step(self, progress: float, runs_left: int, runs_in_all: int) -> Step:
-        """It has no runs if the space is used up."""
+        """The next step. It has no runs if every setting has run on all the blocks."""
         history, step = self._history, self._step
         step.blocks = history.blocks or block_count(runs_in_all)
         each = min(step.blocks, math.ceil(runs_in_all / USUAL_SETTINGS))

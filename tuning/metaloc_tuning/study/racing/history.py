@@ -32,7 +32,7 @@ class History:
     #: By trial number. The first is the default.
     settings: list[Setting]
     runs: list[Run] = field(default_factory=list)
-    #: For the first of `runs`: what each cost, in the study's measure.
+    #: The cost of each run that has ended, in the study's measure and in the order of `runs`.
     costs: list[float] = field(default_factory=list)
     blocks: int = 0
     racers: list[int] = field(default_factory=list)

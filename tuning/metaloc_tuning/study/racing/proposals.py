@@ -33,7 +33,7 @@ def _suggesting(trial: optuna.Trial, fixed: Fixed) -> Pick:
 
 
 class Proposer:
-    """Serves one step."""
+    """Proposes the new settings of one step."""
 
     def __init__(self, space: Space, settings: list[Setting], model: Model | None, rng: np.random.Generator) -> None:
         self._space, self._model, self._rng = space, model, rng
@@ -45,7 +45,7 @@ class Proposer:
         return [(setting, score) for setting, score in self._ranked if fixed.items() <= setting.picks.items()]
 
     def _study(self, fixed: Fixed | None) -> optuna.Study:
-        """One in memory, with TPE on the settings that have these choices. With None it draws at random."""
+        """An Optuna study in memory, with TPE on the settings that have these choices. None draws at random."""
         if repr(fixed) not in self._studies:
             seed = int(self._rng.integers(2**31))
             known = [] if fixed is None else self._having(fixed)

@@ -11,10 +11,10 @@ from metaloc_tuning.study.racing.proposals import Proposer
 from metaloc_tuning.study.space.axes import Setting
 from metaloc_tuning.study.space.space import Space
 
-#: The race has an entrant for each so many of its runs, within these bounds.
+#: The race has one entrant for this many of its runs, within these bounds.
 RUNS_AN_ENTRANT, FEWEST_RACERS, MOST_RACERS = 14, 3, 24
 RUNS_A_STEP = 8
-#: The best of each of this many values of a switch enters.
+#: For this many leading values of each switch, the best setting with that value enters the race.
 VALUES_ENTERED = 3
 #: The model's opinion of a racer counts as this many runs, and as at most this many standard deviations.
 MODEL_WEIGHT, MOST_LEAD = 6, 1.5

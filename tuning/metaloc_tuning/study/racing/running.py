@@ -25,9 +25,9 @@ from metaloc_tuning.study.tasks import TaskMaker
 
 #: The Optuna study's note of each step, by its number.
 STEP = "metaloc: step {}"
-#: Runs on an instance are cut short once it has this many, by the time that this share of them needed.
+#: Runs are cut short once their instance has this many finished runs. This quantile of their times sets the cutoff.
 FEWEST_TIMES, FAST_SHARE = 3, 0.25
-#: So many runs wait for a worker, at least.
+#: This many runs are queued, so that no worker is idle.
 QUEUED = 4
 
 

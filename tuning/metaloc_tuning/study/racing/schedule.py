@@ -44,14 +44,14 @@ class Schedule:
         self._modeller = Modeller(space, self.history, is_in_space)
 
     def _last_share(self, runs: int) -> float:
-        """That of the confirmation and the ablation."""
+        """The share of the budget for the confirmation and the ablation."""
         confirmation = (self._keys.finalist_count + 1) * confirmation_blocks(self._keys, self._held_out, runs)
         has_ablation = self._keys.has_ablation and len(self._space.axes) > 1
         ablation = int(min(ABLATION * runs, RUNS_AN_AXIS * len(self._space.axes))) if has_ablation else 0
         return min(1 - 2 * RACE, (confirmation + ablation) / runs)
 
     def next_step(self, known: int, budget: Budget) -> Step | None:
-        """From the results of the first `known` runs. None once the race is over."""
+        """Plan a step from the results of the first `known` runs. None once the race is over."""
         keys, history = self._keys, self.history
         race_ends = 1 - self._last_share(max(1, budget.planned + budget.runs_until(1)))
         rng = np.random.default_rng([keys.sampler_seed, len(history.runs)])

@@ -68,7 +68,7 @@ class Space:
         self.first = [self._picks_for(each) for each in study.at("try_first").items()]
 
     def resolve(self, overrides: dict[str, Any]) -> dict[str, Any]:
-        """On the sample instance. A new setting is asked for several times in a row, so the latest is kept."""
+        """The resolved search on the sample instance. The latest is kept, since it is often asked for again."""
         if self._latest is None or self._latest[0] != repr(overrides):
             layer = self._written.holding(overrides | self._mentioned(overrides))
             self._latest = repr(overrides), self._planner.resolve(self._sample, self._search, layer)
