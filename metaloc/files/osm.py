@@ -91,8 +91,11 @@ class OsmExtract:
         if points > MOST_POINTS:
             raise InputError(f"{self.path}: more than {MOST_POINTS:,} points to read, which is the limit. {_CUT_IT}")
 
-    def ways(self, key: str, kept_keys: Collection[str]) -> OsmWays:
-        """The ways that have the tag `key`, such as `highway`. Of their other tags, only `kept_keys` are read."""
+    def ways(self, key: str, kept_keys: Collection[str], values: Collection[str] = ()) -> OsmWays:
+        """The ways that have the tag `key`, such as `highway`, with one of the `values` if any are given.
+
+        Of their other tags, only `kept_keys` are read.
+        """
         kept, codes = {key, *kept_keys}, dict[tuple[tuple[str, str], ...], int]()
 
         @functools.lru_cache(maxsize=2**16)
@@ -105,8 +108,10 @@ class OsmExtract:
             listing = Path(scratch) / "ways.opl"
             target = osmium.io.File(str(listing), "opl,locations_on_ways=true,add_metadata=false")
             locations = _locations(osmium, file)
+            tags = [(key, value) for value in values]
+            wanted = osmium.filter.TagFilter(*tags) if tags else osmium.filter.KeyFilter(key)
             with osmium.io.Reader(file, osmium.osm.WAY) as reader, osmium.SimpleWriter(target) as writer:
-                osmium.apply(reader, osmium.filter.KeyFilter(key), locations, writer)
+                osmium.apply(reader, wanted, locations, writer)
             del locations
             with listing.open("rb") as stream:
                 while lines := stream.readlines(_BATCH_BYTES):

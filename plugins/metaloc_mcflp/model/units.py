@@ -17,14 +17,14 @@ _SINGULARS = {
 }
 #: After a currency's sign, these stand close to the number, as in £5m.
 _SHORT_SCALES = ("k", "m", "mn", "bn")
-_SCALES = ("thousand", "million", "billion")
+_SCALES = {"000": "thousand", "thousand": "thousand", "million": "million", "billion": "billion"}
 
 
 class Units(NamedTuple):
     """A unit that is not known is empty."""
 
     money: str = ""
-    #: One of TIMES or LENGTHS.
+    #: One of TIMES or LENGTHS, or the planner's own word.
     travel: str = ""
     #: What demand counts, in the plural.
     people: str = "people"
@@ -37,8 +37,8 @@ def _split_at_sign(unit: str) -> tuple[str, str]:
             scale = unit[end:].strip()
             if scale.lower() in ("", *_SHORT_SCALES):
                 return unit[:end], scale
-            if scale.lower().removesuffix("s") in _SCALES:
-                return unit[:end], " " + scale.lower().removesuffix("s")
+            if word := _SCALES.get(scale.lower().lstrip("',").removesuffix("s")):
+                return unit[:end], f" {word}"
     return "", unit
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from metaloc_mcflp.io.plan.plan_tables import level_name
+from metaloc_mcflp.io.plan.travel_tables import PlanTravel
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 
@@ -38,8 +39,10 @@ def _polygon(shape: Any) -> dict[str, Any]:
     return {"type": shape.geom_type, "coordinates": rings[0] if shape.geom_type == "Polygon" else rings}
 
 
-def geojson(instance: Instance, plan: Plan, served: Floats, access: Floats) -> dict[str, Any]:
-    """An area's figures are over all services."""
+def geojson(
+    instance: Instance, plan: Plan, served: Floats, access: Floats, travel: PlanTravel | None = None
+) -> dict[str, Any]:
+    """An area's figures are over all services, but for its travel."""
     assert instance.demand_xy is not None and instance.site_xy is not None
     labels, features, demand = instance.labels, [], instance.demand.sum(axis=2)
     for site, xy in enumerate(instance.site_xy):
@@ -53,9 +56,11 @@ def geojson(instance: Instance, plan: Plan, served: Floats, access: Floats) -> d
     tables = {"demand": demand, "served": served.sum(axis=2), "access": mean_access}
     keys = [f"{kind} {name}" for kind in tables for name in labels.periods]
     figures = np.concatenate(list(tables.values())).T.round(6).tolist()
+    trips = {} if travel is None else travel.properties()
     for area, xy in enumerate(instance.demand_xy):
         names = {"kind": "area", "id": labels.area_ids[area], "name": labels.area_names[area]}
         properties = names | dict(zip(keys, figures[area], strict=True))
+        properties |= {key: values[area] for key, values in trips.items()}
         shape = None if instance.boundaries is None else instance.boundaries[area]
         if shape is not None and instance.geographic:
             shape = _cut_at_180(shape)

@@ -1,7 +1,7 @@
 """A scenario and its tables, read into an Instance."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,24 +18,15 @@ from metaloc_mcflp.io.scenario.places.listing import one_row_each, read_places, 
 from metaloc_mcflp.io.scenario.places.outlines import read_boundaries
 from metaloc_mcflp.io.scenario.places.positions import Places
 from metaloc_mcflp.io.scenario.places.sites import Sites
-from metaloc_mcflp.io.scenario.roads.reading import CREDIT, read_roads
-from metaloc_mcflp.io.scenario.roads.schema import Roads
-from metaloc_mcflp.io.scenario.schema import FORMAT, PlaceSource, Scenario, TravelSource
+from metaloc_mcflp.io.scenario.schema import FORMAT, Scenario, TravelSource
+from metaloc_mcflp.io.scenario.setting import read_setting
 from metaloc_mcflp.io.scenario.sources import Sources
 from metaloc_mcflp.io.scenario.spans import keep_where
 from metaloc_mcflp.io.scenario.travel import attraction
-from metaloc_mcflp.io.scenario.travel.table import read_travel
+from metaloc_mcflp.io.scenario.travel.modes import Modes, Positions
 from metaloc_mcflp.model.aims import Future
 from metaloc_mcflp.model.arrays import Floats
-from metaloc_mcflp.model.distances import Trips, sampled_trips, trips_within
 from metaloc_mcflp.model.instance import Instance, Labels, check_size
-from metaloc_mcflp.model.provenance import Provenance
-
-
-class _Positions(NamedTuple):
-    area_xy: Floats | None
-    site_xy: Floats | None
-    geographic: bool
 
 
 class ScenarioReader:
@@ -100,39 +91,6 @@ class ScenarioReader:
             require_all(outlines.table, areas.ids, is_idle)
         return own if has_positions else outlines, outlines
 
-    def _straight_trips(self, table: Table, positions: _Positions) -> Trips:
-        area_xy, site_xy, geographic = positions
-        if area_xy is None or site_xy is None:
-            raise self.document.at("travel").error(
-                "give a travel table, or in both tables the columns lat and lon, or x and y, or a geometry."
-            )
-        if not (np.isfinite(area_xy).all() and np.isfinite(site_xy).all()):
-            self.sources.findings.raise_any()
-        self._check_units(table, sampled_trips(area_xy, site_xy, geographic), len(area_xy))
-        place = self.document.at("attraction").place
-        return trips_within(place, area_xy, site_xy, self.scenario.attraction.cutoff, geographic)
-
-    def _trips(self, areas: Known, sites: Known, positions: _Positions) -> tuple[Trips, Provenance | None]:
-        travel, cutoff = self.scenario.travel, self.scenario.attraction.cutoff
-        if isinstance(travel, Roads):
-            ids, tables = (areas.ids, sites.ids), (areas.tables[0], sites.tables[0])
-            over_roads, provenance = read_roads(travel, self.document, ids, tables, positions, cutoff)
-            self._check_units(areas.tables[0], over_roads.with_nearest(), len(areas.ids))
-            return over_roads.trips, provenance
-        if travel is None:
-            trips = self._straight_trips(areas.tables[0], positions)
-        else:
-            xy = [positions.area_xy, positions.site_xy]
-            table, trips = read_travel(self.sources, travel, self.document.at("travel"), (areas, sites), xy, cutoff)
-            self._check_units(table, trips, len(areas.ids))
-        has_tags = any(isinstance(source, PlaceSource) and source.tags for source in self.scenario.sources())
-        return trips, Provenance(CREDIT) if has_tags else None
-
-    def _check_units(self, table: Table, trips: Trips, areas: int) -> None:
-        mismatch = attraction.unit_mismatch(self.scenario.attraction, trips, areas)
-        if mismatch and not self.sources.findings.messages:
-            table.note(mismatch)
-
     def _site_fields(self, sites: Sites) -> dict[str, Any]:
         """The Instance's costs, capacities and rules."""
 
@@ -149,7 +107,7 @@ class ScenarioReader:
         tables = [(part.table, part.written.at("existing")) for part in sites.parts]
         return terms | site_terms.read_rules(tables, self.periods, self.services)
 
-    def _area_fields(self, areas: Known, outlines: Places | None, positions: _Positions) -> dict[str, Any]:
+    def _area_fields(self, areas: Known, outlines: Places | None, positions: Positions) -> dict[str, Any]:
         """The Instance's outlines, groups and standards."""
         scenario, document, (area_xy, _, geographic) = self.scenario, self.document, positions
         shapes = None
@@ -183,8 +141,10 @@ class ScenarioReader:
         each_demand = [demand, *(future.demand for future in futures if future.demand is not None)]
         is_idle = ~np.any([each.any(axis=(0, 2)) for each in each_demand], axis=0)
         area_places, outlines = self._area_places(areas, is_idle)
-        positions = _Positions(*sites.coordinates(area_places, for_travel=not self._has_travel_table))
-        trips, provenance = self._trips(areas, sites.known, positions)
+        positions = Positions(*sites.coordinates(area_places, for_travel=not self._has_travel_table))
+        modes = Modes(scenario, document, self.sources, (areas, sites.known), positions)
+        trips, travel, provenance = modes.first()
+        travels = (travel, *modes.others(travel))
         site_fields = self._site_fields(sites)
         self.sources.findings.raise_any()
         area_fields = self._area_fields(areas, outlines, positions)
@@ -193,7 +153,7 @@ class ScenarioReader:
         totals.warn_of_unnamed_totals(areas.tables[0], demand[0].sum(axis=1), is_reached)
         self.sources.note_idle_columns()
         folder_name = self.path.resolve().parent.name
-        return Instance(
+        instance = Instance(
             demand=demand,
             attractiveness=attraction.attractiveness(trips, scenario.attraction, shape),
             budget=budget,
@@ -212,10 +172,13 @@ class ScenarioReader:
             provenance=provenance,
             overlap=scenario.attraction.overlap,
         )
+        return instance.with_changes(setting=read_setting(scenario, document, instance, travels, forecasts.has_own))
 
 
 def table_files(path: Path) -> list[Path]:
-    files = [beside(path, source.file) for source in read_versioned(path, FORMAT).validate(Scenario).sources()]
+    scenario = read_versioned(path, FORMAT).validate(Scenario)
+    written = [source.file for source in scenario.sources()] + ([scenario.basemap] if scenario.basemap else [])
+    files = [beside(path, file) for file in written]
     return [*files, *(part for file in files for part in companions(file))]
 
 

@@ -4,11 +4,12 @@ import re
 from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt, Le, MaxLen, MinLen
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from metaloc.files import Schema, fold
 from metaloc_mcflp.io.instance.file import LARGEST
-from metaloc_mcflp.io.scenario.roads.schema import Roads, Tags, names_roads
+from metaloc_mcflp.io.scenario.roads.schema import Label, Roads, Tags, names_roads
+from metaloc_mcflp.io.scenario.units import usual_spelling
 from metaloc_mcflp.model.aims import Aim
 from metaloc_mcflp.model.reach import Overlap
 
@@ -23,6 +24,16 @@ _folded = BeforeValidator(fold)
 
 def _as_share(value: Any) -> Any:
     return float(value[:-1]) / 100 if isinstance(value, str) and re.fullmatch(r"\d+(\.\d+)? ?%", value) else value
+
+
+def _as_unit(text: str) -> str:
+    if re.fullmatch(r"[\d., ]+", text):
+        raise ValueError("should name a unit, such as `thousand dollars` or `minutes`, and not be a number")
+    return text
+
+
+Unit = Annotated[Label, AfterValidator(_as_unit)]
+TravelUnit = Annotated[Unit, AfterValidator(usual_spelling)]
 
 
 class Span(Schema):
@@ -70,6 +81,9 @@ class SiteSource(PlaceSource):
 
 class TravelSource(Source):
     rows: Annotated[Literal["areas", "sites"], _folded] | None = None
+    name: Label | None = None
+    unit: TravelUnit | None = None
+    no_route: Annotated[list[float], _listed] | None = None
 
 
 Travel = Annotated[
@@ -113,6 +127,12 @@ class WrittenFuture(Schema):
     best: Amount | None = None
 
 
+class WrittenUnits(Schema):
+    money: Unit | None = None
+    travel: TravelUnit | None = None
+    people: Unit | None = None
+
+
 class Scenario(Schema):
     format: str
     name: str | None = None
@@ -124,6 +144,7 @@ class Scenario(Schema):
     demand: Source | None = None
     growth: Growth | None = None
     travel: Travel | None = None
+    other_travel: Annotated[list[Travel], _listed] = []
     overrides: Annotated[list[Source], _listed] = []
     closing_cost: Amount | None = None
     attraction: Attraction
@@ -132,7 +153,9 @@ class Scenario(Schema):
     standards: Annotated[list[WrittenStandard], _listed] = []
     futures: Annotated[list[WrittenFuture], MaxLen(MOST_FUTURES), _listed] = []
     aim: Annotated[Aim, _folded] = "expected"
+    units: WrittenUnits = Field(default_factory=WrittenUnits)
+    basemap: str | None = None
 
     def sources(self) -> list[Source | Roads]:
-        own = (self.areas, *self.sites, self.demand, self.travel, *self.overrides, self.boundaries)
+        own = (self.areas, *self.sites, self.demand, self.travel, *self.other_travel, *self.overrides, self.boundaries)
         return [each for each in (*own, *(future.demand for future in self.futures)) if each]

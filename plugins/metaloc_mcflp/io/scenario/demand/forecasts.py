@@ -62,6 +62,11 @@ class Forecasts:
         demand.join(areas)
         return demand
 
+    @property
+    def has_own(self) -> bool:
+        """Whether the scenario has demand of its own, beside that of its futures."""
+        return self._own is not None
+
     def rough(self, areas: Known) -> Floats:
         """Each area's demand as far as that can be read. Faults are reported later."""
         return (self._own or self._opened[0]).rough(areas)

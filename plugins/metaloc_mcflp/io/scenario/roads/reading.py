@@ -1,4 +1,4 @@
-"""The scenario's key `travel`, where it names roads: its checks, its trips, and what the user is told."""
+"""A way to travel that names roads: its checks, its trips, and what the user is told."""
 
 from pathlib import Path
 
@@ -20,10 +20,11 @@ ELSEWHERE_KM = 10
 #: A cutoff of more minutes than this was probably meant in seconds or metres.
 LONGEST_LIKELY_CUTOFF = 240
 FASTEST_LIKELY_SPEED = {"walk": 8, "cycle": 35}
+MANNERS = {"walk": "on foot", "cycle": "by bicycle", "drive": "by car"}
 
 
 def _description(roads: Roads) -> str:
-    manner = {"walk": "on foot", "cycle": "by bicycle", "drive": "by car"}[roads.mode]
+    manner = MANNERS[roads.mode]
     is_by_class = roads.mode == "drive" and roads.speed is None
     pace = "at speeds by class of road" if is_by_class else f"at {Rules(roads).leg_speed:g} km/h"
     own = ", ".join(f"{name} {speed:g} km/h" if speed else f"no {name}" for name, speed in roads.speeds.items())
@@ -32,20 +33,21 @@ def _description(roads: Roads) -> str:
 
 def read_roads(
     roads: Roads,
-    document: Document,
+    written: Document,
     ids: tuple[Names, Names],
     tables: tuple[Table, Table],
     positions: tuple[Floats | None, Floats | None, bool],
     cutoff: float | None,
+    cutoff_place: str,
 ) -> tuple[RoadTravel, Provenance]:
     """The travel, and what a plan's page says of it. Warnings go to the `tables` of the areas and of the sites.
 
-    `document` is the whole scenario. `positions` holds the areas', the sites', and whether they are on the globe.
+    `positions` holds the areas', the sites', and whether they are on the globe.
     """
-    written, (areas, sites), (area_xy, site_xy, is_on_globe) = document.at("travel"), ids, positions
+    (areas, sites), (area_xy, site_xy, is_on_globe) = ids, positions
     if unknown := next((name for name in roads.speeds if name not in CLASSES), None):
         raise written.at("speeds", unknown).error(f"unknown class of road. {did_you_mean(unknown, sorted(CLASSES))}")
-    file = beside(Path(document.source), roads.file)
+    file = beside(Path(written.source), roads.file)
     if not file.is_file():
         raise written.at("roads").error(f"no such file: {file}. Paths are relative to the scenario.")
     if area_xy is None or site_xy is None or not is_on_globe:
@@ -55,7 +57,7 @@ def read_roads(
         )
     tables[0].findings.raise_any()  # a position may be missing
 
-    travel = road_travel(file, roads, area_xy, site_xy, cutoff, document.at("attraction").place)
+    travel = road_travel(file, roads, area_xy, site_xy, cutoff, cutoff_place)
     for names, leg_km in zip(ids, np.split(travel.leg_km, [len(areas)]), strict=True):
         if leg_km.min() > ELSEWHERE_KM:
             raise written.at("roads").error(
@@ -71,5 +73,7 @@ def read_roads(
         tables[0].note(f"{roads.speed:g} km/h is very fast to {roads.mode}. Is `speed` in another unit?")
     for names, table in zip(ids, tables, strict=True):
         for warning in warnings_of(doubts, names.kind, len(names), file.name, roads.mode):
-            table.note(warning)
+            subject = warning.partition(": ")[0]
+            if not any(note.startswith(subject) for note in table.notes):  # another mode may have said so
+                table.note(warning)
     return travel, Provenance(CREDIT, description, tuple(doubts))

@@ -1,8 +1,9 @@
 """The graph on which routes are searched: the network without its bends, and with the places on it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metaloc_mcflp.io.scenario.roads.joining import Joins
 from metaloc_mcflp.io.scenario.roads.network import Network, Segments, as_graph
@@ -57,3 +58,28 @@ def minutes_to_nearest(graph: Any, starts: Ints, ends: Ints, end_legs: Floats) -
     backwards = vstack([graph.T.tocsr(), links], format="csr")
     backwards.resize(added + 1, added + 1)
     return np.asarray(dijkstra(backwards, indices=added)[starts])
+
+
+class Routes(NamedTuple):
+    """All that it takes to time a trip between any area and any site."""
+
+    #: The graph, in compressed rows.
+    edge_minutes: Floats
+    edge_head: NDArray[np.integer]
+    first_edge: NDArray[np.integer]
+    #: For each area and each site: its node, the minutes of its leg, and a number that it shares with the places at
+    #: the very same position.
+    area_node: Ints
+    site_node: Ints
+    area_leg: Floats
+    site_leg: Floats
+    area_spot: Ints
+    site_spot: Ints
+
+    def to_nearest(self, sites: Ints) -> Floats:
+        from scipy.sparse import csr_matrix
+
+        nodes = len(self.first_edge) - 1
+        graph = csr_matrix((self.edge_minutes, self.edge_head, self.first_edge), shape=(nodes, nodes))
+        minutes = minutes_to_nearest(graph, self.area_node, self.site_node[sites], self.site_leg[sites])
+        return np.where(np.isin(self.area_spot, self.site_spot[sites]), 0.0, self.area_leg + minutes)

@@ -12,7 +12,7 @@ from metaloc_mcflp.io.scenario.roads import routing
 from metaloc_mcflp.io.scenario.roads.dijkstra import routes_within
 from metaloc_mcflp.io.scenario.roads.extent import lie_outside
 from metaloc_mcflp.io.scenario.roads.joining import join_places
-from metaloc_mcflp.io.scenario.roads.keeping import kept
+from metaloc_mcflp.io.scenario.roads.keeping import Arrays, kept
 from metaloc_mcflp.io.scenario.roads.network import build_network
 from metaloc_mcflp.io.scenario.roads.rules import Rules
 from metaloc_mcflp.io.scenario.roads.schema import Roads
@@ -31,6 +31,7 @@ class RoadTravel(NamedTuple):
     #: For the areas and then the sites: how far each is from its way, and whether the extract ends before it.
     leg_km: Floats
     is_outside: NDArray[np.bool_]
+    routes: routing.Routes
 
     @property
     def trips(self) -> Trips:
@@ -46,12 +47,11 @@ def _together(batches: list[Trips]) -> Trips:
     return Trips(*map(np.concatenate, zip(*batches, strict=True)))
 
 
-def _trips(place: str, graph: Any, nodes: Ints, points: Floats, legs: Floats, areas: int, limit: float) -> Trips:
+def _trips(place: str, graph: Any, nodes: Ints, spot: Ints, legs: Floats, areas: int, limit: float) -> Trips:
     """The arrays hold the areas and then the sites. The searches start at whichever are fewer."""
     starts, ends = np.arange(areas), np.arange(areas, len(nodes))
     if is_backwards := len(ends) < len(starts):
         graph, starts, ends = graph.T.tocsr(), ends, starts
-    spot = np.unique(points, axis=0, return_inverse=True)[1].ravel()
     batches, count = [], 0
     for start, (near, minutes) in zip(starts, routes_within(graph, nodes[starts], nodes[ends], limit), strict=True):
         own, others = np.full(len(near), start), ends[near]
@@ -64,9 +64,8 @@ def _trips(place: str, graph: Any, nodes: Ints, points: Floats, legs: Floats, ar
     return _together(batches)
 
 
-def _compute(
-    file: Path, roads: Roads, area_xy: Floats, site_xy: Floats, cutoff: float | None, place: str
-) -> RoadTravel:
+def _compute(file: Path, roads: Roads, area_xy: Floats, site_xy: Floats, cutoff: float | None, place: str) -> Arrays:
+    """The fields of a RoadTravel, with those of its routes among them."""
     extract, rules = OsmExtract(file), Rules(roads)
     ways = extract.ways("highway", rules.keys)
     if len(ways.node) and np.isnan(ways.lon_lat).all():
@@ -84,10 +83,13 @@ def _compute(
     graph, nodes = routing.graph_with_places(network, joins)
     del network
     legs = 60 * joins.leg_km / rules.leg_speed
-    trips = _trips(place, graph, nodes, points, legs, areas, np.inf if cutoff is None else cutoff * ALLOWANCE)
-    nearest = legs[:areas] + routing.minutes_to_nearest(graph, nodes[:areas], nodes[areas:], legs[areas:])
-    np.minimum.at(nearest, trips.area, trips.length)
-    return RoadTravel(*trips, nearest, joins.leg_km, is_outside)
+    spot = np.unique(points, axis=0, return_inverse=True)[1].ravel()
+    trips = _trips(place, graph, nodes, spot, legs, areas, np.inf if cutoff is None else cutoff * ALLOWANCE)
+    of_places: list[Any] = [part for values in (nodes, legs, spot) for part in np.split(values, [areas])]
+    routes = routing.Routes(graph.data, graph.indices, graph.indptr, *of_places)
+    travel = RoadTravel(*trips, routes.to_nearest(np.arange(len(site_xy))), joins.leg_km, is_outside, routes)._asdict()
+    del travel["routes"]
+    return travel | routes._asdict()
 
 
 def road_travel(
@@ -96,5 +98,7 @@ def road_travel(
     """Between points in longitude and latitude. `place` begins the message if too many pairs are within the cutoff."""
     if cutoff is None:
         check_pairs(place, len(area_xy) * len(site_xy))
-    inputs = [file, roads.model_dump(exclude={"file"}), area_xy, site_xy, cutoff]
-    return RoadTravel(**kept(inputs, lambda: _compute(file, roads, area_xy, site_xy, cutoff, place)._asdict()))
+    inputs = [file, roads.model_dump(exclude={"file", "name"}), area_xy, site_xy, cutoff]
+    arrays = kept(inputs, lambda: _compute(file, roads, area_xy, site_xy, cutoff, place))
+    routes = routing.Routes(*map(arrays.pop, routing.Routes._fields))
+    return RoadTravel(**arrays, routes=routes)

@@ -8,6 +8,7 @@ from metaloc_mcflp.io.names import UNKNOWN, Names, report_repeats
 from metaloc_mcflp.io.scenario.joins.keys import Key, Known, is_row_count
 from metaloc_mcflp.io.scenario.joins.leftovers import Leftovers
 from metaloc_mcflp.io.scenario.travel.gaps import check_end, note_names
+from metaloc_mcflp.io.scenario.travel.no_route import read_lengths
 from metaloc_mcflp.io.scenario.travel.pairs import Ends, mapping_advice
 from metaloc_mcflp.model.arrays import Ints
 from metaloc_mcflp.model.distances import Trips
@@ -40,11 +41,11 @@ def _side_column(table: Table, ends: Ends) -> int:
     return best if fit(0)[0] == 0 or (is_index and fit(best)[0] >= min(len(table), len(areas), len(sites))) else 0
 
 
-def _cells(table: Table, rows: Ints, columns: dict[int, int]) -> tuple[Ints, Ints, np.ndarray]:
+def _cells(table: Table, rows: Ints, columns: dict[int, int], no_route: list[float]) -> tuple[Ints, Ints, np.ndarray]:
     """Row, column and time of each cell that is not empty. `columns` gives the index behind each position."""
     parts = [(rows[:0], rows[:0], np.zeros(0))]
     for position, index in columns.items():
-        times = table.numbers(position, 0, blank=np.nan, infinite=np.inf)
+        times = read_lengths(table, position, no_route, blank=np.nan)
         given = ~np.isnan(times)
         parts.append((rows[given], np.full(given.sum(), index), times[given]))
     down, across, times = map(np.concatenate, zip(*parts, strict=True))
@@ -85,7 +86,7 @@ def _not_a_matrix(table: Table, ends: Ends, written: Document) -> InputError:
     )
 
 
-def read_matrix(table: Table, ends: Ends, rows: str | None, written: Document) -> Trips:
+def read_matrix(table: Table, ends: Ends, rows: str | None, no_route: list[float], written: Document) -> Trips:
     """`rows` is what the scenario says of the direction."""
     corner = _side_column(table, ends)
     positions = [at for at, heading in enumerate(table.header) if at != corner and heading and at not in table.used]
@@ -111,6 +112,6 @@ def read_matrix(table: Table, ends: Ends, rows: str | None, written: Document) -
     left_down.leave_out_strangers(warn=True)
     found_down = side.places[side.places != UNKNOWN]
     report_repeats(table, corner, [(index,) for index in found_down.tolist()])
-    first, second, times = _cells(table, found_down, columns)
+    first, second, times = _cells(table, found_down, columns, no_route)
     table.used |= {corner: down.ids.kind} | dict.fromkeys(columns, across.ids.kind)
     return Trips(second, first, times) if is_turned else Trips(first, second, times)

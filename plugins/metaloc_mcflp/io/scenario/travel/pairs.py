@@ -15,6 +15,7 @@ from metaloc_mcflp.io.scenario.joins.choice import Join, Trust, choose, is_count
 from metaloc_mcflp.io.scenario.joins.keys import Key, Known
 from metaloc_mcflp.io.scenario.joins.repeats import telling_columns
 from metaloc_mcflp.io.scenario.travel.gaps import check_end, note_names
+from metaloc_mcflp.io.scenario.travel.no_route import read_lengths
 from metaloc_mcflp.model.arrays import Ints
 from metaloc_mcflp.model.distances import Trips
 
@@ -175,8 +176,8 @@ def _report_repeats(table: Table, pairs: Ints, column: int, time: int, written: 
         table.report(int(order[at + 1]), column, fault)
 
 
-def read_list(table: Table, ends: Ends, written: Document) -> Trips:
-    """A row without a travel gives an infinite length."""
+def read_list(table: Table, ends: Ends, no_route: list[float], written: Document) -> Trips:
+    """A row without a travel, or with one of the numbers for `no_route`, gives an infinite length."""
 
     def advice(join: Join) -> str:
         return entry_with(written, columns=dict(zip(("area", "site"), join.headings(table), strict=True)))
@@ -201,6 +202,6 @@ def read_list(table: Table, ends: Ends, written: Document) -> Trips:
         table.keep(is_used)
         area, site = area[is_used], site[is_used]
     _report_repeats(table, area * len(ends[1].ids) + site, columns[1], table.index(time), written)
-    lengths = table.numbers(time, 0, blank=np.inf, infinite=np.inf)
+    lengths = read_lengths(table, table.index(time), no_route, blank=np.inf)
     table.used[table.index(time)] = "time"
     return Trips(area, site, lengths)

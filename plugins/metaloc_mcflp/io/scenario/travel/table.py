@@ -1,4 +1,4 @@
-"""The scenario's travel table, in either form."""
+"""A travel table, in either form."""
 
 import functools
 
@@ -53,7 +53,10 @@ def read_travel(
     is_list = pairs.is_list(keep_where(table, source.where, written.at("where")))
     if is_list and source.rows:
         raise written.at("rows").error("this table is a list, and `rows` is for a matrix. Leave it out.")
-    trips = pairs.read_list(table, ends, written) if is_list else read_matrix(table, ends, source.rows, written)
+    if is_list:
+        trips = pairs.read_list(table, ends, source.no_route or [], written)
+    else:
+        trips = read_matrix(table, ends, source.rows, source.no_route or [], written)
     if not len(trips.within(None).length):
         table.findings.add(table.source, "no travel times, so no site reaches anyone. Fill in the table.")
     return table, gaps.fill_gaps(table, trips, ends, xy, cutoff, is_list)
