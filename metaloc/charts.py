@@ -10,6 +10,8 @@ from typing import Any, Self
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555", "#b8a800")
 _LINES = ("-", "--", ":")
 LEAST_TICKS = 3
+#: In inches. A narrower chart has no room for a legend at its side, and gets it above.
+WIDTH = 9.0
 
 _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
@@ -76,12 +78,12 @@ def _label_log_axis(axis: Any) -> None:
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def _figure(draw: Callable[[Any], None], height: float) -> Any:
+def _figure(draw: Callable[[Any], None], height: float, width: float) -> Any:
     from matplotlib.figure import Figure
     from matplotlib.ticker import FuncFormatter, ScalarFormatter
 
     with _styled():
-        figure = Figure((9, height), layout="constrained")
+        figure = Figure((width, height), layout="constrained")
         axes = figure.subplots()
         axes.set_prop_cycle(color=COLOURS * len(_LINES), linestyle=[line for line in _LINES for _ in COLOURS])
         draw(axes)
@@ -93,7 +95,9 @@ def _figure(draw: Callable[[Any], None], height: float) -> Any:
                 and max(map(abs, axis.get_view_interval())) >= 1e4
             ):
                 axis.set_major_formatter(FuncFormatter(_plain))
-        if axes.get_legend_handles_labels()[0]:
+        if (entries := len(axes.get_legend_handles_labels()[0])) and width < WIDTH:
+            figure.legend(loc="outside upper left", ncols=2 if entries == 4 else 3)
+        elif entries:
             figure.legend(loc="outside right upper")
     vars(figure)["_repr_svg_"] = lambda: _svg(figure)  # a notebook shows it without pyplot
     return figure
@@ -111,6 +115,6 @@ class Chart(str):
         return made
 
 
-def chart(draw: Callable[[Any], None], height: float = 3.2) -> str:
-    """Call `draw` with a matplotlib Axes, and return the picture."""
-    return Chart.of(_figure(draw, height))
+def chart(draw: Callable[[Any], None], height: float = 3.2, width: float = WIDTH) -> str:
+    """Call `draw` with a matplotlib Axes, and return the picture. Sizes are inches. A width of 5 suits a phone."""
+    return Chart.of(_figure(draw, height, width))

@@ -25,7 +25,8 @@ class Displayed(ABC):
 
     def figures(self) -> dict[str, Any]:
         """Each chart as a matplotlib Figure, by the title of its section."""
-        charts = [(section.title, each) for section in self.page().sections for each in section.charts]
+        page = self.page()
+        charts = [(section.title, each) for section in page.sections + page.technical for each in section.charts]
         return {title: each.figure for title, each in charts if hasattr(each, "figure")}
 
     def to_frame(self, table: str | None = None) -> Any:

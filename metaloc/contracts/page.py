@@ -31,6 +31,11 @@ class Page:
     verdict: str = ""
     figures: dict[str, str] = field(default_factory=dict)
     sections: list[Section] = field(default_factory=list)
+    #: What a reader must not miss. These stand right under the verdict.
+    warnings: list[str] = field(default_factory=list)
+    #: Sections for specialists, which stay closed at the page's end. If a problem's `report` adds one, the sections on
+    #: the search go there too.
+    technical: list[Section] = field(default_factory=list)
 
     def html(self) -> str:
         """The whole page as one HTML document, which needs no other file."""

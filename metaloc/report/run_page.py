@@ -23,7 +23,7 @@ def run_page(folder: Path) -> Page | None:
     if has_own_files and (problem := Registry().problems().get(result.problem)):
         last, page.sections = page.sections, []  # the problem's own come first
         problem.report(folder, page)
-        page.sections += last
+        (page.technical if page.technical else page.sections).extend(last)
     if unfinished:
         page.verdict = f"{unfinished}\nThis page shows the result that was saved before. {page.verdict}".strip()
     return page

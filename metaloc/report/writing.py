@@ -16,8 +16,8 @@ def write_report(folder: str | Path, plugins: Iterable[Any] = ()) -> Path:
     for make_page in Registry(plugins).functions("metaloc_reports"):
         if page := make_page(folder):
             with OutputFolder(folder).new_report() as draft:
-                export_tables(page.sections, draft / "tables")
-                export_charts(page.sections, draft / "figures")
+                export_tables(page.sections + page.technical, draft / "tables")
+                export_charts(page.sections + page.technical, draft / "figures")
                 write_text(draft / "report.html", page.html())
             return folder / "report.html"
     raise InputError(f"{folder}: holds no run, experiment or study. Give the folder that --out named.")
