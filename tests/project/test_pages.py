@@ -59,7 +59,7 @@ def test_a_plans_map_follows_the_period_and_names_stay_text(cli, open_report, tm
         page.fill(".find", name)
         page.press(".find", "Enter")
         assert page.text_content(".details b") == name
-    assert NASTY in page.locator("td").all_text_contents()
+    assert any(NASTY in text for text in page.locator("td").all_text_contents())
     assert next(csv.DictReader((out / "coverage.csv").read_text().splitlines()))["name"] == "'=1+1"
     assert r"\textless{}script\textgreater{}" in (out / "tables" / "schedule.tex").read_text()
     assert r"\<script\>" in (out / "tables" / "schedule.md").read_text()
@@ -79,6 +79,7 @@ def test_the_map_zooms_pans_searches_selects_and_shows_the_change(cli, open_repo
     page = open_report(tmp_path / "out")
     page.wait_for_selector("[data-zoom='1.00']")
     canvas = page.locator("canvas")
+    canvas.scroll_into_view_if_needed()
     width, height = (canvas.bounding_box()[key] for key in ("width", "height"))
     middle, right = {"x": width / 2, "y": height / 2 + 30}, {"x": 0.8 * width, "y": height / 2 + 30}
 
@@ -88,11 +89,10 @@ def test_the_map_zooms_pans_searches_selects_and_shows_the_change(cli, open_repo
     assert (colour(**middle), colour(**right)) == ([0x3F, 0x7F, 0xBF], [0xB3, 0x91, 0xC7])
     page.select_option(".view", "served change")
     assert (colour(**middle), colour(**right)) == ([0x14, 0x74, 0x5C], [0xE3, 0xE5, 0xE8])
-    assert page.text_content("output").endswith(
-        "40 of 45 served, against 0 under the status quo. Sites open: 1. Shown: 1."
-    )
+    assert page.text_content("output").endswith("serves 40 of 45, against 0 by doing nothing. Sites open: 1.")
+    assert page.locator(".steps span").all_text_contents() == ["new"]
     page.check(".unused")
-    assert page.text_content("output").endswith("Shown: 2.")
+    assert page.locator(".steps span").all_text_contents() == ["new", "not chosen"]
 
     canvas.click(position=right)
     assert page.text_content(".details").startswith("East0 of 5 served")
@@ -116,7 +116,7 @@ def test_the_map_zooms_pans_searches_selects_and_shows_the_change(cli, open_repo
 def test_a_plan_of_the_first_release_gets_the_map(open_report, tmp_path):
     page = open_report(shutil.copytree(ROOT / "tests" / "formats" / "1" / "run", tmp_path / "run"))
     page.wait_for_selector("[data-zoom]")
-    assert page.locator(".view option").all_text_contents() == ["demand served"]
+    assert page.locator(".view option").all_text_contents() == ["need that is met"]
 
 
 @pytest.mark.slow
@@ -124,7 +124,7 @@ def test_a_plan_of_the_first_release_gets_the_map(open_report, tmp_path):
 def test_a_planners_answer_has_a_page(cli, open_report, tmp_path, command, maps):
     answer = cli.json(*command, TOWN, "--iterations", 3, "--out", tmp_path)
     page = open_report(tmp_path)
-    assert page.text_content(".verdict") == answer["verdict"]
+    assert answer["verdict"] in page.text_content(".technical") and "people" in page.text_content(".verdict")
     assert page.locator(".plan-map").count() == maps
     page.wait_for_selector(".plan-map:not([data-zoom])", state="detached")
 

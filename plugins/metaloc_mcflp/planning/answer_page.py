@@ -1,103 +1,171 @@
-"""The page for the answer to a planner's question."""
+"""The page for the answer to a planner's question. It counts people, and keeps the objective for its closed part."""
 
-import math
+import re
 from pathlib import Path
 from typing import Any
 
 from metaloc import spoken_rows
 from metaloc.files import read_versioned
-from metaloc.report import Page, Section, chart
+from metaloc.report import Page, Section
 from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.planning.answer import FORMAT, MISSED, STANDARDS, without_notes
 from metaloc_mcflp.planning.least_money import MONEY
 from metaloc_mcflp.planning.price_of_fairness import LEVEL
 from metaloc_mcflp.planning.uncertainty import FIRST_STEPS, REGRETS, VALUES
-from metaloc_mcflp.report.plan_page import map_and_schedule, read_summary
-from metaloc_mcflp.report.provenance_sections import caveat, provenance_sections
+from metaloc_mcflp.report import comparison, summary
+from metaloc_mcflp.report.comparison import Compared
+from metaloc_mcflp.report.plan_map import map_sections
+from metaloc_mcflp.report.plan_page import OBJECTIVE
+from metaloc_mcflp.report.source_sections import assumption_sections, caveats, provenance_sections
+from metaloc_mcflp.report.step_sections import schedule_section
+from metaloc_mcflp.report.stored_plan import StoredPlan
+from metaloc_mcflp.report.words import capitalised, sentences
 
 _TEXTS = {
     VALUES: "An empty cell means that the plan does not fit that future's budgets.",
-    REGRETS: "The shortfall from the best plan found for that future.",
-    FIRST_STEPS: "The level that each plan gives a site in the first period, and what the futures agree on.",
+    REGRETS: "Regret is how far a plan falls short of the best plan found for that future.",
+    FIRST_STEPS: "What each plan makes of a site in the first period, and what the futures agree on.",
 }
+#: A sentence of the stored verdict with one of these is for whoever runs the solver.
+_SOLVERS_WORDS = re.compile(
+    r"objective|regret|\bgains\b|gives up|% of demand|\bbests?\b(?! plan)|\b[Ss]earch(es)? for\b|more time|--\w|`", re.I
+)
+#: The columns of the stored table that the page shows as they are.
+_PLAIN_COLUMNS = (STANDARDS, LEVEL, "lowest access %", "largest regret %")
+MOST_WARNINGS, MOST_COMPARED, MOST_MAPS = 6, 3, 3
 
 
-def _budget_curve(rows: Rows) -> str:
-    def draw(axes: Any) -> None:
-        budgets = [row["budget"] for row in rows]
-        axes.plot(budgets, [row["served"] for row in rows], "o-", label="people")
-        if any(not math.isclose(row["objective"], row["served"]) for row in rows):
-            axes.plot(budgets, [row["objective"] for row in rows], "s--", label="the objective")
-        axes.update_datalim([(budgets[0], 0)])
-        axes.set(xlabel="budget over all periods", ylabel="demand served", ylim=(0, None))
+class _Answer:
+    """A stored answer, with the plans that can be built."""
 
-    return chart(draw)
+    def __init__(self, folder: Path) -> None:
+        self.data: dict[str, Any] = read_versioned(folder / "answer.json", FORMAT).data
+        self.tables: dict[str, Rows] = self.data.get("tables", {})
+        built = [pair for pair in zip(self.data["table"], self.data["plans"], strict=True) if pair[1]["folder"]]
+        self.rows: Rows = [row for row, _ in built]
+        self.folders = [folder / Path(each["folder"]).name for _, each in built]
+        self.plans: list[Compared] = []
+        for row, own in zip(self.rows, self.folders, strict=True):
+            #: The last of the plans. They all have the same units, periods and sources.
+            self.plan = plan = StoredPlan(own)
+            self.plans.append(
+                Compared(row["plan"], plan.by_service(plan.served), plan.step_costs.sum(), summary.cuts(plan))
+            )
+        self.is_by_budget = MONEY not in self.tables and len({row["budget"] for row in self.rows}) > 1
+
+    @property
+    def featured(self) -> int:
+        """The plan that the others are compared with. Most questions put it last, and some say that it is first."""
+        return 0 if REGRETS in self.tables else len(self.plans) - 1
+
+    @property
+    def others(self) -> list[int]:
+        if MONEY in self.tables:
+            return []
+        others = [at for at in range(len(self.plans)) if at != self.featured]
+        is_series = self.is_by_budget or LEVEL in self.rows[0] or REGRETS in self.tables
+        return others[: 1 if is_series else MOST_COMPARED]
+
+    @property
+    def mapped(self) -> list[int]:
+        if self.is_by_budget:
+            return []
+        is_one_enough = LEVEL in self.rows[0] or REGRETS in self.tables or MONEY in self.tables
+        return [self.featured] if is_one_enough else [self.featured, *self.others][:MOST_MAPS]
 
 
-def _price_of_fairness(rows: Rows) -> str:
-    """Against the plan without the standard, which stands at the access that it gives by itself."""
-
-    def draw(axes: Any) -> None:
-        levels = [max(row[LEVEL], rows[0]["lowest access %"]) for row in rows]
-        for key, label, style in (("objective", "the objective", "s-"), ("served", "people", "o--")):
-            axes.plot(levels, [100 * row[key] / (rows[0][key] or 1.0) for row in rows], style, label=label)
-        axes.set(xlabel="access that the standard guarantees (%)", ylabel="demand served (no standard = 100)")
-
-    return chart(draw)
+def _verdict(answer: _Answer) -> str:
+    plan, featured = answer.plan, answer.plans[answer.featured]
+    stored = re.split(r"(?<=\.) (?=[A-Z'])", answer.data["verdict"])
+    plain = [each for each in stored if not _SOLVERS_WORDS.search(each)]
+    compared = [comparison.against(plan, featured, answer.plans[at]) for at in answer.others]
+    if compared:
+        compared[0] = f"{capitalised(comparison.span(plan))}, {compared[0]}"
+    return "\n".join(filter(None, [sentences(*plain), sentences(*compared, plan.adds_up * bool(compared))]))
 
 
-def _money_by_period(rows: Rows) -> str:
-    def draw(axes: Any) -> None:
-        for offset, key in ((-0.2, "needed"), (0.2, "the scenario's budget")):
-            axes.bar([at + offset for at in range(len(rows))], [row[key] for row in rows], 0.4, label=key)
-        axes.set_xticks(range(len(rows)), [row["period"] for row in rows])
-        axes.grid(axis="x", visible=False)
-        axes.set(xlabel="period", ylabel="money")
-
-    return chart(draw)
+def _warnings(answer: _Answer) -> list[str]:
+    """Plans with the same cuts are named together, and the featured plan comes first."""
+    names: dict[str, list[str]] = {}
+    for each in [answer.plans[answer.featured], *answer.plans]:
+        if each.cuts and f"'{each.name}'" not in (known := names.setdefault(sentences(*each.cuts), [])):
+            known.append(f"'{each.name}'")
+    cuts = [f"With {' or '.join(own)}: {text}" for text, own in names.items()]
+    if len(cuts) > MOST_WARNINGS:
+        rest = [name for own in list(names.values())[MOST_WARNINGS:] for name in own]
+        cuts[MOST_WARNINGS:] = [f"Some are also served less than by doing nothing with {' or '.join(rest)}."]
+    missed = [f"'{row['plan']}' misses a standard of access." for row in answer.rows if row.get(STANDARDS) == MISSED]
+    lacking = [f"No plan was found for '{each['name']}'." for each in answer.data["plans"] if each["solution"] is None]
+    return [*cuts, *filter(None, [sentences(*missed, *lacking)]), *caveats(answer.plan)]
 
 
 def _label(row: dict[str, Any]) -> str:
-    return str(row["plan"][:50]) + ("\n(misses a standard)" if row.get(STANDARDS) == MISSED else "")
+    return str(row["plan"][:28]) + ("\n(misses a standard)" if row.get(STANDARDS) == MISSED else "")
 
 
-def _bars(rows: Rows, key: str, label: str) -> str:
-    def draw(axes: Any) -> None:
-        values = [row[key] for row in rows]
-        drawn = axes.barh(range(len(rows)), values, 0.6, tick_label=list(map(_label, rows)))
-        axes.bar_label(drawn, fmt="{:,.0f}" if max(values, default=0) >= 100 else "{:.3g}", padding=3)
-        axes.invert_yaxis()
-        axes.grid(axis="y", visible=False)
-        axes.set_xlabel(label)
+def _chart(answer: _Answer) -> str:
+    plan, rows = answer.plan, answer.rows
+    if LEVEL in rows[0]:  # the plan without the standard stands at the access that it gives by itself
+        levels = [max(row[LEVEL], rows[0]["lowest access %"]) for row in rows]
+        return comparison.curves(plan, answer.plans, levels, "access that the standard guarantees (%)")
+    if money := answer.tables.get(MONEY):
+        series = {key: [row[key] for row in money] for key in ("needed", "the scenario's budget")}
+        return comparison.bars([row["period"][:28] for row in money], series, plan.in_money("money"))
+    if REGRETS in answer.tables:
+        both = zip(answer.data["table"], answer.tables[REGRETS], strict=True)
+        fitting = [row | regrets for row, regrets in both if regrets["largest %"] is not None]
+        largest = [row["largest %"] for row in fitting]
+        return comparison.bars(list(map(_label, fitting)), {"": largest}, "largest shortfall in any future (%)")
+    if answer.is_by_budget:
+        return comparison.curves(plan, answer.plans, [row["budget"] for row in rows], plan.in_money("whole budget"))
+    served = {name: [each.average[name] for each in answer.plans] for name in answer.plans[0].served}
+    return comparison.bars(list(map(_label, rows)), served, f"{plan.units.people} served {comparison.span(plan)}")
 
-    return chart(draw, 0.9 + 0.35 * len(rows))
+
+def _side_by_side(answer: _Answer) -> Section:
+    plan, table, built = answer.plan, [], iter(answer.plans)
+    steps = [key for key in ("openings", "upgrades", "closings") if any(row[key] for row in answer.rows)]
+    for row, stored in zip(answer.data["table"], answer.data["plans"], strict=True):
+        line = {key: row.get(key) for key in ("plan", *_PLAIN_COLUMNS) if key in answer.rows[0]}
+        if answer.is_by_budget or MONEY in answer.tables:
+            line[plan.in_money("whole budget")] = row["budget"]
+        if stored["folder"]:
+            own = next(built)
+            line |= {key: row[key] for key in steps} | {plan.in_money("cost of the steps"): float(own.step_cost)}
+            line |= comparison.served_cells(plan, own.average)
+        table.append(line)
+    unbuilt = [f"{row['plan']}: {row['note']}" for row in answer.data["table"] if row not in answer.rows]
+    reasons = [
+        each for note in unbuilt for each in re.split(r"(?<=\.) (?=[A-Z'`])", note) if not re.search(r"--\w|`", each)
+    ]
+    text = sentences(f"The {plan.units.people} served are those {comparison.span(plan)}.", plan.adds_up, *reasons)
+    return Section("Side by side", text, table=spoken_rows(table))
+
+
+def _further_table(answer: _Answer, title: str) -> Section:
+    unit = answer.plan.units.money
+    text = f"In {unit}." if title == MONEY and unit else _TEXTS.get(title, "")
+    return Section(title, text, table=spoken_rows(answer.tables[title]))
 
 
 def answer_page(folder: Path) -> Page | None:
     """The page for `folder`, or None if it holds no answer."""
     if not (folder / "answer.json").exists():
         return None
-    answer = read_versioned(folder / "answer.json", FORMAT).data
-    rows, tables = [row for row in answer["table"] if row["objective"] is not None], answer.get("tables", {})
-    mapped = [plan for plan in answer["plans"] if plan["folder"]]
-    if LEVEL in rows[0]:
-        picture, mapped = _price_of_fairness(rows), mapped[-1:]
-    elif MONEY in tables:
-        picture, mapped = _money_by_period(tables[MONEY]), mapped[-1:]
-    elif REGRETS in tables:
-        both = zip(answer["table"], tables[REGRETS], strict=True)
-        fitting = [row | regrets for row, regrets in both if regrets["largest %"] is not None]
-        picture, mapped = _bars(fitting, "largest %", "largest regret (%)"), mapped[:1]
-    elif len({row["budget"] for row in rows}) > 1:
-        picture, mapped = _budget_curve(rows), []
-    else:
-        picture = _bars(rows, "objective", "objective")
-    table, notes = without_notes(answer)
-    sections = [Section("Side by side", " ".join(notes), [picture], table)]
-    sections += [Section(title, _TEXTS.get(title, ""), table=spoken_rows(table)) for title, table in tables.items()]
-    for plan in mapped:
-        sections += map_and_schedule(read_summary(folder / Path(plan["folder"]).name), f"{plan['name']}: ")
-    saved = next((plan["folder"] for plan in answer["plans"] if plan["folder"]), None)
-    summary = read_summary(folder / Path(saved).name) if saved else {}  # every plan has the same sources
-    verdict = f"{answer['verdict']} {caveat(summary)}".strip()
-    return Page(answer["question"], verdict, sections=sections + provenance_sections(summary))
+    answer = _Answer(folder)
+    page = Page(answer.data["question"], _verdict(answer), warnings=_warnings(answer))
+    page.sections += [_side_by_side(answer)]
+    page.sections[0].charts.append(_chart(answer))
+    page.sections += [_further_table(answer, title) for title in answer.tables if title != VALUES]
+    if len(answer.plan.periods) > 1:
+        page.sections.append(comparison.by_period(answer.plan, answer.plans))
+    for at in answer.mapped:
+        plan, name = StoredPlan(answer.folders[at]), answer.plans[at].name
+        page.sections += [schedule_section(plan, f"{name}: Schedule"), *map_sections(plan, f"{name}: Map")]
+    page.sections += [*assumption_sections(answer.plan), *provenance_sections(answer.plan)]
+    table, notes = without_notes(answer.data)
+    page.technical.append(
+        Section("Objectives", f"{answer.data['verdict']}\n\n{sentences(*notes)}\n\n{OBJECTIVE}", table=table)
+    )
+    page.technical += [_further_table(answer, VALUES)] if VALUES in answer.tables else []
+    return page

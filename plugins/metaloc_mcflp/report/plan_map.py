@@ -1,4 +1,4 @@
-"""The map of a plan. Its data travel compressed, and map.js draws them."""
+"""The map of a plan. Its data travel compressed, and the scripts in map/ draw them."""
 
 import base64
 import gzip
@@ -8,12 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from metaloc.report import Section
 from metaloc_mcflp.io.scenario.places.region import Region
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.report.geometry import Projection, as_steps, cells
+from metaloc_mcflp.report.step_sections import reasons_by_site
+from metaloc_mcflp.report.stored_plan import StoredPlan
+from metaloc_mcflp.report.travel_sections import travel_title
+from metaloc_mcflp.report.words import period_name
 
 #: If more than this share of the areas lie far from the others, they are a region of their own, and stay in view.
 MOST_ASTRAY = 0.34
+SCRIPTS = ("camera.js", "places.js", "views.js", "labels.js", "drawing.js", "panels.js", "main.js")
 
 
 def _listed(values: Floats) -> list[Any]:
@@ -39,6 +45,48 @@ def _cells(areas: Floats, demand: Floats) -> list[Any]:
     return [rings if is_lived_in or tuple(point) not in taken else [] for rings, point, is_lived_in in found]
 
 
+def _travel_edges(trips: Floats, cutoff: float | None) -> list[float]:
+    """Where the colours change. The third edge is the longest trip that people make, or else a long one."""
+    trips = trips[trips > 0]
+    long = float(np.quantile(trips, 0.9)) if len(trips) else 3.0
+    third = float(f"{long / 3:.1g}")
+    if cutoff and cutoff <= 3 * long:
+        return [float(f"{cutoff / 3:.2g}"), float(f"{2 * cutoff / 3:.2g}"), cutoff, 2 * cutoff]
+    return [float(f"{times * third:.2g}") for times in (1, 2, 3, 6)]
+
+
+def _travel(mode: dict[str, Any], demand: Floats) -> dict[str, Any]:
+    """Today's travel in whole ticks, and then its change in each period, which is mostly 0 and packs well."""
+    trips = np.array([mode["before"], *mode["after"]], float)
+    edges = _travel_edges(trips[-1][demand[-1] > 0], mode["cutoff"])
+    in_unit = 10.0 ** (2 - np.floor(np.log10(edges[2])))
+    # Rounding up keeps a trip that is just beyond an edge on that side of it.
+    ticks = np.nan_to_num(np.ceil((trips * in_unit).round(6)), nan=-1).astype(np.int64)
+    changes = np.diff(ticks, axis=0, prepend=0).ravel().tolist()
+    return {"title": travel_title(mode), "unit": mode["unit"], "edges": edges, "ticksInUnit": in_unit, "ticks": changes}
+
+
+def _basemap(basemap: dict[str, Any], project: Projection) -> dict[str, Any]:
+    return {
+        "roads": [
+            {"rank": road["rank"], "name": road["name"], "steps": as_steps(project(road["line"]))}
+            for road in basemap.get("roads", [])
+        ],
+        "towns": [
+            {"rank": town["rank"], "name": town["name"], "point": project(town["at"])[0].round().tolist()}
+            for town in basemap.get("places", [])
+        ],
+    }
+
+
+def _scale_unit(plan: dict[str, Any]) -> str:
+    """On a plane, only travel in a straight line tells what the positions are measured in."""
+    if plan["places"]["geographic"]:
+        return " km"
+    straight = (mode["unit"] for mode in plan.get("travel", []) if mode["name"] == "in a straight line")
+    return " " + (next(straight, "") or "map units")
+
+
 def _data(plan: dict[str, Any]) -> dict[str, Any]:
     places, demand, flows = plan["places"], np.array(plan["demand"]), plan.get("flows")
     points = np.array(places["areas"] + places["sites"])
@@ -55,7 +103,10 @@ def _data(plan: dict[str, Any]) -> dict[str, Any]:
         "shapes": [list(map(as_steps, rings)) for rings in shapes],
         "strays": np.flatnonzero(is_astray).tolist(),
         "step": project.step,
-        "unit": " km" if places["geographic"] else "",
+        "unit": _scale_unit(plan),
+        "periods": list(map(period_name, plan["labels"]["periods"])),
+        "travel": [_travel(mode, demand) for mode in plan.get("travel", [])],
+        **_basemap(plan.get("basemap") or {}, project),
         "demand": _listed(demand),
         "totals": demand.sum(axis=1).tolist(),
         "after": _coverage(plan, demand),
@@ -64,15 +115,24 @@ def _data(plan: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def plan_map(plan: dict[str, Any]) -> str:
-    """HTML for the contents of a plan.json that has places."""
+def map_sections(plan: StoredPlan, title: str = "Map") -> list[Section]:
+    """There is none for a plan without positions."""
     import jinja2
 
-    data, folder = _data(plan), resources.files(__package__)
+    if not (places := plan.data["places"]):
+        return []
+    data, folder = _data(plan.data) | {"reasons": reasons_by_site(plan)}, resources.files(__package__) / "map"
     packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
-    markup, *scripts = (
-        folder.joinpath(name).read_text(encoding="utf-8") for name in ("map.html", "camera.js", "map.js")
+    markup, style, *scripts = (
+        folder.joinpath(name).read_text(encoding="utf-8") for name in ("map.html", "map.css", *SCRIPTS)
     )
     template = jinja2.Environment(autoescape=True).from_string(markup)
-    credit = plan.get("provenance", {}).get("credit")
-    return template.render(data=data, credit=credit, packed=base64.b64encode(packed).decode(), scripts=scripts)
+    html = template.render(
+        data=data,
+        packed=base64.b64encode(packed).decode(),
+        style=style,
+        scripts=scripts,
+        credit=plan.data.get("provenance", {}).get("credit"),
+        has_outlines=bool(places.get("boundaries")),
+    )
+    return [Section(title, html=html)]

@@ -3,7 +3,7 @@ class Camera {
   static MOST_ZOOM = 2000;
 
   constructor(canvas, whole, { moved, pointed, clicked }) {
-    Object.assign(this, { canvas, whole, moved, zoom: 1 });
+    Object.assign(this, { canvas, whole, moved, zoom: 1, paper: null });
     [this.x, this.y] = [(whole[0] + whole[2]) / 2, (whole[1] + whole[3]) / 2];
     const pointers = new Map(), at = event => [event.offsetX, event.offsetY];
     let dragged = 0;
@@ -21,11 +21,15 @@ class Camera {
       if (other) this.zoomBy(Camera.distance(to, other) / (Camera.distance(from, other) || 1), other);
       else this.pan(from[0] - to[0], from[1] - to[1]);
     };
-    canvas.onpointerup = event => pointers.delete(event.pointerId) && dragged < 5 && clicked(at(event));
+    canvas.onpointerup = event => {
+      const isFinger = event.pointerType === "touch";
+      if (pointers.delete(event.pointerId) && dragged < (isFinger ? 12 : 5)) clicked(at(event), isFinger);
+    };
     canvas.onpointercancel = event => pointers.delete(event.pointerId);
     canvas.onpointerleave = () => pointed(null);
     canvas.ondblclick = event => this.zoomBy(2, at(event));
     canvas.addEventListener("wheel", event => {
+      if (this.zoom === 1 && event.deltaY >= 0) return;  // the reader is scrolling down the page
       event.preventDefault();
       this.zoomBy(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), at(event));
     }, { passive: false });
@@ -45,7 +49,7 @@ class Camera {
   }
 
   get size() {
-    return [this.canvas.clientWidth || 1, this.canvas.clientHeight || 1];
+    return this.paper ?? [this.canvas.clientWidth || 1, this.canvas.clientHeight || 1];
   }
 
   // The pixels for each step of the map at which a box just fits.
@@ -83,6 +87,22 @@ class Camera {
   show(box) {
     [this.x, this.y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
     this.zoom = Math.min(Camera.MOST_ZOOM, Math.max(1, this.fitting(box) / this.fitting(this.whole)));
+    this.moved();
+  }
+
+  // Show the same part of the map on paper of this width, and as high as that part needs within the limits.
+  toPaper(width, lowest, highest) {
+    if (this.paper) return;
+    const { view, whole, x, y, zoom } = this, seen = [...view.point([0, 0]), ...view.point([view.width, view.height])];
+    const box = zoom === 1 ? whole : seen.map((edge, side) => (side < 2 ? Math.max : Math.min)(edge, whole[side]));
+    this.onScreen = { x, y, zoom };
+    this.paper = [width, Math.round(Math.min(highest, Math.max(lowest, width * (box[3] - box[1]) / (box[2] - box[0] || 1))))];
+    this.show(box);
+  }
+
+  toScreen() {
+    if (!this.paper) return;
+    Object.assign(this, this.onScreen, { paper: null });
     this.moved();
   }
 }

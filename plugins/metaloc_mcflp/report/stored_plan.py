@@ -1,0 +1,104 @@
+"""A plan.json of any release, and how a page says its amounts."""
+
+import functools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from metaloc.files import read_versioned
+from metaloc_mcflp.io.plan.files import FORMAT
+from metaloc_mcflp.io.plan.plan_tables import Rows
+from metaloc_mcflp.model.arrays import Floats, Ints
+from metaloc_mcflp.model.units import Units, with_unit
+from metaloc_mcflp.report.words import heading, period_name, period_noun
+
+#: Up to this many services are counted apart. More would not fit a sentence or a row, and are added up.
+MOST_APART = 4
+#: People are shown as whole numbers, unless no period has this many in all.
+FEW_PEOPLE = 10
+
+
+class StoredPlan:
+    """`data` is the file's contents. Earlier releases wrote fewer keys, so all but the first one's may be missing."""
+
+    def __init__(self, folder: Path) -> None:
+        self.data: dict[str, Any] = read_versioned(folder / "plan.json", FORMAT).data
+        self.labels: dict[str, list[str]] = self.data["labels"]
+        self.periods, self.services = self.labels["periods"], self.labels["services"]
+        self.schedule: Rows = self.data["schedule"]
+        self.units = Units(**self.data.get("units", {}))
+        #: These three are by period, area and service. The last is unknown if the status quo breaks a budget.
+        self.demand: Floats = np.array(self.data["demand"])
+        self.served: Floats = np.array(self.data["served"])
+        self.served_before: Floats | None = np.array(old["served"]) if (old := self.data.get("before")) else None
+        self.last, self.period_noun = period_name(self.periods[-1]), period_noun(self.periods)
+        #: What must be said beside any figure that adds up the services.
+        self.counts_twice = "Someone who uses two services counts twice." if len(self.services) > 1 else ""
+        self._is_whole = self.demand.sum(axis=(1, 2)).max() >= FEW_PEOPLE
+
+    def count(self, people: float) -> float:
+        """Rounded for reading."""
+        return float(round(people) if self._is_whole else f"{people:.3g}") + 0.0
+
+    def number(self, people: float) -> str:
+        return with_unit(self.count(people), "")
+
+    def people(self, people: float, adjective: str = "") -> str:
+        """Such as `1,200 people`, or with an adjective `1 more person`."""
+        return with_unit(self.count(people), self.units.people).replace(" ", f" {adjective} " if adjective else " ", 1)
+
+    def money(self, amount: float) -> str:
+        return with_unit(amount, self.units.money)
+
+    def in_money(self, text: str) -> str:
+        """The heading for a column of money."""
+        return heading(text, self.units.money)
+
+    def by_service(self, people: Floats) -> dict[str, Floats]:
+        """The people of each period, by the service's name. A single service, or a sum of many, has an empty name."""
+        totals = people.sum(axis=1)
+        if 1 < len(self.services) <= MOST_APART:
+            return dict(zip(self.services, totals.T, strict=True))
+        return {"": totals.sum(axis=1)}
+
+    @property
+    def adds_up(self) -> str:
+        """What must be said beside the figures of `by_service`."""
+        return f"The services are added up. {self.counts_twice}" if len(self.services) > MOST_APART else ""
+
+    def spent(self, *kinds: str) -> Floats:
+        """In each period."""
+        return np.array([sum(row[kind] for kind in kinds) for row in self.data["spending"]])
+
+    @property
+    def step_costs(self) -> Floats:
+        return self.spent("opening", "upgrades", "closing")
+
+    @property
+    def all_costs(self) -> Floats:
+        return self.step_costs + self.spent("running", "service")
+
+    @functools.cached_property
+    def site_index(self) -> dict[str, int]:
+        return {site: index for index, site in enumerate(self.labels["site_ids"])}
+
+    def nearest(self, points: list[list[float]]) -> Ints:
+        """For each step, the index of the point that is nearest to its site. The plan must have places."""
+        from scipy.spatial import KDTree
+
+        from metaloc_mcflp.report.geometry import Projection
+
+        places = self.data["places"]
+        project = Projection(np.array(places["areas"]), places["geographic"])
+        sites = [places["sites"][self.site_index[step["site"]]] for step in self.schedule]
+        return np.asarray(KDTree(project(points)).query(project(sites))[1])
+
+    @functools.cached_property
+    def near(self) -> list[str]:
+        """For each step, the nearest place that the roads' extract names, or else the nearest area, or nothing."""
+        if not (self.data["places"] and self.schedule):
+            return [""] * len(self.schedule)
+        if towns := (self.data.get("basemap") or {}).get("places"):
+            return [towns[index]["name"] for index in self.nearest([town["at"] for town in towns])]
+        return [self.labels["area_names"][index] for index in self.nearest(self.data["places"]["areas"])]

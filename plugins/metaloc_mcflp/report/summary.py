@@ -1,0 +1,181 @@
+"""A plan's first screen: what to build, where, when, for how much, and how many more people it serves."""
+
+from collections import Counter
+from typing import Any
+
+from metaloc import percent_at_most, spoken_rows
+from metaloc.report import Section
+from metaloc_mcflp.io.plan.plan_tables import Rows
+from metaloc_mcflp.report.step_sections import level_text
+from metaloc_mcflp.report.stored_plan import StoredPlan
+from metaloc_mcflp.report.travel_sections import travel_figure
+from metaloc_mcflp.report.words import capitalised, counted, joined, period_name, sentences
+
+ACTIONS = {"open": "Sites opened", "upgrade": "Sites upgraded", "close": "Sites closed"}
+#: The most steps that are named in the verdict, in one period's row, and in all rows. More are counted.
+NAMED_IN_VERDICT, NAMED_IN_ROW, NAMED_IN_TABLE = 4, 6, 18
+MOST_GROUPS_NAMED, LONGEST_NAME = 6, 60
+
+
+def _name(step: dict[str, Any]) -> str:
+    name: str = step["name"]
+    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
+
+
+def _site_count(steps: Rows, action: str) -> int:
+    return len({step["site"] for step in steps if step["action"] == action})
+
+
+def _counted_orders(steps: Rows) -> list[str]:
+    """Such as `upgrade 12 sites`."""
+    return [f"{action} {counted(count, 'site')}" for action in ACTIONS if (count := _site_count(steps, action))]
+
+
+def _named_orders(plan: StoredPlan, steps: Rows) -> list[str]:
+    """Such as `open Hall and Library for day care`, one for each action and level."""
+    names: dict[tuple[str, str], list[str]] = {}
+    for step in sorted(steps, key=lambda step: list(ACTIONS).index(step["action"])):
+        names.setdefault((step["action"], level_text(plan, step)), []).append(_name(step))
+    return [f"{action} {joined(own)}{level}" for (action, level), own in names.items()]
+
+
+def _what_to_build(plan: StoredPlan) -> str:
+    if not plan.schedule:
+        return "Build nothing: the sites stay as they are."
+    first, last = (period_name(plan.schedule[end]["period"]) for end in (0, -1))
+    orders = _named_orders(plan, plan.schedule)
+    if len(plan.schedule) > NAMED_IN_VERDICT or len(orders) > 1 or first != last:
+        orders = _counted_orders(plan.schedule)
+    when = f"in {first}" if first == last else f"between {first} and {last}"
+    unit = "" if plan.units.money else " (the scenario names no unit of money)"
+    return f"{capitalised(joined(orders))} {when}, at a cost of {plan.money(plan.step_costs.sum())}{unit}."
+
+
+def difference(plan: StoredPlan, more: dict[str, float]) -> str:
+    """Such as `120 more people with lunch and 4 fewer with day care`, or nothing if no service differs."""
+    parts: list[str] = []
+    for service, people in more.items():
+        if plan.count(people):
+            adjective = "more" if people > 0 else "fewer"
+            amount = f"{plan.number(abs(people))} {adjective}" if parts else plan.people(abs(people), adjective)
+            parts.append(f"{amount} with {service}" if service else amount)
+    return joined(parts)
+
+
+def _who_is_served(plan: StoredPlan) -> str:
+    served, demand = plan.by_service(plan.served), plan.by_service(plan.demand)
+    need = plan.demand[-1].sum()
+    needs = {name: f"who need {name}" if name else "in need" for name in served}
+    totals = joined(
+        [f"{plan.number(served[name][-1])} of the {plan.people(demand[name][-1])} {needs[name]}" for name in served]
+    )
+    if plan.served_before is None:
+        return f"In {plan.last} the plan serves {totals}."
+    more = {name: served[name][-1] - before[-1] for name, before in plan.by_service(plan.served_before).items()}
+    change = difference(plan, more)
+    text = f"In {plan.last} the plan serves {f'{change} than' if change else 'as many as'} doing nothing would"
+    return f"{text}: {totals} ({plan.served[-1].sum() / need:.0%})." if len(served) == 1 and need else f"{text}."
+
+
+def _promises(plan: StoredPlan) -> str:
+    futures, texts = plan.data.get("futures"), []
+    if futures:
+        texts.append(f"The figures are averages over {counted(len(futures), 'possible future')}.")
+    if futures and plan.data["aim"] == "regret":
+        regret = percent_at_most(max(0.0, *(row["regret %"] for row in futures)) / 100)
+        texts.append(f"In none of them is the plan over {regret} short of the best plan known for that future.")
+    return sentences(*texts, "The plan meets every standard of access." if plan.data.get("standards") else "")
+
+
+def verdict(plan: StoredPlan) -> str:
+    return f"{_what_to_build(plan)}\n{sentences(_who_is_served(plan), plan.adds_up, _promises(plan))}"
+
+
+def _cuts_of_older_plan(plan: StoredPlan) -> list[str]:
+    """Release 0.3 stored what the status quo serves, but no sentences on it."""
+    if plan.served_before is None:
+        return []
+    after, before = plan.served.sum(axis=1), plan.served_before.sum(axis=1)
+    rows = [
+        (f"{service} in {period_name(period)}", after[at, level], before[at, level])
+        for at, period in enumerate(plan.periods)
+        for level, service in enumerate(plan.services)
+    ]
+    for row in plan.data["groups"]:
+        name = f"{row['service']} in {period_name(row['period'])} for {row['column']} {row['group']}"
+        rows.append((name, row["served"], row["served_by_status_quo"]))
+    return [
+        f"The plan cuts {name}: it serves {plan.number(served)}, where doing nothing serves {plan.number(unchanged)}."
+        for name, served, unchanged in sorted(rows, key=lambda row: row[1] - row[2])
+        if plan.count(unchanged - served) > 0
+    ]
+
+
+def cuts(plan: StoredPlan) -> list[str]:
+    """Sentences on whatever is served less than under the status quo."""
+    return list(plan.data["cuts"]["sentences"]) if "cuts" in plan.data else _cuts_of_older_plan(plan)
+
+
+def key_figures(plan: StoredPlan) -> dict[str, str]:
+    counts = {label: _site_count(plan.schedule, action) for action, label in ACTIONS.items()}
+    figures = {label: f"{count:,}" for label, count in counts.items() if count}
+    figures["Cost of the steps"] = plan.money(plan.step_costs.sum())
+    if plan.spent("running", "service").any():
+        figures["With running and serving"] = plan.money(plan.all_costs.sum())
+    if plan.demand[-1].any():
+        tables = [each for each in (plan.served_before, plan.served) if each is not None]
+        label = f"Need met in {plan.last}" + ", without → with the plan" * (len(tables) > 1)
+        figures[label] = " → ".join(f"{each[-1].sum() / plan.demand[-1].sum():.0%}" for each in tables)
+    return figures | travel_figure(plan)
+
+
+def _where(plan: StoredPlan) -> str:
+    """For a plan with too many steps to name: their numbers by the first grouping that has names, such as boroughs."""
+    for groups in plan.data.get("area_groups", {}).values():
+        if plan.data["places"] and all(any(map(str.isalpha, name.replace(" to ", ""))) for name in groups["names"]):
+            nearest = plan.nearest(plan.data["places"]["areas"])
+            counts = Counter(groups["names"][groups["of_area"][area]] for area in nearest).most_common()
+            named = [f"{name} ({count:,})" for name, count in counts[:MOST_GROUPS_NAMED]]
+            others = [counted(len(counts) - len(named), "other")] * (len(counts) > len(named))
+            return f"The steps are in or near {joined(named + others)}."
+    return ""
+
+
+def _period_text(plan: StoredPlan, steps: Rows, is_named: bool) -> str:
+    if not steps:
+        return "Nothing new"
+    if is_named:
+        return " ".join(f"{capitalised(order)}." for order in _named_orders(plan, steps))
+    dearest = max(steps, key=lambda step: step["cost"] or 0)
+    example = f", such as {_name(dearest)}" if len(steps) > 1 else f": {_name(dearest)}"
+    return f"{capitalised(joined(_counted_orders(steps)))}{example}."
+
+
+def _people_columns(plan: StoredPlan) -> dict[str, Any]:
+    served, people = plan.by_service(plan.served), plan.units.people
+    totals = {f"{people} served{f': {name}' if name else ''}": each for name, each in served.items()}
+    if plan.served_before is None:
+        return totals
+    more = {name: served[name] - before for name, before in plan.by_service(plan.served_before).items()}
+    if "" in more:
+        return totals | {"more than doing nothing": more[""]}
+    return {f"more served: {name}": each for name, each in more.items()}
+
+
+def by_period(plan: StoredPlan) -> Section:
+    steps = [[step for step in plan.schedule if step["period"] == period] for period in plan.periods]
+    is_named = len(plan.schedule) <= NAMED_IN_TABLE and max(map(len, steps)) <= NAMED_IN_ROW
+    money = spoken_rows([{plan.in_money("cost"): float(cost)} for cost in plan.step_costs])
+    people = _people_columns(plan)
+    rows = [
+        {plan.period_noun: period, "what to build": _period_text(plan, steps[at], is_named)}
+        | money[at]
+        | {name: plan.count(values[at]) for name, values in people.items()}
+        for at, period in enumerate(plan.periods)
+    ]
+    text = "" if is_named else sentences(_where(plan), "The schedule near the end lists every step.")
+    if plan.served_before is not None and len(plan.by_service(plan.served)) > 1:
+        text = sentences(
+            f"'More served' counts {plan.units.people}, against doing nothing in the same {plan.period_noun}.", text
+        )
+    return Section(f"{plan.period_noun.capitalize()} by {plan.period_noun}", text, table=rows)
