@@ -45,6 +45,12 @@ def allocation_lp(instance, period, levels, money, open_only=True):
     limits = np.concatenate([demand.ravel(), instance.capacity[period].ravel(), [money]])
     matrix = sparse.csr_matrix((entries, (rows, np.tile(np.arange(count), 3))), shape=(len(limits), count))
     most = instance.attractiveness[area, site] * demand[area, service] * offered
+    if instance.overlap == "nearest":
+        # For each variable's share a: the area's sites with a share of a or less serve at most a × demand together.
+        share = instance.attractiveness[area, site]
+        nested = (area == area[:, None]) & (service == service[:, None]) & (share <= share[:, None])
+        matrix = sparse.vstack([matrix[:-1], sparse.csr_matrix(nested.astype(float)), matrix[-1:]], format="csr")
+        limits = np.concatenate([limits[:-1], share * demand[area, service], limits[-1:]])
     finite = np.isfinite(limits)
     return {
         "c": -instance.service_weight[service],
@@ -102,7 +108,10 @@ def meets_standards(instance, futures, period, levels):
         if period < standard.first or standard.service not in (None, service):
             continue
         groups = {None: ["all"] * instance.areas, "id": range(1, instance.areas + 1)} | (instance.area_columns or {})
-        access = np.minimum(1, instance.attractiveness @ (np.array(levels) > service))
+        is_offered = np.array(levels) > service
+        access = np.minimum(1, instance.attractiveness @ is_offered)
+        if instance.overlap == "nearest":
+            access = np.minimum(1, (instance.attractiveness * is_offered).max(axis=1))
         for group in filter(None, set(groups[standard.by])):
             demand = future.demand[period, :, service] * [each == group for each in groups[standard.by]]
             if demand @ access < standard.share * demand.sum() * (1 - 1e-9):

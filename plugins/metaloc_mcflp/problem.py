@@ -15,7 +15,7 @@ from metaloc_mcflp import alone
 from metaloc_mcflp.bounds.lagrangian import Lagrangian
 from metaloc_mcflp.evaluation.estimator import Estimator, Method, choose_method
 from metaloc_mcflp.evaluation.evaluator import Assignments, Evaluator
-from metaloc_mcflp.evaluation.graph import around
+from metaloc_mcflp.evaluation.graph import Graph, around, build_graph
 from metaloc_mcflp.evaluation.incremental.tracker import Tracker
 from metaloc_mcflp.evaluation.valuation import Valuation, one_forecast
 from metaloc_mcflp.generating import generator, records
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from metaloc.report import Page
 
 #: These hold large arrays, which another process builds for itself.
-_NOT_PICKLED = ("valuation", "lagrangian", "_estimator")
+_NOT_PICKLED = ("valuation", "lagrangian", "_estimator", "_graph_of_areas")
 
 
 class EvaluationOptions(Schema):
@@ -133,9 +133,13 @@ class MCFLP(Problem[Plan]):
         """Whether `estimate` is the cached evaluation, so that a kernel may rule out neighbours by that."""
         return type(self).estimate is MCFLP.estimate and self._estimator.method is Method.CACHED
 
+    @functools.cached_property
+    def _graph_of_areas(self) -> Graph:
+        return build_graph(self.instance.reach) if self.instance.bands.are_nested else self.evaluator.network.graph
+
     def neighbours(self, site: int) -> Ints:
         """The other sites that attract some of this site's areas, by falling overlap."""
-        near = around(self.evaluator.network.graph, np.array([range(self.instance.sites)[site]]))
+        near = around(self._graph_of_areas, np.array([range(self.instance.sites)[site]]))
         return np.asarray(near[near != site % self.instance.sites])
 
     @classmethod
@@ -254,7 +258,8 @@ class MCFLP(Problem[Plan]):
             "capacitated": bool(np.isfinite(instance.capacity).any()),
             "closing": instance.closing_cost is not None,
         }
-        return instance.about | sizes | traits
+        overlap = {} if instance.overlap == "add" else {"overlap": instance.overlap}
+        return instance.about | sizes | traits | overlap
 
     def measures(self, solution: Plan) -> dict[str, Any]:
         before = self.instance.before(solution)

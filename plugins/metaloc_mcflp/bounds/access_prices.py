@@ -11,7 +11,6 @@ import numpy as np
 
 from metaloc_mcflp.model.access import NO_GROUP, Floors
 from metaloc_mcflp.model.arrays import Floats
-from metaloc_mcflp.model.reach import Reach
 
 #: A price moves at its full speed where its floor is missed, or passed, by this share of the group's people.
 FULL_SPEED = 0.1
@@ -25,10 +24,10 @@ class AccessPrices(NamedTuple):
 
 
 class PricedAccess:
-    def __init__(self, floors: Floors, reach: Reach, person_value: Floats) -> None:
+    def __init__(self, floors: Floors, person_value: Floats) -> None:
         """`person_value` is about what serving one person adds to the objective, by service."""
         self._floors, self._shape = floors, floors.demand.shape[1:]
-        self._by_area = reach.sparse()
+        self._by_area = floors.reach.sparse()
         self._by_site = self._by_area.T.tocsr()
         self._least_scale = np.where(person_value > 0, person_value, person_value.max() or 1.0)[:, None]
         self._per_person = np.divide(1, floors.people, out=np.zeros(floors.people.shape), where=floors.wanted > 0)

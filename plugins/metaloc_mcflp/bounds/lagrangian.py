@@ -44,7 +44,7 @@ class Lagrangian:
         network, (blend, self._constant) = valuation.network, valuation.weights.blend()
         self.relaxation = build_relaxation(network, np.repeat(blend, instance.periods))
         worth = blend.sum() * network.weight
-        self.access = PricedAccess(valuation.floors, instance.reach, worth) if valuation.floors.wanted.any() else None
+        self.access = PricedAccess(valuation.floors, worth) if valuation.floors.wanted.any() else None
         self._limits = Prices(network.demand, network.budget * (1 + ROUNDING))
         self._weight = network.weight[:, None]
         self._per_demand = _share_of(np.ones(1), network.demand)

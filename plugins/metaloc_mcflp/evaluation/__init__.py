@@ -14,6 +14,7 @@ There are four ways to value a plan. `estimator.choose_method` says which one a 
 `even/` chooses among the allocations of equal value the one that reports show.
 
 Terms:
+    area      In the kernels, one of the instance's bands (`model/bands.py`). Under `overlap: add` that is an area.
     offer     One service at one site in one period.
     edge      A pair of a site and an area that it attracts. It carries at most its share of the area's demand.
     load      The people that an offer serves.

@@ -30,6 +30,15 @@ class Assignments(NamedTuple):
     amount: Floats
 
 
+def merged(flows: Assignments) -> Assignments:
+    """With one entry for all the flows that differ only in their amount."""
+    places = (flows.period, flows.service, flows.site, flows.area)
+    shape = tuple(int(each.max(initial=0)) + 1 for each in places)
+    distinct, entry = np.unique(np.ravel_multi_index(places, shape), return_inverse=True)
+    period, service, site, area = np.unravel_index(distinct, shape)
+    return Assignments(period, service, area, site, np.bincount(entry, flows.amount, len(distinct)).astype(float))
+
+
 #: From the network, the plan, a period and its `sent[service, edge]`: the service, edge and amount of each flow.
 ListFlows = Callable[[Network, Plan, int, Floats], tuple[Ints, Ints, Floats]]
 
@@ -46,7 +55,7 @@ class Evaluator:
         self.network = build_network(instance, most_budget)
         self._tables = build_flow_tables(self.network, 1)
         self._shape = (instance.sites, instance.periods)
-        self._top = instance.services
+        self._top, self._bands = instance.services, instance.bands
 
     @functools.cached_property
     def curves(self) -> Curves:
@@ -101,6 +110,11 @@ class Evaluator:
 
     def assignments(self, plan: Plan, list_flows: ListFlows = _as_they_are) -> Assignments:
         """Who goes where. `list_flows` may rearrange each period's flows as it lists them."""
+        flows = self.band_assignments(plan, list_flows)
+        return merged(flows._replace(area=self._bands.area[flows.area])) if self._bands.are_nested else flows
+
+    def band_assignments(self, plan: Plan, list_flows: ListFlows = _as_they_are) -> Assignments:
+        """The same with bands in the place of the areas, as the network and the exact models have them."""
         plan, graph, parts = self.as_plan(plan), self.network.graph, []
         network = self._network_for(plan)
         for period in range(self._shape[1]):

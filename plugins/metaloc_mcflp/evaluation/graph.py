@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc_mcflp.model.arrays import Bools, Floats, Indices, Ints
+from metaloc_mcflp.model.bands import Bands
 from metaloc_mcflp.model.reach import Reach
 
 
@@ -26,6 +27,12 @@ def build_graph(reach: Reach) -> Graph:
     site_start = np.searchsorted(sites, np.arange(reach.shape[1] + 1))
     area_start = np.searchsorted(areas[by_area], np.arange(reach.shape[0] + 1))
     return Graph(site_start, sites, areas.astype(np.uint32), shares, area_start, by_area)
+
+
+def graph_of_bands(bands: Bands) -> Graph:
+    """Nested bands are attracted fully, so their edges are put in the order of their areas' shares."""
+    graph = build_graph(bands.with_area_shares())
+    return graph._replace(edge_share=np.ones(len(graph.edge_share))) if bands.are_nested else graph
 
 
 def among(graph: Graph, kept: Bools) -> Graph:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metaloc.compiling import kernel, subroutine
-from metaloc_mcflp.evaluation.graph import Graph, build_graph
+from metaloc_mcflp.evaluation.graph import Graph, graph_of_bands
 from metaloc_mcflp.model.arrays import Bools, Floats, Ints, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import ROUNDING
@@ -35,7 +35,10 @@ class Steps(NamedTuple):
 
 
 class Network(NamedTuple):
-    """With several futures, all that is not in `steps` has a stage in the place of each period."""
+    """With several futures, all that is not in `steps` has a stage in the place of each period.
+
+    Its areas are the instance's bands.
+    """
 
     graph: Graph
     offers: Offers
@@ -76,8 +79,8 @@ def build_network(instance: Instance, most_budget: Floats | None = None) -> Netw
     def by_service(table: Floats) -> Floats:
         return np.array(table.transpose(0, 2, 1), dtype=float, order="C")
 
-    demand = by_service(instance.demand)
-    attracted, cost = instance.reach.attracted(demand), by_service(instance.service_cost)
+    bands, cost = instance.bands, by_service(instance.service_cost)
+    demand, attracted = bands.split(by_service(instance.demand)), bands.attracted(by_service(instance.demand))
     capacity = np.minimum(by_service(instance.capacity), attracted)
     weight = np.array(instance.service_weight, dtype=float)
     offers = _build_offers(cost, (capacity > 0) & (weight > 0)[:, None], weight)
@@ -86,9 +89,7 @@ def build_network(instance: Instance, most_budget: Floats | None = None) -> Netw
     useful = np.minimum(capacity, paid_for)
     useful[useful >= attracted] = np.inf
     steps = Steps(instance.change, initial, 2 * (budget if most_budget is None else most_budget) + 1)
-    return Network(
-        build_graph(instance.reach), offers, steps, demand, attracted, capacity, useful, cost, weight, budget
-    )
+    return Network(graph_of_bands(bands), offers, steps, demand, attracted, capacity, useful, cost, weight, budget)
 
 
 def most_value(network: Network, period: int) -> float:

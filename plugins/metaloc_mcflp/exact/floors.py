@@ -2,6 +2,8 @@
 
 access[t, k, i] <= 1 and <= the sum of attractiveness[i, j] * offered[t, k, j]
 for each floor: the sum of demand * access over its group >= the people wanted
+
+The areas i are the instance's bands.
 """
 
 from collections import defaultdict
@@ -10,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from metaloc_mcflp.exact.scaling import ScaledModel, linear
-from metaloc_mcflp.model.access import Floors, Row, access_of
+from metaloc_mcflp.model.access import Floors, Row
 from metaloc_mcflp.model.arrays import Plan
 from metaloc_mcflp.model.instance import Instance
 
@@ -19,13 +21,14 @@ Offered = dict[tuple[int, int, int], Any]
 
 
 class FloorRows:
-    def __init__(self, instance: Instance, floors: Floors, model: Any, scaled: ScaledModel, offered: Offered) -> None:
-        self._instance, self._floors, self._offered = instance, floors, offered
+    def __init__(self, instance: Instance, model: Any, scaled: ScaledModel, offered: Offered) -> None:
+        floors = Floors(instance, as_covers=True)
+        self._floors, self._offered = floors, offered
         self._model, self._scaled = model, scaled
         self._access: dict[tuple[int, int, int], Any] = {}  # [period, service, area]
         self._sites_of = defaultdict(list)
         if floors.names:
-            for area, site, share in zip(*(each.tolist() for each in instance.reach[:3]), strict=True):
+            for area, site, share in zip(*(each.tolist() for each in floors.reach[:3]), strict=True):
                 self._sites_of[area].append((site, share))
         for row in (Row(*each) for each in np.argwhere(floors.wanted > 0).tolist()):
             demand = floors.demand[row[:3]] / floors.people[row]
@@ -53,5 +56,5 @@ class FloorRows:
             self._model.add_constr(linear([(1, nothing), *((1, each) for each in others if each is not None)]) >= 1)
 
     def start(self, plan: Plan) -> dict[Any, float]:
-        access = access_of(self._instance, plan)
+        access = self._floors.access(plan)
         return {variable: float(access[key]) for key, variable in self._access.items()}

@@ -11,6 +11,7 @@ Nothing here stops two sites from serving the same person. Flows from areas to s
 then tighten the relaxation where partly open sites share an area.
 
 Each future has loads, flows and budgets of its own, so those are numbered by stage: future * periods + period.
+The areas here are the instance's bands.
 """
 
 from collections import defaultdict
@@ -45,7 +46,7 @@ class Tight(LevelFormulation):
         priced = np.einsum("tsa,tsa,t->ts", lagrangian.prices.demand, relaxation.demand, relaxation.stage_weight)
         contested = np.count_nonzero(priced > CONTESTED * lagrangian.bound / priced.size)
         return cost_of_root(
-            instance.useful_steps + instance.sites * priced.size, int(contested) * len(instance.reach.share)
+            instance.useful_steps + instance.sites * priced.size, int(contested) * len(relaxation.graph.edge_site)
         )
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
@@ -60,7 +61,7 @@ class Tight(LevelFormulation):
         self.contested: list[tuple[list[Arc], float]] = []  # each area that has flows, with its demand
         for stage in range(len(self.network.budget)):
             self._add_budget(stage)
-        self.floors = FloorRows(self.instance, problem.valuation.floors, model, self.scaled, self.offered)
+        self.floors = FloorRows(self.instance, model, self.scaled, self.offered)
         self.objective_unit, self.doubt = self.scaled.maximise(self._objective())
 
     def _objective(self) -> list[tuple[float, Any]]:
@@ -115,7 +116,7 @@ class Tight(LevelFormulation):
     def _add_flows(self, stage: int, service: int) -> None:
         """An area whose shares add up to 1 or less is never fought over, and needs no variables."""
         sites, demand = self._sites(stage, service), self.network.demand[stage, service]
-        graph, reach = self.network.graph, self.instance.reach.of_sites(np.array(sites, np.int64))
+        graph, reach = self.network.graph, self.instance.bands.reach.of_sites(np.array(sites, np.int64))
         contested = (np.bincount(reach.area, reach.share, len(demand)) > 1) & (demand > 0)
         flows = self.flows[stage, service] = {}
         if not contested.any():
@@ -155,7 +156,7 @@ class Tight(LevelFormulation):
             offered = values[[self._offered(*key).idx for key in keys]]
             if len(keys) < 2:
                 continue
-            reach = self.instance.reach.of_sites(np.array([site for _, _, site in keys]))
+            reach = self.instance.bands.reach.of_sites(np.array([site for _, _, site in keys]))
             opened = Reach.from_pairs(reach.area, reach.site, reach.share * offered.clip(0, 1)[reach.site], reach.shape)
             if routable(self.network.demand[stage, service], opened, loads) < loads.sum() * (1 - 1e-8):
                 self._add_flows(stage, service)
@@ -187,7 +188,7 @@ class Tight(LevelFormulation):
     def start(self, solution: Plan) -> list[tuple[Any, float]]:
         plan, known = self.paths.start(solution)
         for future, evaluator in enumerate(self.problem.valuation.evaluators):
-            for period, service, area, site, amount in zip(*evaluator.assignments(plan), strict=True):
+            for period, service, area, site, amount in zip(*evaluator.band_assignments(plan), strict=True):
                 stage = future * self.instance.periods + period
                 flows = self.flows.get((stage, service), {})
                 for variable in (self.loads.get((stage, service, site)), flows.get((area, site))):

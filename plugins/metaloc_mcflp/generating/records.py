@@ -38,7 +38,7 @@ def plan_of(record: dict[str, Any]) -> Plan:
 
 
 def known_values(instance: Instance) -> KnownValues | None:
-    if instance.about.get("size") != HARD or not instance.is_plain:
+    if instance.about.get("size") != HARD or not instance.is_plain or instance.overlap != "add":
         return None
     own = checksum(instance)
     return next(

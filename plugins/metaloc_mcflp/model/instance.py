@@ -10,6 +10,7 @@ import numpy as np
 from metaloc import InputError
 from metaloc_mcflp.model.aims import EACH_AREA, Aim, Future, Standard
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.model.bands import Bands
 from metaloc_mcflp.model.provenance import Provenance
 from metaloc_mcflp.model.reach import Overlap, Reach
 from metaloc_mcflp.model.setting import Setting
@@ -93,7 +94,8 @@ class _Attractiveness:
             vars(instance)["_table"] = self._as_table(instance.reach)
         table = vars(instance)["_table"]
         if isinstance(table, np.ndarray):
-            vars(instance).pop("reach", None)  # the reader may edit the table, so from now on that is the truth
+            for derived in ("reach", "bands"):  # the reader may edit the table, so from now on that is the truth
+                vars(instance).pop(derived, None)
         return table
 
     @staticmethod
@@ -107,6 +109,9 @@ class Instance:
 
     `attractiveness` may be given as a NumPy array, a SciPy sparse array or a `Reach`. It reads as a NumPy array, or as
     a SciPy one beyond MOST_VALUES cells. `reach` holds the same sparsely.
+
+    With `overlap="nearest"`, an area's sites that attract a share of a or less serve at most a × demand together. The
+    shares are taken as they are. Round them to a few different values, as a scenario does, to keep the search quick.
     """
 
     demand: Floats
@@ -147,6 +152,8 @@ class Instance:
                 raise InputError(f"Instance, {key}: expected numbers of 0 or more, in the shape {shape} ({axes}).")
         if self.services > MOST_SERVICES or (self.initial_levels > self.services).any():
             raise InputError(f"Instance: at most {MOST_SERVICES} services, and no initial level above their number.")
+        if self.overlap not in get_args(Overlap):
+            raise InputError(f"Instance, overlap: expected 'add' or 'nearest', found {self.overlap!r}.")
         self._check_futures()
         self._check_standards()
 
@@ -194,6 +201,17 @@ class Instance:
     @cached_property
     def reach(self) -> Reach:
         return Reach.from_table(self.attractiveness)
+
+    @cached_property
+    def bands(self) -> Bands:
+        """What the searches, bounds and models see in the place of the areas."""
+        return self.checked_bands("Instance")
+
+    def checked_bands(self, place: str) -> Bands:
+        """`bands`, or an error that names this place if they would exhaust memory."""
+        bands = Bands(self.reach, self.overlap)
+        bands.check_size(place, self.periods * self.services * max(1, len(self.futures)))
+        return bands
 
     @property
     def periods(self) -> int:

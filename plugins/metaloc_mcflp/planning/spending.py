@@ -36,7 +36,7 @@ class Spending(Problem[Plan]):
     name, sense = NAME, "min"
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.floors = instance, Floors(instance)
+        self.instance, self.floors = instance, Floors(instance, as_covers=True)
 
     @classmethod
     def load(cls, path: Path) -> Self:
@@ -96,7 +96,7 @@ def _knapsack_bound(problem: Spending, period: int, service: int, group: Ints) -
     needed = (wanted * per_person)[np.unique(group[group != NO_GROUP])].sum()
     # To offer the service then, a site that does not yet must take some step from below its level to above.
     costs = instance.change[: period + 1, :, : service + 1, service + 1 :].min(axis=(0, 2, 3))
-    costs, gains = np.where(instance.initial_levels > service, 0.0, costs), instance.reach.attracted(worth)
+    costs, gains = np.where(instance.initial_levels > service, 0.0, costs), floors.reach.attracted(worth)
     useful = np.flatnonzero((gains > 0) & np.isfinite(costs))
     order = useful[np.argsort(costs[useful] / gains[useful])]
     return float(np.interp(needed, np.append(0, gains[order].cumsum()), np.append(0, costs[order].cumsum())))
@@ -110,7 +110,7 @@ class LeastSpending(Formulation):
     def __init__(self, problem: Spending, model: Any) -> None:
         instance, scaled = problem.instance, ScaledModel(model, 1.0)
         self._model, self._paths = model, Paths(instance, model)
-        self._floors = FloorRows(instance, problem.floors, model, scaled, self._paths.offered)
+        self._floors = FloorRows(instance, model, scaled, self._paths.offered)
         steps = self._paths.steps.items()
         costs = [(instance.change[at][step], variable) for at, own in steps for step, variable in own.items()]
         self.objective_unit = scaled.minimise(costs)

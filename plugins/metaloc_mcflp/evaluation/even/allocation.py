@@ -5,16 +5,18 @@ is all the offers at one cost for each unit of value, whatever their service. So
 and each source keeps the total that it has in the given allocation.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from metaloc.compiling import announce_compiling
-from metaloc_mcflp.evaluation.evaluator import Assignments, Evaluator
+from metaloc_mcflp.evaluation.evaluator import Assignments, Evaluator, merged
 from metaloc_mcflp.evaluation.even.levelling import TOLERANCE, Residual, build_blocks, level
 from metaloc_mcflp.evaluation.graph import ranges
 from metaloc_mcflp.evaluation.network import Network
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
+from metaloc_mcflp.model.bands import Bands
 from metaloc_mcflp.model.instance import Instance
 
 #: Costs per unit of weight that differ by less than this share are equal, as 0.3 / 1 and 9 / 30 are.
@@ -67,7 +69,18 @@ def _levelled(arcs: _Arcs, demand: Floats) -> Floats:
     return np.asarray(net.residual[place[count:]])
 
 
-def _one_period(network: Network, plan: Plan, period: int, sent: Floats) -> tuple[Ints, Ints, Floats]:
+def _into_areas(arcs: _Arcs, by_node: Floats, bands: Bands, services: int) -> tuple[_Arcs, Floats]:
+    """Lead each band on to a new node for its area, which takes over its demand, so that areas are levelled."""
+    areas, cells = int(bands.area[-1]) + 1, np.arange(services * len(bands))
+    area_cell = (areas * np.arange(services)[:, None] + bands.area).ravel()
+    served = np.bincount(arcs.head, arcs.flow, len(by_node))[cells].astype(float)
+    onwards = _Arcs(cells, len(by_node) + area_cell, by_node[cells], served)
+    is_reached = np.isin(cells, arcs.head)
+    arcs = _Arcs(*(np.append(old, new[is_reached]) for old, new in zip(arcs, onwards, strict=True)))
+    return arcs, np.append(np.zeros(len(by_node)), np.bincount(area_cell, by_node[cells]))
+
+
+def _one_period(bands: Bands, network: Network, plan: Plan, period: int, sent: Floats) -> tuple[Ints, Ints, Floats]:
     """From any exact `sent[service, edge]`: the service, the edge and the amount of each even flow."""
     graph, weight, demand = network.graph, network.weight, network.demand[period]
     service, site = np.nonzero((plan[:, period] > np.arange(len(weight))[:, None]) & (network.capacity[period] > 0))
@@ -77,7 +90,7 @@ def _one_period(network: Network, plan: Plan, period: int, sent: Floats) -> tupl
     edge, offer = edge[is_wanted], offer[is_wanted]
     cell, scale = service[offer] * demand.shape[1] + graph.edge_area[edge], weight[service[offer]]
     flow, source = scale * sent[service[offer], edge], _sources(network.cost[period, service, site] / weight[service])
-    # The nodes are each (service, area), then each offer, then each source.
+    # The nodes are each (service, band), then each offer, then each source.
     first_source = demand.size + len(offers)
     edge_limits = scale * graph.edge_share[edge] * demand.ravel()[cell]
     arcs = _Arcs(
@@ -87,12 +100,14 @@ def _one_period(network: Network, plan: Plan, period: int, sent: Floats) -> tupl
         flow=np.concatenate([flow, np.bincount(offer, flow, len(offers))]),
     )
     by_node = np.append(demand * weight[:, None], np.zeros(2 * len(offers)))
+    if bands.are_nested:
+        arcs, by_node = _into_areas(arcs, by_node, bands, len(weight))
     amount = _levelled(arcs, by_node)[: len(edge)] / scale if flow.any() else flow
     kept = amount > 1e-11 * demand.ravel()[cell]
     return service[offer[kept]], edge[kept], amount[kept]
 
 
-def _counting_what_is_free(instance: Instance) -> Instance:
+def counting_what_is_free(instance: Instance) -> Instance:
     """A service of no weight is worth no money, but it is fairer to give it where it costs nothing."""
     is_idle = instance.service_weight == 0
     capacity = np.where(is_idle & (instance.service_cost > 0), 0.0, instance.capacity)
@@ -101,8 +116,8 @@ def _counting_what_is_free(instance: Instance) -> Instance:
 
 def _in_one_future(instance: Instance, evaluator: Evaluator, plan: Plan) -> Assignments:
     if not instance.service_weight.all():
-        evaluator = Evaluator(_counting_what_is_free(instance))
-    return evaluator.assignments(plan, _one_period)
+        evaluator = Evaluator(counting_what_is_free(instance))
+    return evaluator.assignments(plan, functools.partial(_one_period, instance.bands))
 
 
 def even_assignments(instance: Instance, evaluators: list[Evaluator], plan: Plan) -> Assignments:
@@ -116,10 +131,5 @@ def mean_assignments(instance: Instance, found: list[Assignments]) -> Assignment
     """From one for each future."""
     if len(found) == 1:
         return found[0]
-    shape = (instance.periods, instance.services, instance.sites, instance.areas)
-    places = np.hstack([(each.period, each.service, each.site, each.area) for each in found])
-    keys = np.ravel_multi_index(tuple(places), shape)
-    amounts = np.concatenate([odds * each.amount for odds, each in zip(instance.probabilities, found, strict=True)])
-    distinct, places = np.unique(keys, return_inverse=True)
-    period, service, site, area = np.unravel_index(distinct, shape)
-    return Assignments(period, service, area, site, np.bincount(places, amounts, len(distinct)).astype(float))
+    parts = [each._replace(amount=odds * each.amount) for odds, each in zip(instance.probabilities, found, strict=True)]
+    return merged(Assignments(*map(np.concatenate, zip(*parts, strict=True))))

@@ -20,6 +20,7 @@ def check_instance(instance: Instance, path: Path) -> None:
             f"{path}: no sequence of levels suits {labels.site_ids[stuck[0]]}. Its existing, forced and "
             "ruled-out levels (min_level, max_level) contradict each other. An open site needs a closing_cost to close."
         )
+    instance.checked_bands(str(path))
     if instance.standards and (impossible := beyond_reach(instance, Floors(instance))):
         raise InputError(f"{path}: {impossible}")
     if instance.names is None:

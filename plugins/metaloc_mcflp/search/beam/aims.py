@@ -62,10 +62,10 @@ def _floor_matrix(floors: Floors, period: int, service: int) -> Any:
 def _matrices(context: Context[MCFLP]) -> tuple[Any, dict[tuple[int, int], Any]]:
     """The attractiveness, and by period and service the matrix of the floors that there are."""
     if _KEY not in context.shared:
-        floors, reach = context.problem.valuation.floors, context.problem.instance.reach
+        floors = context.problem.valuation.floors
         layers = np.argwhere(floors.wanted.sum(axis=(0, 3)) > 0).tolist()
         matrices = {(period, service): _floor_matrix(floors, period, service) for period, service in layers}
-        context.shared[_KEY] = _quickest(reach.sparse()), matrices
+        context.shared[_KEY] = _quickest(floors.reach.sparse()), matrices
     return context.shared[_KEY]  # type: ignore[no-any-return]
 
 

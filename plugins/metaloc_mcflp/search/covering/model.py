@@ -36,7 +36,7 @@ class CoverModel:
         """For each area, the value in the row's periods and services that the other sites do not attract."""
         network, graph = self._network, self._network.graph
         edges = ranges(graph.site_start, np.setdiff1d(np.flatnonzero(self._plan.any(axis=1)), free))
-        area, site, left = graph.edge_area[edges], graph.edge_site[edges], np.zeros(self._instance.areas)
+        area, site, left = graph.edge_area[edges], graph.edge_site[edges], np.zeros(network.demand.shape[2])
         for period, service in np.argwhere(self._offered):
             at = (period, service, site)
             held = network.capacity[at] / np.maximum(network.attracted[at], 1e-300)

@@ -39,7 +39,7 @@ def backward(context: Context[MCFLP], period: Period = "first_overspent") -> Pla
     The less demand a site attracts, the likelier it is drawn. `period` says where it loses a level.
     """
     problem, instance = context.problem, context.problem.instance
-    attracted = instance.reach.attracted(instance.demand.sum(axis=(0, 2)))
+    attracted = instance.bands.attracted(instance.demand.sum(axis=(0, 2)))
     odds = 1 / (attracted + 1e-9 * (attracted.max() or 1))
     plan = edit.legalise(problem, np.full((instance.sites, instance.periods), instance.services, np.int64))
     wheel = Wheel(odds, edit.legalise(problem, np.zeros_like(plan)), seeded(context.rng))

@@ -83,7 +83,7 @@ def _matrix(floors: Floors, is_floor: Bools) -> tuple[Ints, Ints, Floats]:
 
 
 def _build_rules(instance: Instance, floors: Floors, is_floor: Bools, account_of: Ints) -> Rules:
-    graph, (floor, column, share) = build_graph(instance.reach), _matrix(floors, is_floor)
+    graph, (floor, column, share) = build_graph(floors.reach), _matrix(floors, is_floor)
     by_column, by_floor = np.argsort(column, kind="stable"), np.argsort(floor, kind="stable")
     return Rules(
         graph,
@@ -95,7 +95,7 @@ def _build_rules(instance: Instance, floors: Floors, is_floor: Bools, account_of
         entry_start=np.searchsorted(column[by_column], np.arange(floors.demand[0].size + 1)),
         entries=records(ENTRY, len(floor), floor=floor[by_column], share=share[by_column]),
         member_start=np.searchsorted(floor[by_floor], np.arange(is_floor.sum() + 1)),
-        members=column[by_floor] % instance.areas,
+        members=column[by_floor] % len(instance.bands),
     )
 
 
@@ -108,8 +108,8 @@ def build_state(instance: Instance, floors: Floors, accounts: int, random: Rando
     return State(
         _build_rules(instance, floors, is_floor, np.arange(periods) % accounts),
         plan=np.zeros((sites, periods), np.int64),
-        attraction=np.zeros((periods * instance.services, instance.areas)),
-        area_changed=np.zeros(instance.areas, np.int64),
+        attraction=np.zeros((periods * instance.services, len(instance.bands))),
+        area_changed=np.zeros(len(instance.bands), np.int64),
         floors=records(FLOOR, count, layer=layer, lack=lack, weight=1.0, place=np.arange(count)),
         missed=np.arange(count),
         sites=records(SITE, sites, changed=NONE, place=NONE),

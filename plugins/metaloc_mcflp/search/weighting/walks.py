@@ -8,7 +8,7 @@ from metaloc.compiling import announce_compiling, direct
 from metaloc.compiling.random import seeded
 from metaloc_mcflp.model.access import NO_GROUP, Floors, groups_of
 from metaloc_mcflp.model.aims import EACH_AREA, Standard
-from metaloc_mcflp.model.arrays import Bools, Floats, Plan
+from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import ROUNDING
 from metaloc_mcflp.search.weighting.penalties import set_plan
@@ -76,15 +76,17 @@ class GeneralWalk(Walk):
 
 
 class CoverWalk(Walk):
-    """For one period and one service, where each area that is `needed[area]` must have one open site in reach."""
+    """For one period and one service, where each area that has a floor must have one open site in reach."""
 
-    def __init__(self, instance: Instance, needed: Bools, limits: Floats, rng: np.random.Generator) -> None:
+    def __init__(self, instance: Instance, floors: Floors, limits: Floats, rng: np.random.Generator) -> None:
         super().__init__(limits)
         closed, opened = instance.change[0, np.arange(instance.sites), instance.initial_levels].T
-        is_given, reach = opened <= closed, instance.reach
+        is_given, reach = opened <= closed, floors.reach
         self._sites = np.flatnonzero(~is_given & np.isfinite(opened))
         self._given, self._fixed = is_given[:, None].astype(np.int64), float(np.minimum(closed, opened).sum())
-        needed = needed & (np.bincount(reach.area, is_given[reach.site], instance.areas) == 0)
+        has_floor = floors.wanted[:, 0, 0].max(axis=0) > 0
+        needed = (has_floor[floors.group] & (floors.group != NO_GROUP)).any(axis=0)
+        needed &= np.bincount(reach.area, is_given[reach.site], len(needed)) == 0
         reach = reach.of_sites(self._sites)
         kept, costs = needed[reach.area], opened[self._sites] - closed[self._sites]
         area = (needed.cumsum() - 1)[reach.area[kept]]
@@ -124,10 +126,11 @@ def has_groups(instance: Instance) -> bool:
 def build_walk(instance: Instance, limits: Floats, rng: np.random.Generator) -> Walk | None:
     """None if there is no floor to meet. It compiles the kernels that it needs. Call `go_to` before anything else."""
     standards = tuple(_by_area(instance, standard) for standard in instance.standards)
-    if not standards or not (floors := Floors(instance.with_changes(standards=standards))).wanted.any():
+    floors = Floors(instance.with_changes(standards=standards), as_covers=True)
+    if not floors.wanted.any():
         return None
-    is_one_site_enough = (instance.reach.share >= floors.share.max()).all()
+    is_one_site_enough = (floors.reach.share >= floors.share.max()).all()
     with announce_compiling("constraint weighting"):
         if instance.periods == instance.services == 1 and is_one_site_enough and not has_groups(instance):
-            return CoverWalk(instance, floors.wanted[:, 0, 0].max(axis=0) > 0, limits, rng)
+            return CoverWalk(instance, floors, limits, rng)
         return GeneralWalk(instance, floors, limits, rng)
