@@ -1,4 +1,8 @@
-"""The instance file, in JSON: `mcflp/1`, or `mcflp-sparse/1` where attractiveness is a list of pairs."""
+"""The instance file, in JSON: `mcflp/1`, or `mcflp-sparse/1` where attractiveness is a list of pairs.
+
+`mcflp-nearest/1` is either of them with `overlap: nearest`. It is a format and not a key, because earlier releases
+ignore a key that they do not know, and would solve another model.
+"""
 
 import difflib
 import itertools
@@ -12,10 +16,11 @@ from metaloc import InputError, did_you_mean
 from metaloc.files import Document, fold, read_versioned, write_json
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.model.instance import SHAPES, Instance, check_size
-from metaloc_mcflp.model.reach import Reach
+from metaloc_mcflp.model.reach import Overlap, Reach
 
 FORMAT = "mcflp/1"
 SPARSE_FORMAT = "mcflp-sparse/1"
+NEAREST_FORMAT = "mcflp-nearest/1"
 #: A table of more cells than this is written as pairs, if that is shorter.
 MOST_DENSE_CELLS = 250_000
 LARGEST = 1e15
@@ -102,6 +107,14 @@ def _read_field(field: Document, key: str, sizes: dict[str, int]) -> Any:
     return values.astype(np.int64) if key in _LEVELS else values
 
 
+def _read_overlap(document: Document) -> Overlap:
+    if fold(document.at("format").data) == fold(NEAREST_FORMAT):
+        return "nearest"
+    if fold(document.at("overlap").data) == "nearest":
+        raise document.at("overlap").error(f"an instance file says this by its format. Make that '{NEAREST_FORMAT}'.")
+    return "add"
+
+
 def _check_keys(document: Document) -> None:
     known = [*SHAPES, "format", "about"]
     for key in document.data:
@@ -126,7 +139,8 @@ def _read_sizes(document: Document) -> dict[str, int]:
 
 
 def read_instance(path: Path) -> Instance:
-    document = read_versioned(path, FORMAT, SPARSE_FORMAT)
+    document = read_versioned(path, FORMAT, SPARSE_FORMAT, NEAREST_FORMAT)
+    overlap = _read_overlap(document)
     _check_keys(document)
     sizes = _read_sizes(document)
     fields = {key: _read_field(document.at(key), key, sizes) for key in SHAPES if document.at(key).data is not None}
@@ -137,7 +151,7 @@ def read_instance(path: Path) -> Instance:
     about = (
         {key: value for key, value in about.items() if isinstance(value, str | int)} if isinstance(about, dict) else {}
     )
-    return Instance(**fields, about=about)
+    return Instance(**fields, about=about, overlap=overlap)
 
 
 def _as_lists(values: Any) -> Any:
@@ -150,6 +164,7 @@ def write_instance(instance: Instance, path: str | Path, *, sparse: bool | None 
     """Write an instance file, which has no place for a scenario's names.
 
     It is `mcflp-sparse/1` if `sparse`, else `mcflp/1`. By default it is sparse where a large table is mostly zeros.
+    With `overlap="nearest"` it is `mcflp-nearest/1`, which holds either kind of table.
     """
     if not instance.is_plain:
         raise InputError(f"{path}: an instance file has no place for standards or futures. Keep them in a scenario.")
@@ -157,6 +172,8 @@ def write_instance(instance: Instance, path: str | Path, *, sparse: bool | None 
     if sparse is None:
         sparse = cells > MOST_DENSE_CELLS and len(_PAIR_KEYS) * len(reach.share) < cells
     data: dict[str, Any] = {"format": SPARSE_FORMAT if sparse else FORMAT, "about": instance.about}
+    if instance.overlap == "nearest":
+        data["format"] = NEAREST_FORMAT
     for key in SHAPES:
         if key == "attractiveness" and sparse:
             data[key] = {name: _as_lists(getattr(reach, name)) for name in _PAIR_KEYS}

@@ -29,6 +29,17 @@ def test_an_instance_survives_its_file(tmp_path, seed):
         assert np.array_equal(getattr(loaded, name), getattr(instance, name))
 
 
+@pytest.mark.parametrize("sparse", [False, True])
+def test_nearest_survives_its_file_under_a_format_that_earlier_releases_refuse(tmp_path, sparse):
+    instance, path = generate(family="crowded").with_changes(overlap="nearest"), tmp_path / "a.json"
+    write_instance(instance, path, sparse=sparse)
+    loaded, data = metaloc.load(path).instance, json.loads(path.read_text())
+    assert loaded.overlap == "nearest" and (loaded.attractiveness == instance.attractiveness).all()
+    assert data["format"] == "mcflp-nearest/1"
+    with pytest.raises(metaloc.InputError, match=r"overlap: .* Make that 'mcflp-nearest/1'"):
+        metaloc.load(write(path, json.dumps(data | {"format": "mcflp/1", "overlap": "nearest"})))
+
+
 @pytest.mark.parametrize(
     ("path", "value", "expected"),
     [
