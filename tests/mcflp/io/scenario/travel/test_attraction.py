@@ -1,9 +1,15 @@
+import itertools
 import math
+import re
+import shutil
 
 import numpy as np
 import pytest
+import yaml
 
-from mcflp.cases.scenarios import load
+import metaloc
+from mcflp.cases.scenarios import council_scenario, load, refusal, rows_of
+from support import shared, write
 
 
 @pytest.mark.parametrize(("cutoff", "is_odd"), [(15, False), (900, True), (0.25, True)])
@@ -28,3 +34,63 @@ def test_planar_and_great_circle_distances(scenario):
         load(scenario({"attraction": {"form": "exponential", "eta": 0.001}}, **globe)).attractiveness
     )
     assert [kilometres[0, 0], kilometres[1, 1]] == pytest.approx([6371.0088 * math.pi / 2, 6371.0088 * math.pi / 3])
+
+
+def shares(scenario, times, **attraction):
+    """Of the first area, at these times from the two sites."""
+    travel = f"area,site,time\n01,A,{times[0]}\n01,B,{times[1]}\n1,A,1\n1,B,2\n"
+    return load(scenario({"attraction": attraction}, travel=travel)).attractiveness[0].tolist()
+
+
+def test_linear_falls_to_nothing_at_the_cutoff_and_only_nearest_rounds_it(scenario):
+    linear = {"form": "linear", "cutoff": 10}
+    assert shares(scenario, [2.6, 10], **linear) == [pytest.approx(0.74), 0]
+    assert shares(scenario, [2.6, 9.6], **linear, overlap="nearest") == [0.7, 0]
+    assert shares(scenario, [5.5, 9.5], **linear, overlap="Nearest") == [0.5, 0.1]
+    assert shares(scenario, [2.6, 0], **linear, overlap="nearest", steps=4) == [0.75, 1]
+    assert shares(scenario, [2.61234, 11], **linear, overlap="nearest", steps=100_000) == [0.73877, 0]
+
+
+@pytest.mark.parametrize(
+    ("attraction", "expected"),
+    [
+        ({"form": "linear"}, "attraction.cutoff: the form 'linear' needs this key"),
+        ({"form": "linear", "cutoff": 0}, "attraction.cutoff: .* above 0"),
+        ({"form": "linear", "cutoff": 3, "eta": 1}, "attraction.eta: .* has no eta"),
+        ({"form": "step", "cutoff": 3, "steps": 5}, "attraction.steps: .* only with `overlap: nearest`"),
+        ({"form": "step", "cutoff": 3, "overlap": "nearest", "steps": 0}, "attraction.steps"),
+        ({"form": "step", "cutoff": 3, "overlap": "max"}, "attraction.overlap"),
+    ],
+)
+def test_keys_that_make_no_sense_together_are_refused(scenario, attraction, expected):
+    assert re.search(expected, refusal(scenario({"attraction": attraction})))
+
+
+def test_with_nearest_the_village_gets_its_hall_before_the_town_gets_a_second(tmp_path):
+    chosen = {}
+    for overlap in ("add", "nearest"):
+        attraction = {"form": "linear", "cutoff": 2, "overlap": overlap}
+        areas = "id,x,y,demand\ntown,0,0,1000\nvillage,20,0,400\n"
+        path = council_scenario(tmp_path, areas, periods=[2030], attraction=attraction)
+        write(tmp_path / "sites.csv", "id,x,y,existing\nHall,1,0,lunch\nAnnex,1,0,\nVillage,20,0,\n")
+        result = metaloc.solve(path, iterations=5)
+        chosen[overlap] = result.objective, result.solution
+    assert chosen == {"add": (1000, [[1], [1], [0]]), "nearest": (900, [[1], [0], [1]])}
+
+
+@pytest.mark.slow
+def test_linear_with_fine_steps_gives_san_franciscos_least_mean_travel(tmp_path):
+    folder = shutil.copytree(shared("data", "san-francisco"), tmp_path / "city", copy_function=shutil.copyfile)
+    keys = yaml.safe_load((folder / "scenario.yaml").read_text())
+    keys["attraction"] = {"form": "linear", "cutoff": 30_000, "overlap": "nearest", "steps": 100_000}
+    problem = metaloc.load(write(folder / "scenario.yaml", yaml.safe_dump(keys)))
+    costs = {}
+    for row in rows_of(folder / keys["travel"]["file"]):
+        costs.setdefault(row["name"], []).append(float(row["distance"]) * float(row["demand"]))
+    least, sites = min(
+        (np.min([costs[site] for site in four], axis=0).sum(), set(four)) for four in itertools.combinations(costs, 4)
+    )
+    result = metaloc.solve(problem, iterations=20)
+    assert least == pytest.approx(2_848_268_129.71, abs=0.01)
+    assert {problem.instance.labels.site_ids[site] for site in np.flatnonzero(result.solution)} == sites
+    assert 30_000 * (problem.instance.demand.sum() - result.objective) == pytest.approx(least, rel=1e-5)
