@@ -58,6 +58,7 @@ class MCFLP(Problem[Plan]):
         "coverage.csv",
         "allocation.csv",
         "groups.csv",
+        "travel.csv",
         "plan.geojson",
         "plan.json",
     )

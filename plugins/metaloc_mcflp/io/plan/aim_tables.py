@@ -23,7 +23,7 @@ def _numbers(texts: list[str]) -> Floats | None:
         return None
 
 
-def _shown_groups(texts: list[str], may_bin: bool) -> tuple[list[str], Ints]:
+def _column_groups(texts: list[str], may_bin: bool) -> tuple[list[str], Ints]:
     """In order. Numbers with many values make five groups of about as many areas each."""
     numbers = _numbers(texts)
     if numbers is None or not np.isfinite(numbers).any():
@@ -39,13 +39,18 @@ def _shown_groups(texts: list[str], may_bin: bool) -> tuple[list[str], Ints]:
     return [name or UNGROUPED for name in names], np.array([place[text] for text in texts])
 
 
+def shown_groups(instance: Instance) -> dict[str, tuple[list[str], Ints]]:
+    """For each column that is reported: the names of its groups, and each area's group."""
+    of_standards = [each.by for each in instance.standards if each.by is not None and each.by != EACH_AREA]
+    texts, reported = instance.area_columns or {}, dict.fromkeys([*of_standards, *instance.report_by])
+    return {column: _column_groups(texts[column], may_bin=column not in of_standards) for column in reported}
+
+
 def groups(instance: Instance, served: Floats, access: Floats, served_before: Floats | None) -> Rows:
     """Coverage and access for each group, period and service with demand. The arrays are shaped like the demand."""
-    of_standards = [each.by for each in instance.standards if each.by is not None and each.by != EACH_AREA]
     counts = [instance.demand, served, instance.demand * access, served if served_before is None else served_before]
     rows: Rows = []
-    for column in dict.fromkeys([*of_standards, *instance.report_by]):
-        names, group = _shown_groups((instance.area_columns or {})[column], may_bin=column not in of_standards)
+    for column, (names, group) in shown_groups(instance).items():
         totals = sum_by_group(np.array(counts).transpose(0, 1, 3, 2), group, len(names)).transpose(3, 1, 2, 0)
         for at, period, service in np.argwhere(totals[..., 0] > 0):
             demand, got, reached, got_before = totals[at, period, service].tolist()

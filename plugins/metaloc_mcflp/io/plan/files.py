@@ -8,6 +8,8 @@ from metaloc_mcflp.evaluation.evaluator import Assignments
 from metaloc_mcflp.evaluation.even.allocation import even_assignments
 from metaloc_mcflp.evaluation.valuation import Valuation
 from metaloc_mcflp.io.plan import aim_tables, geography, plan_tables
+from metaloc_mcflp.io.plan.setting_summary import setting_summary
+from metaloc_mcflp.io.plan.travel_tables import PlanTravel
 from metaloc_mcflp.model.access import access_of
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
@@ -37,15 +39,18 @@ def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: 
         before["status_quo"] = valuation.value(unchanged).objective
         before["before"] = _coverage(unchanged, served_before, _access(instance, unchanged))
     groups, places = aim_tables.groups(instance, served, access, served_before), geography.places(instance)
+    travel = PlanTravel(whole, plan)
 
     write_csv(folder / "schedule.csv", schedule, plan_tables.SCHEDULE_COLUMNS)
     write_csv(folder / "spending.csv", spending)
-    write_csv(folder / "coverage.csv", plan_tables.coverage(instance, served, access))
+    write_csv(folder / "coverage.csv", travel.beside(plan_tables.coverage(instance, served, access)))
     write_csv(folder / "allocation.csv", plan_tables.allocation(instance, people), plan_tables.ALLOCATION_COLUMNS)
     if groups:
         write_csv(folder / "groups.csv", groups)
+    if travel_rows := travel.rows():
+        write_csv(folder / "travel.csv", travel_rows)
     if places:
-        write_json(folder / "plan.geojson", geography.geojson(instance, plan, served, access))
+        write_json(folder / "plan.geojson", geography.geojson(instance, plan, served, access, travel))
     summary = {
         "format": FORMAT,
         "title": instance.about.get("title"),
@@ -63,7 +68,6 @@ def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: 
         "standards": aim_tables.standards(whole, plan),
         "futures": aim_tables.futures(whole, valuation, plan),
         "places": places,
+        **setting_summary(whole, travel),
     }
-    if provenance := whole.provenance:
-        summary["provenance"] = provenance._asdict() | {"doubts": [each._asdict() for each in provenance.doubts]}
     write_json(folder / "plan.json", summary)

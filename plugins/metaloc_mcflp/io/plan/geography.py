@@ -39,9 +39,7 @@ def _polygon(shape: Any) -> dict[str, Any]:
     return {"type": shape.geom_type, "coordinates": rings[0] if shape.geom_type == "Polygon" else rings}
 
 
-def geojson(
-    instance: Instance, plan: Plan, served: Floats, access: Floats, travel: PlanTravel | None = None
-) -> dict[str, Any]:
+def geojson(instance: Instance, plan: Plan, served: Floats, access: Floats, travel: PlanTravel) -> dict[str, Any]:
     """An area's figures are over all services, but for its travel."""
     assert instance.demand_xy is not None and instance.site_xy is not None
     labels, features, demand = instance.labels, [], instance.demand.sum(axis=2)
@@ -56,7 +54,7 @@ def geojson(
     tables = {"demand": demand, "served": served.sum(axis=2), "access": mean_access}
     keys = [f"{kind} {name}" for kind in tables for name in labels.periods]
     figures = np.concatenate(list(tables.values())).T.round(6).tolist()
-    trips = {} if travel is None else travel.properties()
+    trips = travel.properties()
     for area, xy in enumerate(instance.demand_xy):
         names = {"kind": "area", "id": labels.area_ids[area], "name": labels.area_names[area]}
         properties = names | dict(zip(keys, figures[area], strict=True))

@@ -6,6 +6,7 @@ from metaloc import columns, spoken_rows
 from metaloc_mcflp.evaluation.evaluator import Assignments
 from metaloc_mcflp.evaluation.valuation import Valuation
 from metaloc_mcflp.io.plan import aim_tables, plan_tables
+from metaloc_mcflp.io.plan.travel_tables import PlanTravel
 from metaloc_mcflp.io.standards_text import MostAccess, beyond_reach, missed_standards
 from metaloc_mcflp.model.access import Floors
 from metaloc_mcflp.model.arrays import Floats, Plan
@@ -18,7 +19,7 @@ REGRET_NOTE = (
 
 
 def describe(whole: Instance, valuation: Valuation, plan: Plan, people: Assignments) -> str:
-    """The schedule, each period's money and coverage (the mean over any futures), the standards and the futures."""
+    """The schedule, each period's money and coverage (the mean over any futures), travel, standards and futures."""
     instance = whole.mean_future()
     steps = [
         {key: value for key, value in row.items() if key != "site"} for row in plan_tables.schedule(instance, plan)
@@ -32,6 +33,8 @@ def describe(whole: Instance, valuation: Valuation, plan: Plan, people: Assignme
     ]
     tables = (steps, periods, aim_tables.standards(whole, plan), aim_tables.futures(whole, valuation, plan))
     parts = [columns(spoken_rows(rows)) for rows in tables if rows]
+    if travel := PlanTravel(whole, plan).text():
+        parts.insert(1 + bool(steps), travel)
     parts = parts if steps else ["The network stays as it is.", *parts]
     return "\n\n".join([*parts, REGRET_NOTE] if whole.aim == "regret" else parts)
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metaloc import columns
-from metaloc_mcflp.io.plan.aim_tables import _shown_groups
+from metaloc_mcflp.io.plan.aim_tables import shown_groups
 from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
 from metaloc_mcflp.model.instance import Instance
@@ -30,12 +30,6 @@ class _Measured(NamedTuple):
     before: Floats  # area, service
     after: Floats  # period, area, service
     is_doubtful: NDArray[np.bool_]  # area
-
-
-def shown_groups(instance: Instance) -> dict[str, tuple[list[str], Ints]]:
-    own = [each.by for each in instance.standards if each.by is not None and each.by != "id"]
-    texts = instance.area_columns or {}
-    return {column: _shown_groups(texts[column], column not in own) for column in (*own, *instance.report_by)}
 
 
 def _positions(ids: Sequence[str], known: Sequence[str]) -> Ints | None:
