@@ -12,6 +12,8 @@ from metaloc import cli
 from metaloc.registry import Registry
 from metaloc.text_tables import percent_at_most, spoken
 
+TieBreak = Annotated[bool, typer.Option(help="Among solutions of equal value, report a cheaper one.")]
+
 
 def show_result(result: "metaloc.Result", problem: "metaloc.Problem[Any]", as_json: bool) -> None:
     from metaloc.contracts.result import PROVEN_WITHIN
@@ -73,6 +75,7 @@ def solve(
         Path | None, typer.Option(metavar="FILE", help="Begin from this result, solution or schedule.")
     ] = None,
     verify: Annotated[bool, typer.Option("--verify", help="Check every score that a component claims.")] = False,
+    tie_break: TieBreak = True,
     out: cli.Out = None,
     as_json: cli.AsJson = False,
 ) -> None:
@@ -96,6 +99,7 @@ def solve(
         workers=workers,
         certify=certify,
         start=start,
+        tie_break=tie_break,
         out=out,
     )
 
@@ -130,6 +134,7 @@ def exact(
     ] = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Stop after this many seconds.")] = 600,
     warm_start: Annotated[bool, typer.Option(help="Start from a short search's solution.")] = True,
+    tie_break: TieBreak = True,
     export: Annotated[
         Path | None, typer.Option(metavar="FILE.lp|.mps", help="Write the model, and do not solve.")
     ] = None,
@@ -152,5 +157,6 @@ def exact(
         "formulation": formulation,
         "time_limit": time_limit,
         "warm_start": warm_start,
+        "tie_break": tie_break,
     }
     _run_and_show(metaloc.solve_exact, loaded, as_json, plugins=plugins or [], out=out, **options)

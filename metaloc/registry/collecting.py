@@ -201,6 +201,16 @@ class Registry:
 
         return self.collect("metaloc_formulations", convert, clash)
 
+    def tie_breaker(self, problem: str) -> Callable[..., Any] | None:
+        """The last one registered, so that a user's plugin replaces an installed one."""
+
+        def convert(pair: Any, origin: str) -> tuple[str, Callable[..., Any]]:
+            if not (isinstance(pair, tuple) and len(pair) == 2 and isinstance(pair[0], str) and callable(pair[1])):
+                raise TypeError("each item must be a pair of a problem's name and a function")
+            return pair
+
+        return dict(self.collect("metaloc_tie_breakers", convert, lambda new, old: None)).get(problem)
+
     def packages_behind(self, problem: type[Problem[Any]], names: set[str]) -> set[str]:
         """The top-level modules that define this problem, and the components and formulations of these names."""
         from metaloc.registry.components import CALL_ARGUMENTS

@@ -90,5 +90,10 @@ def metaloc_formulations() -> list[type[Formulation]]:
 
 
 @hookspec
+def metaloc_tie_breakers() -> list[tuple[str, Callable[..., Any]]]:
+    """Pairs of a problem's name and `(problem, solution, may_gain)`, which returns the solution to report instead."""
+
+
+@hookspec
 def metaloc_reports() -> Callables:
     """`(folder)` returns the `metaloc.report.Page` for a folder of results that it knows, else None."""

@@ -28,6 +28,7 @@ from metaloc.search.watching import Best, Watcher, watched
 from metaloc.solving.ideal_point import count_from_earlier, find_ideal_point, measure_again
 from metaloc.solving.inputs import Instance, as_problem, check_count
 from metaloc.solving.saving import run_folder, save_run
+from metaloc.solving.ties import break_ties
 from metaloc.text_tables import spoken
 
 DEFAULT_SECONDS = 600.0
@@ -76,6 +77,7 @@ def solve_exact(
     plugins: Iterable[Any] = (),
     problem: str | None = None,
     out: str | Path | None = None,
+    tie_break: bool = True,
     _worker: Worker | None = None,
     _watcher: Watcher | None = None,
 ) -> Result:
@@ -95,6 +97,7 @@ def solve_exact(
         plugins: As for `solve`.
         problem: The problem's name, for a file that no problem recognises.
         out: A folder for the run's files.
+        tie_break: As for `solve`.
     """
     given = {"solver": solver, "formulation": formulation, "time_limit": time_limit, "warm_start": warm_start}
     settings = Document(given, "exact").validate(ExactSettings)
@@ -161,6 +164,8 @@ def solve_exact(
         result.message = "The solver ended without a proof. The instance's numbers may span too wide a range for one."
     if is_alone:
         result = _with_ideal_point_updated(result, loaded, settings, plugins, watcher)
+    if is_alone and tie_break:
+        break_ties(result, loaded, registry, may_gain=warm_start)
     save_run(result, folder)
     return result
 
@@ -178,7 +183,7 @@ def _with_ideal_point_updated(
     if (left := settings.time_limit - result.seconds) <= 0:
         result.status = "time"
         return result
-    options: dict[str, Any] = settings.model_dump() | {"time_limit": left}
+    options: dict[str, Any] = settings.model_dump() | {"time_limit": left, "tie_break": False}
     again = solve_exact(problem, start=result.solution, seed=result.seed, plugins=plugins, _watcher=watcher, **options)
     count_from_earlier(again, result.seconds)
     again.config = result.config
@@ -213,9 +218,8 @@ def _run_solver(
 
 def certify(result: Result, problem: Problem[Any], seconds: float, plugins: list[Any], watcher: Watcher | None) -> None:
     """Add a bound to a search's result, and take over the solver's solution if that is better or the only one."""
-    exact = solve_exact(
-        problem, time_limit=seconds, warm_start=False, start=result.solution, plugins=plugins, _watcher=watcher
-    )
+    options: dict[str, Any] = {"time_limit": seconds, "warm_start": False, "tie_break": False}
+    exact = solve_exact(problem, start=result.solution, plugins=plugins, _watcher=watcher, **options)
     measure_again(result, problem)  # the solver's solution may have moved the ideal point
     result.bound = exact.bound
     if exact.objective != result.objective:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from metaloc.contracts.problem import Problem
 from metaloc.contracts.result import ComponentError, Result
 from metaloc.files import Document
 from metaloc.interrupts import saving_on_sigterm
@@ -14,7 +15,7 @@ from metaloc.search.config import LISTED, SINGLE, limits, resolve_search
 from metaloc.search.parallel import best_of_seeds
 from metaloc.search.running import run_search
 from metaloc.search.starts import start_file
-from metaloc.solving import by_model, ideal_point
+from metaloc.solving import by_model, ideal_point, ties
 from metaloc.solving.inputs import MOST_WORKERS, Instance, as_problem, check_count
 from metaloc.solving.runfile import read_search
 from metaloc.solving.saving import run_folder, save_run
@@ -39,6 +40,12 @@ def _hint_at_unused(config: dict[str, Any], registry: Registry, problem: str) ->
         log.info("This search does not use the %s. To use it: --set %s=%s", component.title, key, component.name)
 
 
+def _is_default(config: dict[str, Any], problem: Problem[Any], registry: Registry) -> bool:
+    """Whether this is the problem's default search, with any limits and any start."""
+    default = resolve_search([Document("default", "")], problem, registry)
+    return all(config[key] == value for key, value in default.items() if key not in ("stop", "start"))
+
+
 @saving_on_sigterm()
 def solve(
     instance: Instance,
@@ -55,6 +62,7 @@ def solve(
     certify: float | None = None,
     out: str | Path | None = None,
     progress: bool = False,
+    tie_break: bool = True,
 ) -> Result:
     """Search one instance, and return the best feasible solution found. Ctrl-C ends the search and returns it too.
 
@@ -72,6 +80,7 @@ def solve(
         certify: After the search, give the exact solver this many seconds to find a bound.
         out: A folder for the run's files. Until the run ends, its checkpoint.json has the best solution so far.
         progress: Show a progress bar, if standard error is a terminal.
+        tie_break: Let the problem choose among solutions of equal value, after the search and outside its time.
 
     Raises:
         InputError: The instance or a setting is wrong.
@@ -99,10 +108,15 @@ def solve(
 
     shortened, seconds_before = ideal_point.before_search(loaded, config)
 
+    def break_ties(result: Result) -> None:
+        if tie_break and registry.tie_breaker(loaded.name):
+            ties.break_ties(result, loaded, registry, may_gain=_is_default(config, loaded, registry))
+
     def keep(result: Result) -> None:
         result.config = config
         ideal_point.count_from_earlier(result, seconds_before)
         ideal_point.measure_again(result, loaded)
+        break_ties(result)
         save_run(result, folder)
 
     try:
@@ -116,6 +130,9 @@ def solve(
         raise
     keep(result)
     if certify is not None and result.status != "interrupted":
+        searched = result.solution
         by_model.certify(result, loaded, certify, plugins, watcher)
+        if result.solution is not searched:
+            break_ties(result)
         save_run(result, folder)
     return result

@@ -43,7 +43,7 @@ def measure_again(result: Result, problem: Problem[Any]) -> bool:
 
     The result's bound stays valid, since no solution gains by an update. Its trace is scaled to the new objective.
     """
-    if result.objective is None:
+    if result.objective is None or type(problem).update_ideal_point is Problem.update_ideal_point:
         return False
     solution = problem.decode(result.solution)
     notes = problem.update_ideal_point(solution)
