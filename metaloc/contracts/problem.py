@@ -192,3 +192,7 @@ class Problem(ABC, Generic[Solution]):
     @classmethod
     def report(cls, folder: Path, page: Page) -> None:
         """Add to a run's page, from the files that `export` wrote."""
+
+    @classmethod
+    def report_failure(cls, folder: Path, page: Page) -> None:
+        """Add to the page of a run that found no feasible solution, and so exported nothing."""
