@@ -73,6 +73,17 @@ def metaloc_formulations() -> list[Any]:
     return [Tight, Paper]
 
 
+def _thrifty_plan(problem: Any, plan: Any, may_gain: bool) -> Any:
+    from metaloc_mcflp.thrift.trimming import thrifty_plan  # every solve calls the hook, whatever its problem
+
+    return thrifty_plan(problem, plan, may_gain)
+
+
+@hookimpl
+def metaloc_tie_breakers() -> list[Any]:
+    return [("mcflp", _thrifty_plan)]
+
+
 @hookimpl
 def metaloc_reports() -> list[Any]:
     from metaloc_mcflp.planning.answer_page import answer_page
@@ -92,6 +103,7 @@ def metaloc_commands() -> list[Any]:
         generate,
         inspect,
         planning.versus,
+        planning.alternatives,
         planning.replan,
         planning.look_ahead,
         planning.what_if,
