@@ -73,7 +73,8 @@ def _cheapest(instance: Instance, certify: float, options: Options) -> tuple[Pla
         bound = _rounded_up(instance, max(bound, found.bound or 0.0))
     if seconds and bound < (found.objective or 0.0) * (1 - TOLERANCE):
         rest = {"time_limit": (1 - FIRST_SHARE) * seconds, "start": found.solution, "seed": options.get("seed", 0) + 1}
-        found = solve(problem, {**options, **rest, "overrides": {"stop.target": bound}})
+        overrides = {**(options.get("overrides") or {}), "stop.target": bound}
+        found = solve(problem, {**options, **rest, "overrides": overrides})
     return _postponed(instance, problem.decode(found.solution)), bound
 
 

@@ -22,6 +22,7 @@ from metaloc_mcflp.presets import STRICT_PENALTY, default_seconds
 from metaloc_mcflp.problem import MCFLP
 from metaloc_mcflp.search.forced_sites import cheapest_rows
 from metaloc_mcflp.search.weighting.walks import build_walk
+from metaloc_mcflp.thrift.variants import cheapest_rows_above
 
 NAME = "mcflp-spending"
 #: A plan must save this share of the money to count as cheaper.
@@ -60,31 +61,48 @@ def everything(context: Context[Spending]) -> Plan:
     return legalise(context.problem.instance, highest_levels(context.problem.instance))
 
 
+def _with_shortcuts(instance: Instance) -> Instance:
+    """The walk takes only direct steps. Here a site's first step costs no more than the cheapest way to its level."""
+    sites, initial, levels = np.arange(instance.sites), instance.initial_levels, np.arange(instance.services + 1)
+    opening, upgrade = instance.opening_cost.astype(float), instance.upgrade_cost.astype(float)
+    existing = np.flatnonzero(initial)
+    least, of_staying = np.where(levels == initial[:, None], 0.0, np.inf), np.zeros(instance.sites)
+    for period, change in enumerate(instance.change):
+        direct = of_staying[:, None] + change[sites, initial]
+        least = np.where(levels >= initial[:, None], (least[:, :, None] + change).min(axis=1), np.inf)
+        is_step = np.isfinite(direct) & (levels > initial[:, None])
+        saving = np.subtract(direct, least, out=np.zeros(direct.shape), where=is_step)[:, 1:]
+        opening[period, initial == 0] -= saving[initial == 0]
+        upgrade[period, existing, initial[existing] - 1] -= saving[existing]
+        of_staying = direct[sites, initial]
+    return instance.with_changes(opening_cost=opening.clip(min=0), upgrade_cost=upgrade.clip(min=0))
+
+
 @metaloc.perturbation(problems=NAME)
 @dataclass
 class Cheapen:
     """Seek a plan that meets the standards with less money than the best so far, by constraint weighting."""
 
     def before_search(self, context: Context[Spending]) -> None:
-        self._walk = build_walk(context.problem.instance, np.array([np.inf]), context.rng)
+        self._priced = _with_shortcuts(context.problem.instance)
+        self._walk = build_walk(self._priced, np.array([np.inf]), context.rng)
+        self._least_price = np.inf
 
     def __call__(self, plan: Plan, context: Context[Spending]) -> Plan:
         instance, walk = context.problem.instance, self._walk
         if walk is None:
             return cheapest_rows(instance.change, instance.initial_levels)
         is_first = context.iteration == 1
-        walk.limits[0] = np.inf if is_first or context.best is None else context.best.objective * (1 - LEAST_SAVING)
+        to_beat = np.inf if is_first or context.best is None else min(context.best.objective, self._least_price)
+        walk.limits[0] = to_beat * (1 - LEAST_SAVING)
         walk.go_to(legalise(instance, instance.status_quo()) if is_first else walk.plan)
         for _ in range(CALLS):
-            if walk.advance() or context.expired():
+            if walk.advance():
+                self._least_price = float(self._priced.step_costs(walk.plan).sum())
                 break
-        return _cheapest_above(instance, walk.plan)
-
-
-def _cheapest_above(instance: Instance, plan: Plan) -> Plan:
-    """Each site's cheapest row that is nowhere lower. The walk only lowers, but closing later can cost less."""
-    is_lower = np.arange(instance.services + 1) < plan.T[:, :, None, None]
-    return cheapest_rows(np.where(is_lower, np.inf, instance.change), instance.initial_levels)
+            if context.expired():
+                break
+        return cheapest_rows_above(instance, walk.plan)  # the walk only lowers, but closing later can cost less
 
 
 def _knapsack_bound(problem: Spending, period: int, service: int, group: Ints) -> float:

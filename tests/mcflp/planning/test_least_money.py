@@ -41,6 +41,7 @@ def tiny(seed):
 @given(st.integers(0, 1000))
 @example(74)  # no group has demand, and closing costs less than staying open
 @example(672)  # a site is cheaper if it is built in two steps
+@example(302)  # a site is needed only because two steps make it cheap
 @example(118)  # a site is cheaper if it closes a period later
 def test_the_search_finds_the_enumerated_least_and_the_rough_bound_is_not_above_it(seed):
     instance = tiny(seed)
