@@ -77,6 +77,17 @@ def versus(plans: Plans = None) -> list[Any]:
 
 
 @_question
+def alternatives(
+    count: Annotated[int, typer.Option(metavar="N", help="The number of plans, with the best one.")] = 5,
+) -> list[Any]:
+    """The best distinct plans, what each gives up, and the steps that are in all of them.
+
+    Example: metaloc alternatives examples/town/scenario.yaml --count 3 --out out/alternatives
+    """
+    return [count]
+
+
+@_question
 def replan(
     done: Annotated[Path, typer.Option(metavar="FILE", help=_PLAN_HELP)],
     through: Annotated[str, typer.Option(metavar="PERIOD", help="The last period that has been carried out.")],

@@ -6,8 +6,20 @@ more foresight or more freedom never shows as a loss. With `aim: regret`, all ro
 
 from metaloc_mcflp.planning.answer import Answer
 from metaloc_mcflp.planning.least_money import least_budget
+from metaloc_mcflp.planning.other_plans import alternatives
 from metaloc_mcflp.planning.price_of_fairness import fairness
 from metaloc_mcflp.planning.questions import consistency, look_ahead, replan, versus, what_if
 from metaloc_mcflp.planning.uncertainty import futures
 
-__all__ = ["Answer", "consistency", "fairness", "futures", "least_budget", "look_ahead", "replan", "versus", "what_if"]
+__all__ = [
+    "Answer",
+    "alternatives",
+    "consistency",
+    "fairness",
+    "futures",
+    "least_budget",
+    "look_ahead",
+    "replan",
+    "versus",
+    "what_if",
+]

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from metaloc import Evaluation, spoken_rows
 from metaloc.files import OutputFolder, write_csv, write_json
 from metaloc_mcflp.evaluation.futures import NO_REGRET
 from metaloc_mcflp.io.plan import plan_tables
-from metaloc_mcflp.model.arrays import Plan
+from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.problem import MCFLP
 
 FORMAT = "mcflp-answer/1"
@@ -70,6 +72,13 @@ class Case:
             return self.plan is not None
         return all(each.exact(self.plan).feasible for each in self.problem.valuation.evaluators)
 
+    @functools.cached_property
+    def served_by_period(self) -> Floats:
+        """The people whom a plan that can be built serves, in the mean over any futures."""
+        assert self.plan is not None
+        people = self.problem.even_allocation(self.plan)
+        return np.bincount(people.period, people.amount, self.problem.instance.periods).astype(float)
+
     def row(self) -> dict[str, Any]:
         """The plan's figures."""
         return dict(self._row)
@@ -83,7 +92,7 @@ class Case:
         why = "" if self.value.feasible else self.problem.explain(self.plan)
         if not self.can_be_built:
             return row | {"note": why}
-        served = float(self.problem.even_allocation(self.plan).amount.sum())
+        served = float(self.served_by_period.sum())
         actions = [step["action"] for step in plan_tables.schedule(instance, self.plan)]
         row["objective"] = self.value.objective
         if self.problem.instance.aim == "regret":
