@@ -61,6 +61,11 @@ class MCFLP(Problem[Plan]):
         "travel.csv",
         "plan.geojson",
         "plan.json",
+        "reasons.csv",
+        "passed-over.csv",
+        "people.csv",
+        "cuts.csv",
+        "plan.xlsx",
     )
 
     def __init__(self, instance: Instance) -> None:
@@ -281,6 +286,12 @@ class MCFLP(Problem[Plan]):
         from metaloc_mcflp.report.plan_page import add_plan
 
         add_plan(folder, page)
+
+    @classmethod
+    def report_failure(cls, folder: Path, page: Page) -> None:
+        from metaloc_mcflp.report.no_plan import explain_no_plan
+
+        explain_no_plan(folder, page)
 
 
 class Auxiliary(MCFLP):
