@@ -11,7 +11,7 @@ areas: areas.csv
 sites: sites.csv
 demand: demand.csv  # the first year, and a yearly growth rate
 overrides: overrides.csv
-attraction: {form: exponential, eta: 0.6, cutoff: 3}
+attraction: {form: exponential, eta: 0.6, cutoff: 3, overlap: add}  # or nearest: see scenario.yaml
 standards:
   - {service: day care, share: 0.4, by: district, from: 2030}
 futures:

@@ -12,4 +12,10 @@ areas: areas.csv
 sites: sites.csv
 demand: demand.csv  # the first year, and a yearly growth rate
 overrides: overrides.csv
-attraction: {form: exponential, eta: 0.6, cutoff: 3}
+# The share of an area's people who would come to a site is exp(-eta × travel), and 0 beyond the cutoff.
+# With `form: linear` and no eta, it falls evenly from everybody at the door to nobody at the cutoff.
+# Choose how the shares of several sites combine. Suppose that two sites each attract 40% of an area:
+#   overlap: add      Together they attract 80%, even in the same building. Plans crowd into dense places.
+#   overlap: nearest  Together they attract 40%, since whoever would go to a far site would also go to a nearer one.
+#                     Plans spread out. Choose this if your centres are alike. It rounds shares to tenths (steps: 10).
+attraction: {form: exponential, eta: 0.6, cutoff: 3, overlap: add}
