@@ -19,6 +19,8 @@ from metaloc_mcflp.problem import MCFLP
 FORMAT = "mcflp-answer/1"
 #: The column that a table gets if some plan misses a standard, and its words.
 STANDARDS, MET, MISSED = "standards", "met", "missed"
+#: With several periods, the column that counts the people of the last one begins like this.
+SERVED_IN = "served in "
 
 
 def answer_folder(path: Path, inputs: Sequence[Path]) -> OutputFolder:
@@ -31,8 +33,13 @@ def _plain(name: str) -> str:
 
 
 def without_notes(answer: dict[str, Any]) -> tuple[list[dict[str, Any]], list[str]]:
-    """A stored answer's table for reading, and the notes that its verdict lacks, which are too long for a column."""
-    table = [{key: row[key] for key in row if key != "note"} for row in answer["table"]]
+    """A stored answer's table for reading, and the notes that its verdict lacks, which are too long for a column.
+
+    Where the table counts the people of the last period, their sum over the periods is left out.
+    """
+    has_last = any(key.startswith(SERVED_IN) for row in answer["table"] for key in row)
+    hidden = ("note", "served") if has_last else ("note",)
+    table = [{key: row[key] for key in row if key not in hidden} for row in answer["table"]]
     notes = [f"{row['plan']}: {row['note']}" for row in answer["table"] if row.get("note", "") not in answer["verdict"]]
     return spoken_rows(table), notes
 
@@ -97,8 +104,10 @@ class Case:
         row["objective"] = self.value.objective
         if self.problem.instance.aim == "regret":
             row["largest regret %"] = round(NO_REGRET - self.value.objective, 7) + 0.0
+        row["served"] = served
+        if instance.periods > 1:
+            row[SERVED_IN + instance.labels.periods[-1]] = float(self.served_by_period[-1])
         row |= {
-            "served": served,
             "% of demand": 100 * served / (float(instance.demand.sum()) or 1.0),
             "openings": actions.count("open"),
             "upgrades": actions.count("upgrade"),

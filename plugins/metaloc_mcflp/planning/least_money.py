@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 import metaloc
-from metaloc import InputError, some_of, spoken
+from metaloc import InputError, some_of
 from metaloc_mcflp.io.standards_text import beyond_reach
 from metaloc_mcflp.model.access import Floors
 from metaloc_mcflp.model.aims import EACH_AREA, Standard
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import overspent
+from metaloc_mcflp.model.setting import units_of
+from metaloc_mcflp.model.units import with_unit
 from metaloc_mcflp.planning import spending
 from metaloc_mcflp.planning.answer import Answer, Case
 from metaloc_mcflp.planning.chosen_standard import chosen_standard, standard_text
@@ -98,10 +100,11 @@ def _cost_of_serving(instance: Instance, plan: Plan, needed: Floats) -> Floats:
 def _findings(case: Case, money: float, bound: float) -> list[str]:
     counts = {step: case.row()[f"{step}s"] for step in ("opening", "upgrade", "closing")}
     steps = " and ".join(f"{count:,} {step}{'s' * (count > 1)}" for step, count in counts.items() if count)
-    found = f"That can be met with a budget of {spoken(money)}, by {steps or 'the existing network'}."
+    total, least = (with_unit(amount, units_of(case.problem.instance).money) for amount in (money, bound))
+    found = f"That can be met with a budget of {total}, by {steps or 'the existing network'}."
     if bound >= money:
         return [found, "No plan meets it with less."]
-    return [found, f"No plan meets it with less than {spoken(bound)}. More time for --certify may narrow that gap."]
+    return [found, f"No plan meets it with less than {least}. More time for --certify may narrow that gap."]
 
 
 def _against_budgets(instance: Instance, needed: Floats, bound: float) -> str:
@@ -151,7 +154,8 @@ def least_budget(
     findings.append(_against_budgets(instance, needed, bound))
     if (serving := _cost_of_serving(instance, plan, needed)).any():
         cases.append(Case("with money to serve", MCFLP(_with_budget(instance, needed + serving)), plan))
-        findings.append(f"That builds and runs the sites. To serve all who come costs {spoken(serving.sum())} more.")
+        more = with_unit(serving.sum(), units_of(instance).money)
+        findings.append(f"That builds and runs the sites. To serve all who come costs {more} more.")
     answer = conclude("The least budget that meets the standards", findings, cases, problem)
     columns = zip(instance.labels.periods, needed.tolist(), instance.least_budget.tolist(), strict=True)
     answer.tables[MONEY] = [

@@ -10,13 +10,15 @@ from metaloc_mcflp.evaluation.futures import NO_REGRET
 from metaloc_mcflp.io.plan import plan_tables
 from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.arrays import Plan
+from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
 from metaloc_mcflp.planning.runners_up import RunnersUp
 from metaloc_mcflp.planning.searching import TIE, need, search_for
 from metaloc_mcflp.planning.wording import conclude, shared_bests
 from metaloc_mcflp.problem import MCFLP
 
-GIVEN_UP, SHARED_STEPS, OTHER_STEPS = "What each gives up", "Steps in every plan", "Steps in some plans"
+GIVEN_UP, DIFFERENCES = "What each gives up", "How each differs from plan 1"
+SHARED_STEPS, OTHER_STEPS = "Steps in every plan", "Steps in some plans"
 MOST_PLANS = 100
 
 
@@ -26,30 +28,39 @@ def _steps(case: Case) -> dict[tuple[str, str, str], dict[str, Any]]:
     return {(row["period"], row["site"], row["level"]): row for row in rows}
 
 
-def _in_words(steps: Rows, problem: MCFLP) -> str:
-    instance, words = problem.instance, []
+def _in_words(steps: Rows, instance: Instance) -> str:
+    """One site's steps."""
+    words = []
     for step in steps:
         level = f" to {step['level']}" if step["action"] == "upgrade" else f" with {step['level']}"
         level = level if instance.services > 1 and step["action"] != "close" else ""
         period = f" in {step['period']}" if instance.periods > 1 else ""
-        words.append(f"{step['action']} {step['name']}{level}{period}")
-    return "; ".join(words) or "nothing"
+        words.append(f"{step['action']}{level}{period}")
+    return ", ".join(words) or "nothing"
 
 
 def _given_up(best: Case, case: Case) -> dict[str, Any]:
     """People are counted in one period at a time."""
-    instance, own, theirs = case.problem.instance, _steps(case), _steps(best)
+    instance = case.problem.instance
     assert case.plan is not None and best.plan is not None
     fewer = (best.served_by_period - case.served_by_period).round(6) + 0.0
     row: dict[str, Any] = {"plan": case.name, f"fewer people in {instance.labels.periods[-1]}": float(fewer[-1])}
     if instance.periods > 1:
         row["most in any period"] = float(fewer.max())
-    return row | {
-        "extra cost": round(float(instance.step_costs(case.plan).sum() - instance.step_costs(best.plan).sum()), 6)
-        + 0.0,
-        "does": _in_words([own[key] for key in own if key not in theirs], case.problem),
-        "in place of": _in_words([theirs[key] for key in theirs if key not in own], case.problem),
-    }
+    extra = instance.step_costs(case.plan).sum() - instance.step_costs(best.plan).sum()
+    return row | {"extra cost": round(float(extra), 6) + 0.0}
+
+
+def _differences(best: Case, case: Case) -> Rows:
+    """A row for each site whose steps are not those of the best plan."""
+    instance, rows = case.problem.instance, []
+    assert case.plan is not None and best.plan is not None
+    schedules = [plan_tables.schedule(instance, plan) for plan in (case.plan, best.plan)]
+    for site in np.flatnonzero((case.plan != best.plan).any(axis=1)).tolist():
+        site_id = instance.labels.site_ids[site]
+        own, theirs = (_in_words([step for step in steps if step["site"] == site_id], instance) for steps in schedules)
+        rows.append({"plan": case.name, "site": instance.labels.site_names[site], "does": own, "in place of": theirs})
+    return rows
 
 
 def _step_tables(cases: list[Case]) -> tuple[Rows, Rows]:
@@ -123,6 +134,11 @@ def alternatives(problem: MCFLP, count: int = 5, **search: Any) -> Answer:
     if not pool.has_partitioned:
         findings.append("With so many steps, only small changes were tried. Quite different plans may be as good.")
     answer = conclude("The best plans, side by side", findings, cases, problem)
-    tables = {GIVEN_UP: [_given_up(cases[0], case) for case in cases[1:]], SHARED_STEPS: shared, OTHER_STEPS: others}
+    tables = {
+        GIVEN_UP: [_given_up(cases[0], case) for case in cases[1:]],
+        DIFFERENCES: [row for case in cases[1:] for row in _differences(cases[0], case)],
+        SHARED_STEPS: shared,
+        OTHER_STEPS: others,
+    }
     answer.tables = {title: rows for title, rows in tables.items() if rows}
     return answer

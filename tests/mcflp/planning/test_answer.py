@@ -69,3 +69,10 @@ def test_each_rows_even_allocation_is_worked_out_once(cli, tmp_path, monkeypatch
     monkeypatch.setattr(valuation, "even_assignments", lambda *given: calls.append(1) or original(*given))
     cli("versus", villages(tmp_path), "--iterations", 3, "--out", tmp_path / "out")
     assert len(calls) == 2
+
+
+def test_the_terminal_counts_the_people_of_the_last_period_and_not_their_sum(cli, tmp_path):
+    path = villages(tmp_path, periods=[2030, 2031])
+    best = max(cli.json("versus", path, "--iterations", 2)["table"], key=lambda row: row["objective"])
+    assert (best["served"], best["served in 2031"]) == (100 + 110, 110)
+    assert cli("versus", path, "--iterations", 2).stdout.splitlines()[0].count("served") == 1

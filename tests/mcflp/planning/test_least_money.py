@@ -100,3 +100,8 @@ def test_an_area_that_no_site_reaches_is_named(cli, tmp_path):
 def test_san_francisco_needs_eight_sites(cli):
     row = cli.json("least-budget", shared("data", "san-francisco", "scenario.yaml"))["table"][0]
     assert row["budget"] == row["budget lower bound"] == 8
+
+
+def test_the_verdict_gives_money_its_unit(cli, tmp_path):
+    path = council_scenario(tmp_path, services=[{"name": "lunch", "opening_cost": 1}], units={"money": "£m"})
+    assert "a budget of £4m," in cli.json("least-budget", path, "--iterations", 3)["verdict"]

@@ -56,8 +56,9 @@ def test_it_says_what_each_gives_up_and_which_steps_all_take(cli, tmp_path):
     answer = cli.json("alternatives", path, "--count", 3, "--iterations", 5, "--out", tmp_path / "out")
     assert [(row["objective"], row["gives up"]) for row in answer["table"]] == [(130, 0), (120, 10), (110, 20)]
     assert [row["site"] for row in rows(tmp_path / "out" / "steps-in-every-plan.csv")] == ["W"]
-    second = answer["tables"]["What each gives up"][0]
-    assert (second["fewer people in 2030"], second["does"], second["in place of"]) == (10, "open C", "open E")
+    assert [row["fewer people in 2030"] for row in answer["tables"]["What each gives up"]] == [10, 20]
+    differences = [list(row.values()) for row in answer["tables"]["How each differs from plan 1"]]
+    assert differences[:2] == [["plan 2", "E", "nothing", "open"], ["plan 2", "C", "open", "nothing"]]
     cli("report", tmp_path / "out")
     assert "Steps in every plan" in (tmp_path / "out" / "report.html").read_text()
 
