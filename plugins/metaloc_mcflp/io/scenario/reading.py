@@ -172,6 +172,8 @@ class ScenarioReader:
             provenance=provenance,
             overlap=scenario.attraction.overlap,
         )
+        if warning := attraction.overlap_warning(scenario.attraction, trips, instance, self._has_travel_table):
+            sites.known.tables[0].note(warning)
         return instance.with_changes(setting=read_setting(scenario, document, instance, travels, forecasts.has_own))
 
 
