@@ -56,7 +56,7 @@ def _scope(instance: Instance) -> Sentences:
     yield f"It chooses among {_sites(instance.sites)}, of which {today} open today."
     names = np.array(instance.labels.site_names, object)
     if instance.min_level is not None and len(forced := names[instance.min_level.any(axis=1)]):
-        yield f"Whatever it costs, the plan must include {listed(forced.tolist())}."
+        yield f"The plan must include {listed(forced.tolist())}."
     if instance.max_level is not None and len(ruled_out := names[~instance.max_level.any(axis=1)]):
         yield f"It may not use {listed(ruled_out.tolist())}."
     if instance.max_level is not None:
@@ -180,8 +180,8 @@ def _travel(instance: Instance) -> Sentences:
     first, *others = instance.setting.travels
     yield f"Travel is {first.how}."
     for other in others:
-        yield f"The plan was not chosen by the travel called '{other.name}', which is reported beside it."
-        yield f"That is {other.how}."
+        yield f"The travel called '{other.name}' is only reported, and had no part in choosing the plan."
+        yield f"It is {other.how}."
     yield "The travel figures are to the nearest site that offers the service, even if it is full or too far to go."
 
 
@@ -196,9 +196,11 @@ def _attraction(instance: Instance) -> Sentences:
     if not len(shares) or shares.min() >= 1:  # then the two kinds of overlap are the same
         return
     if instance.overlap == "nearest":
-        yield "Whoever would go to a far site would also go to a nearer one. So a further site attracts nobody new."
+        yield "Whoever would go to a far site would also go to a nearer one."
+        yield "So a second site attracts more people only from areas to which it is nearer."
     else:
-        yield "The shares of an area's sites add up, to 100% at most. So two sites side by side attract twice as many."
+        yield "The shares of an area's sites add up, to 100% at most."
+        yield "So two sites side by side attract up to twice as many as one."
 
 
 def _standards(instance: Instance) -> Sentences:

@@ -48,5 +48,6 @@ def with_unit(value: float, unit: str) -> str:
         value = round(value) if abs(value) >= 100 else float(f"{value:.3g}")
     number, (sign, rest) = spoken(float(value)), _split_at_sign(unit)
     if sign:
+        number += "0" * (not rest and number[-2:-1] == ".")  # £4.80
         return f"{'-' * number.startswith('-')}{sign}{number.removeprefix('-')}{rest}"
     return f"{number} {_SINGULARS.get(unit, unit) if number == '1' else unit}".rstrip()

@@ -8,6 +8,7 @@ from metaloc_mcflp.model.units import with_unit
     [
         (1500, "£", "£1,500"),
         (-1500.4, "€", "-€1,500"),
+        (4.8, "$", "$4.80"),
         (2.5, "£m", "£2.5m"),
         (2.5, "US$ Millions", "US$2.5 million"),
         (300, "EUR", "300 EUR"),

@@ -12,6 +12,7 @@ from metaloc_mcflp.io.instance.checks import check_instance
 from metaloc_mcflp.io.scenario.reading import ScenarioReader
 from metaloc_mcflp.io.scenario.sources import idle_columns
 from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.setting import Setting
 
 
 @dataclass
@@ -24,11 +25,14 @@ class Inspection:
     reach: dict[str, Any] = field(default_factory=dict)
     #: Why the scenario does not load, if it does not. The tables are then those read so far.
     fault: str = ""
+    #: For each way to travel: its name, its unit, and how it is measured. The plan is made with the first.
+    travel: list[dict[str, str]] = field(default_factory=list)
 
     def text(self) -> str:
         parts = list(map(_table_text, self.tables))
         if not self.fault:
             parts.append(f"Total demand: {self.total_demand:,.10g}\n{columns(self.demand)}")
+            parts += [_travel_text(self.travel)] if self.travel else []
             parts.append(_reach_text(self.reach))
         return "\n\n".join(parts)
 
@@ -59,6 +63,12 @@ def _table_text(table: dict[str, Any]) -> str:
     lines = [f"{table['role']}: {table['file']}", header]
     lines += [f"{word}: {', '.join(items)}" for word, items in (("used", used), ("ignored", table["ignored"])) if items]
     return "\n  ".join(lines + [f"note: {note}" for note in table["notes"]])
+
+
+def _travel_text(travels: list[dict[str, str]]) -> str:
+    first, *others = travels
+    lines = [f"only reported, as '{each['name']}': {each['how']}" for each in others]
+    return "\n  ".join([f"Travel: {first['how']}", *lines])
 
 
 def _reach(instance: Instance) -> dict[str, Any]:
@@ -102,4 +112,6 @@ def inspect_scenario(path: str | Path) -> Inspection:
         for period, row in zip(labels.periods, totals, strict=True)
     ]
     tables = [_describe(*each, is_whole=True) for each in reader.sources.tables]
-    return Inspection(tables, demand, float(instance.demand.sum()), _reach(instance))
+    travels = (instance.setting or Setting()).travels
+    travel = [{"name": each.name, "unit": each.unit, "how": each.how} for each in travels]
+    return Inspection(tables, demand, float(instance.demand.sum()), _reach(instance), travel=travel)

@@ -10,6 +10,7 @@ from metaloc_mcflp.io.scenario.places.basemap import ExtractBasemap, frame_of
 from metaloc_mcflp.io.scenario.roads.reading import CREDIT
 from metaloc_mcflp.io.scenario.roads.schema import Roads
 from metaloc_mcflp.io.scenario.schema import Attraction, Columns, PlaceSource, Scenario, Source, Span
+from metaloc_mcflp.io.scenario.travel.attraction import steps_of
 from metaloc_mcflp.io.sentences import listed, percent
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.setting import Setting, Statement, demand_totals, reach_totals
@@ -79,7 +80,7 @@ def _demand_text(scenario: Scenario, has_own: bool) -> str:
     return " ".join(sentences)
 
 
-def _attraction_text(attraction: Attraction, unit: str) -> str:
+def _curve_text(attraction: Attraction, unit: str) -> str:
     def far(length: float) -> str:
         return with_unit(length, unit) if unit else f"a travel of {with_unit(length, '')}"
 
@@ -106,6 +107,14 @@ def _attraction_text(attraction: Attraction, unit: str) -> str:
     shares += [f"{percent(at_cutoff, digits=2)} at {far(cutoff)}"] if cutoff is not None and at_cutoff < 1 else []
     end = "There is no limit to how far." if cutoff is None else "Nobody comes from further away."
     return f"The further a site is, the fewer people would come: {listed(shares)}. {end}"
+
+
+def _attraction_text(attraction: Attraction, unit: str) -> str:
+    text, steps = _curve_text(attraction, unit), steps_of(attraction)
+    if steps is None or attraction.form == "step" or attraction.eta == 0:
+        return text
+    step = percent(1 / steps) if 100 % steps == 0 else f"1/{steps:,}"
+    return f"{text} Each share is rounded to the nearest {step}."
 
 
 def _basemap(scenario: Scenario, document: Document, instance: Instance) -> ExtractBasemap | None:

@@ -19,7 +19,7 @@ FAR_APART = 5
 
 def read_lengths(table: Table, column: int, no_route: list[float], blank: float) -> Floats:
     """The travel in a column. It is infinite where a cell says so, or holds one of the numbers for `no_route`."""
-    lengths = table.numbers(column, min([0, *no_route]), blank=blank, infinite=np.inf)
+    lengths = table.numbers(column, blank=blank, infinite=np.inf)
     lengths[np.isin(lengths, no_route)] = np.inf
     for row in np.flatnonzero(lengths < 0).tolist():
         table.report(row, column, f"{lengths[row]:g} is below 0. If it stands for no route, add it to `no_route`.")
