@@ -9,6 +9,7 @@ from metaloc.files.osm import OsmExtract, OsmObject, OsmWays
 from metaloc.files.tables import Table, companions, is_missing, read_table, whole_number
 from metaloc.files.text import beside, fold, peek, read_text
 from metaloc.files.tsplib import read_tsplib
+from metaloc.files.workbook import write_xlsx
 from metaloc.files.writing import make_folder, write_bytes, write_csv, write_json, write_text, write_yaml
 
 __all__ = [
@@ -44,5 +45,6 @@ __all__ = [
     "write_csv",
     "write_json",
     "write_text",
+    "write_xlsx",
     "write_yaml",
 ]

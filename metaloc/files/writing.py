@@ -99,10 +99,15 @@ def _cell(value: object) -> object:
     return f"'{value}" if is_formula else value
 
 
+def header_of(rows: Iterable[Mapping[str, object]], columns: Sequence[str] = ()) -> list[str]:
+    """`columns`, then every other key in order of appearance."""
+    return list(dict.fromkeys([*columns, *(key for row in rows for key in row)]))
+
+
 def write_csv(path: Path, rows: Iterable[Mapping[str, object]], columns: Sequence[str] = ()) -> None:
     """Write one row for each mapping. The header is `columns`, then every other key in order of appearance."""
     rows = list(rows)
-    header = list(dict.fromkeys([*columns, *(key for row in rows for key in row)]))
+    header = header_of(rows, columns)
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(_cell, header))
