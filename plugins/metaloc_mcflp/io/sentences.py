@@ -1,8 +1,17 @@
-"""Lists and shares as they stand in a sentence."""
+"""Lists, shares, periods and amounts as they stand in a sentence."""
 
+import re
 from collections.abc import Sequence
 
+from metaloc_mcflp.model.instance import Instance
+from metaloc_mcflp.model.setting import units_of
+from metaloc_mcflp.model.units import with_unit
+
 MOST_LISTED = 8
+#: People are said as whole numbers, unless no period has this many in all.
+FEW_PEOPLE = 10
+#: Less than this share of a period's demand is rounding, and counts as nobody.
+NOBODY = 1e-9
 
 
 def listed(items: Sequence[str], joint: str = "and") -> str:
@@ -15,3 +24,35 @@ def listed(items: Sequence[str], joint: str = "and") -> str:
 def percent(share: float, digits: int = 4) -> str:
     """With this many significant digits."""
     return "under 0.01%" if 0 < share < 1e-4 else f"{float(f'{100 * share:.{digits}g}'):,.10g}%"
+
+
+def period_name(label: str) -> str:
+    """For use after `in`: a year stands alone, but `in 2` would make no sense."""
+    return f"period {label}" if re.fullmatch(r"\d{1,3}", label) else label
+
+
+class Wording:
+    """Says people, money and periods in an instance's own units and names."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.units, self._periods = units_of(instance), instance.labels.periods
+        self._most = float(instance.mean_future().demand.sum(axis=(1, 2)).max())
+
+    def count(self, people: float) -> float:
+        """Rounded for reading."""
+        if abs(people) <= NOBODY * self._most:
+            return 0.0
+        return float(round(people) if self._most >= FEW_PEOPLE else f"{people:.3g}") + 0.0
+
+    def number(self, people: float) -> str:
+        return with_unit(self.count(people), "")
+
+    def people(self, people: float, adjective: str = "") -> str:
+        """Such as `1,200 people`, or with an adjective `1 more person`."""
+        return with_unit(self.count(people), self.units.people).replace(" ", f" {adjective} " if adjective else " ", 1)
+
+    def money(self, amount: float) -> str:
+        return with_unit(amount, self.units.money)
+
+    def period(self, period: int) -> str:
+        return period_name(self._periods[period])

@@ -1,21 +1,32 @@
-"""The files written for a plan: tables, GeoJSON, and plan.json, from which the report is drawn."""
+"""The files written for a plan: tables, their workbook, GeoJSON, and plan.json, from which the report is drawn."""
 
 from pathlib import Path
 from typing import Any
 
-from metaloc.files import write_csv, write_json
+import numpy as np
+
+from metaloc.files import write_csv, write_json, write_xlsx
 from metaloc_mcflp.evaluation.evaluator import Assignments
-from metaloc_mcflp.evaluation.even.allocation import even_assignments
 from metaloc_mcflp.evaluation.valuation import Valuation
-from metaloc_mcflp.io.plan import aim_tables, geography, plan_tables
+from metaloc_mcflp.io.plan import aim_tables, cuts, geography, plan_tables, reason_rows, workbook
+from metaloc_mcflp.io.plan.people_served import PeopleServed, doing_nothing
+from metaloc_mcflp.io.plan.reason_tables import Reasons, find_reasons
 from metaloc_mcflp.io.plan.setting_summary import setting_summary
 from metaloc_mcflp.io.plan.travel_tables import PlanTravel
 from metaloc_mcflp.model.access import access_of
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
-from metaloc_mcflp.model.rules import fits_budgets, legalise
+from metaloc_mcflp.model.rules import fits_budgets
 
 FORMAT = "mcflp-plan/1"
+#: These tables are written even without rows, and then have these columns.
+_ALWAYS_WRITTEN = {
+    "schedule": plan_tables.SCHEDULE_COLUMNS,
+    "cuts": cuts.COLUMNS,
+    "reasons": reason_rows.STEP_COLUMNS,
+    "passed-over": reason_rows.CANDIDATE_COLUMNS,
+    "allocation": plan_tables.ALLOCATION_COLUMNS,
+}
 
 
 def _access(instance: Instance, plan: Plan) -> Floats:
@@ -27,47 +38,57 @@ def _coverage(plan: Plan, served: Floats, access: Floats) -> dict[str, Any]:
     return {"solution": plan.tolist(), "served": served.round(6).tolist(), "access": access.round(4).tolist()}
 
 
+def _status_quo(served: PeopleServed, valuation: Valuation) -> dict[str, Any]:
+    """Nothing unless it fits every budget. It may miss the standards."""
+    if np.isnan(served.before).any():
+        return {"status_quo": None, "before": None}
+    unchanged = doing_nothing(served.instance)
+    coverage = _coverage(unchanged, served.before, _access(served.instance, unchanged))
+    return {"status_quo": valuation.value(unchanged).objective, "before": coverage}
+
+
 def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: Assignments, folder: Path) -> None:
     """With futures, demand, budgets and the people served are means over them."""
-    instance, unchanged = whole.mean_future(), legalise(whole, whole.status_quo())
-    served, access = plan_tables.served(instance, people), _access(instance, plan)
-    schedule, spending = plan_tables.schedule(instance, plan), plan_tables.spending(instance, plan, people)
-    before: dict[str, Any] = {"status_quo": None, "before": None}
-    served_before = None
-    if fits_budgets(whole, unchanged):  # it may miss the standards
-        served_before = plan_tables.served(instance, even_assignments(whole, valuation.evaluators, unchanged))
-        before["status_quo"] = valuation.value(unchanged).objective
-        before["before"] = _coverage(unchanged, served_before, _access(instance, unchanged))
-    groups, places = aim_tables.groups(instance, served, access, served_before), geography.places(instance)
-    travel = PlanTravel(whole, plan)
-
-    write_csv(folder / "schedule.csv", schedule, plan_tables.SCHEDULE_COLUMNS)
-    write_csv(folder / "spending.csv", spending)
-    write_csv(folder / "coverage.csv", travel.beside(plan_tables.coverage(instance, served, access)))
-    write_csv(folder / "allocation.csv", plan_tables.allocation(instance, people), plan_tables.ALLOCATION_COLUMNS)
-    if groups:
-        write_csv(folder / "groups.csv", groups)
-    if travel_rows := travel.rows():
-        write_csv(folder / "travel.csv", travel_rows)
-    if places:
-        write_json(folder / "plan.geojson", geography.geojson(instance, plan, served, access, travel))
+    instance, served, travel = whole.mean_future(), PeopleServed(valuation, plan, people), PlanTravel(whole, plan)
+    access, places, found_cuts = _access(instance, plan), geography.places(instance), cuts.find_cuts(served)
+    status_quo = _status_quo(served, valuation)
+    reasons = find_reasons(valuation, plan) if fits_budgets(whole, plan) else Reasons([], [], [])
+    tables = {
+        "schedule": plan_tables.schedule(instance, plan),
+        "people": served.rows(),
+        "cuts": found_cuts.rows,
+        "reasons": reason_rows.step_rows(instance.labels, reasons),
+        "passed-over": reason_rows.candidate_rows(instance.labels, reasons),
+        "spending": plan_tables.spending(instance, plan, people),
+        "travel": travel.rows(),
+        "groups": aim_tables.groups(instance, served.after, access, served.before if status_quo["before"] else None),
+        "coverage": travel.beside(plan_tables.coverage(instance, served.after, access)),
+        "allocation": plan_tables.allocation(instance, people),
+    }
     summary = {
         "format": FORMAT,
         "title": instance.about.get("title"),
         "labels": instance.labels._asdict(),
         "aim": whole.aim,
         "objective": valuation.value(plan).objective,
-        **before,
+        **status_quo,
+        "headline": served.headline(),
+        "cuts": found_cuts._asdict(),
         "existing": instance.initial_levels.tolist(),
         "demand": instance.demand.tolist(),
-        **_coverage(plan, served, access),
+        **_coverage(plan, served.after, access),
         "flows": {key: values.round(6).tolist() for key, values in people._asdict().items()} if places else None,
-        "schedule": schedule,
-        "spending": spending,
-        "groups": groups,
+        **{key: tables[key] for key in ("schedule", "spending", "groups")},
+        "reasons": reasons._asdict(),
         "standards": aim_tables.standards(whole, plan),
         "futures": aim_tables.futures(whole, valuation, plan),
         "places": places,
         **setting_summary(whole, travel),
     }
+    for name, rows in tables.items():
+        if rows or name in _ALWAYS_WRITTEN:
+            write_csv(folder / f"{name}.csv", rows, () if rows else _ALWAYS_WRITTEN[name])
+    write_xlsx(folder / workbook.WORKBOOK, workbook.sheets(tables, summary))
+    if places:
+        write_json(folder / "plan.geojson", geography.geojson(instance, plan, served.after, access, travel))
     write_json(folder / "plan.json", summary)

@@ -13,6 +13,15 @@ SCHEDULE_COLUMNS = ("period", "site", "name", "action", "level", "cost")
 ALLOCATION_COLUMNS = ("period", "service", "area", "site", "served")
 
 
+def figure(value: float) -> float | None:
+    """Rounded for a table, and None unless it is finite."""
+    return round(float(value), 6) + 0.0 if np.isfinite(value) else None
+
+
+def action(before: int, level: int) -> str:
+    return "close" if level == 0 else "upgrade" if before else "open"
+
+
 def level_name(instance: Instance, level: int) -> str:
     return instance.labels.services[level - 1] if level else "closed"
 
@@ -34,7 +43,7 @@ def schedule(instance: Instance, plan: Plan) -> Rows:
             "period": labels.periods[period],
             "site": labels.site_ids[site],
             "name": labels.site_names[site],
-            "action": "close" if plan[site, period] == 0 else "upgrade" if before[site, period] else "open",
+            "action": action(before[site, period], plan[site, period]),
             "level": level_name(instance, plan[site, period]),
             "cost": float(costs[site, period]) if np.isfinite(costs[site, period]) else None,
         }

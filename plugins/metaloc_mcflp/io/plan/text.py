@@ -6,6 +6,9 @@ from metaloc import columns, spoken_rows
 from metaloc_mcflp.evaluation.evaluator import Assignments
 from metaloc_mcflp.evaluation.valuation import Valuation
 from metaloc_mcflp.io.plan import aim_tables, plan_tables
+from metaloc_mcflp.io.plan.cuts import find_cuts
+from metaloc_mcflp.io.plan.people_served import PeopleServed
+from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.io.plan.travel_tables import PlanTravel
 from metaloc_mcflp.io.standards_text import MostAccess, beyond_reach, missed_standards
 from metaloc_mcflp.model.access import Floors
@@ -18,25 +21,36 @@ REGRET_NOTE = (
 )
 
 
+def _people_table(served: PeopleServed) -> Rows:
+    """Services are not added up, since someone may use several."""
+    count, rows = served.wording.count, []
+    for row in served.rows():
+        shown = {"period": row["period"]} | ({"service": row["service"]} if served.instance.services > 1 else {})
+        shown |= {"served": count(row["served"]), "of demand": f"{row['share'] or 0:.1%}"}
+        more = row["more_than_status_quo"]
+        rows.append(shown | ({} if more is None else {"more than doing nothing": count(more)}))
+    return rows
+
+
 def describe(whole: Instance, valuation: Valuation, plan: Plan, people: Assignments) -> str:
-    """The schedule, each period's money and coverage (the mean over any futures), travel, standards and futures."""
-    instance = whole.mean_future()
+    """Who gains and who loses, the schedule, money and people (means over any futures), travel, standards, futures."""
+    instance, served = whole.mean_future(), PeopleServed(valuation, plan, people)
+    cuts, money = find_cuts(served), plan_tables.spending(instance, plan, people)
     steps = [
         {key: value for key, value in row.items() if key != "site"} for row in plan_tables.schedule(instance, plan)
     ]
-    served, demand = plan_tables.served(instance, people).sum(axis=(1, 2)), instance.demand.sum(axis=(1, 2))
-    money = plan_tables.spending(instance, plan, people)
     used = [key for key in money[0] if any(row[key] for row in money)]
-    periods = [
-        {key: row[key] for key in used} | {"served": float(count), "of demand": f"{count / (total or 1):.1%}"}
-        for row, count, total in zip(money, served, demand, strict=True)
+    aims = (aim_tables.standards(whole, plan), aim_tables.futures(whole, valuation, plan))
+    parts = [
+        "\n".join(filter(None, [served.headline(), *cuts.sentences, cuts.note])),
+        columns(spoken_rows(steps)) if steps else "The network stays as it is.",
+        columns(spoken_rows([{key: row[key] for key in used} for row in money])),
+        columns(_people_table(served)),
+        PlanTravel(whole, plan).text(),
+        *(columns(spoken_rows(rows)) for rows in aims if rows),
+        REGRET_NOTE if whole.aim == "regret" else "",
     ]
-    tables = (steps, periods, aim_tables.standards(whole, plan), aim_tables.futures(whole, valuation, plan))
-    parts = [columns(spoken_rows(rows)) for rows in tables if rows]
-    if travel := PlanTravel(whole, plan).text():
-        parts.insert(1 + bool(steps), travel)
-    parts = parts if steps else ["The network stays as it is.", *parts]
-    return "\n\n".join([*parts, REGRET_NOTE] if whole.aim == "regret" else parts)
+    return "\n\n".join(filter(None, parts))
 
 
 def shortfall(instance: Instance, spent: Floats) -> str:

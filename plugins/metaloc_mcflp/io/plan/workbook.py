@@ -1,0 +1,43 @@
+"""The sheets of a plan's workbook."""
+
+from typing import Any
+
+from metaloc_mcflp.io.plan.plan_tables import Rows
+
+WORKBOOK = "plan.xlsx"
+#: The tables, by the names of their files, in the order of their sheets: the sheet's name, and what it holds.
+SHEETS = {
+    "schedule": ("Schedule", "Each opening, upgrade and closing, with its cost."),
+    "people": ("People", "The need and those served, for each period and service, beside the status quo."),
+    "cuts": ("Cuts", "Each service, group and period that is served less than under the status quo."),
+    "reasons": ("Reasons", "For each step: who is lost without it, its load, and its best substitute."),
+    "passed-over": ("Passed over", "For each site that never opens: the best way to choose it, and what that loses."),
+    "spending": ("Spending", "Each period's budget, and what it is spent on."),
+    "travel": ("Travel", "The travel to the nearest open site, before and after."),
+    "groups": ("Groups", "The need, those served and access, for each group."),
+    "standards": ("Standards", "Each standard of access, beside the lowest access that it covers."),
+    "futures": ("Futures", "The plan's objective in each future."),
+    "coverage": ("Coverage", "The need, those served and access, for each area."),
+    "allocation": ("Allocation", "Who goes where."),
+    "assumptions": ("Assumptions", "What the plan takes for granted."),
+}
+
+
+def sheets(tables: dict[str, Rows], summary: dict[str, Any]) -> dict[str, Rows]:
+    """A sheet that says what the others hold, then each table that has rows. `summary` is the data of plan.json."""
+    tables = tables | {key: summary[key] for key in ("standards", "futures", "assumptions")}
+    filled = [key for key in SHEETS if tables.get(key)]
+    cuts, reasons = summary["cuts"], summary["reasons"]
+    about = [
+        ("Plan", summary["title"]),
+        ("Result", summary["headline"]),
+        *(("Cut", text) for text in cuts["sentences"]),
+        ("Note", cuts["note"]),
+        *((f"Unit of {name}", unit) for name, unit in summary["units"].items() if name != "people"),
+        ("Demand counts", summary["units"]["people"]),
+        *((f"Sheet {SHEETS[key][0]}", SHEETS[key][1]) for key in filled),
+        *(("Note on the reasons", text) for text in reasons["notes"]),
+        ("Credit", summary.get("provenance", {}).get("credit")),
+    ]
+    first = [{"topic": topic, "text": text} for topic, text in about if text]
+    return {"Summary": first} | {SHEETS[key][0]: tables[key] for key in filled}
