@@ -79,6 +79,11 @@ def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: 
         **_coverage(plan, served.after, access),
         "flows": {key: values.round(6).tolist() for key, values in people._asdict().items()} if places else None,
         **{key: tables[key] for key in ("schedule", "spending", "groups")},
+        "area_groups": {
+            column: {"names": names, "of_area": group.tolist()}
+            for column, (names, group) in aim_tables.shown_groups(instance).items()
+        },
+        "people_by_future": served.rows_by_future(),
         "reasons": reasons._asdict(),
         "standards": aim_tables.standards(whole, plan),
         "futures": aim_tables.futures(whole, valuation, plan),

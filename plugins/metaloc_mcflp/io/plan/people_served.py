@@ -70,6 +70,20 @@ class PeopleServed:
             for period, service in np.ndindex(need.shape)
         ]
 
+    def rows_by_future(self) -> Rows:
+        """One for each future, period and service. There are none without futures."""
+        labels, futures = self.instance.labels, zip(self.instance.futures, self.instance.each_future, strict=False)
+        return [
+            {"future": future.name, "period": labels.periods[period], "service": labels.services[service]}
+            | {
+                "demand": plan_tables.figure(alone.demand[period, :, service].sum()),
+                "served": plan_tables.figure(self.after_by_future[at, period, :, service].sum()),
+                "served_by_status_quo": plan_tables.figure(self.before_by_future[at, period, :, service].sum()),
+            }
+            for at, (future, alone) in enumerate(futures)
+            for period, service in np.ndindex(len(labels.periods), len(labels.services))
+        ]
+
     def headline(self) -> str:
         """One sentence on the last period."""
         say, names = self.wording, self.instance.labels.services

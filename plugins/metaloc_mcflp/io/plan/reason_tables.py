@@ -156,7 +156,7 @@ class _Writer:
 
     def _no_ways_in(self) -> dict[int, str]:
         """For each candidate without a way in: the least by which it would overspend, or that its rules forbid it."""
-        may_open = highest_levels(self._instance).any(axis=1)
+        may_open = highest_levels(self._instance).max(axis=1) > 0
         forbidden = {site: _FORBIDDEN[bool(may)] for site, may in enumerate(may_open)}
         options = self._neighbours.additions()
         options = options.where(~np.isin(options.site, list(self._found.ways_in)))

@@ -5,7 +5,7 @@ from typing import Any
 from metaloc_mcflp.io.plan.plan_tables import Rows
 
 WORKBOOK = "plan.xlsx"
-#: The tables, by the names of their files, in the order of their sheets: the sheet's name, and what it holds.
+#: By the name of a table's file, or its key in plan.json: its sheet, and what that holds.
 SHEETS = {
     "schedule": ("Schedule", "Each opening, upgrade and closing, with its cost."),
     "people": ("People", "The need and those served, for each period and service, beside the status quo."),
@@ -17,6 +17,7 @@ SHEETS = {
     "groups": ("Groups", "The need, those served and access, for each group."),
     "standards": ("Standards", "Each standard of access, beside the lowest access that it covers."),
     "futures": ("Futures", "The plan's objective in each future."),
+    "people_by_future": ("People by future", "The need and those served in each future."),
     "coverage": ("Coverage", "The need, those served and access, for each area."),
     "allocation": ("Allocation", "Who goes where."),
     "assumptions": ("Assumptions", "What the plan takes for granted."),
@@ -25,7 +26,7 @@ SHEETS = {
 
 def sheets(tables: dict[str, Rows], summary: dict[str, Any]) -> dict[str, Rows]:
     """A sheet that says what the others hold, then each table that has rows. `summary` is the data of plan.json."""
-    tables = tables | {key: summary[key] for key in ("standards", "futures", "assumptions")}
+    tables = tables | {key: summary[key] for key in ("standards", "futures", "people_by_future", "assumptions")}
     filled = [key for key in SHEETS if tables.get(key)]
     cuts, reasons = summary["cuts"], summary["reasons"]
     about = [

@@ -68,7 +68,11 @@ def test_a_cut_in_one_future_is_not_hidden_by_the_mean(tmp_path):
     instance = moving(tmp_path).instance
     emptied = instance.demand * np.array([0, 1, 1, 1])[:, None]
     futures = (Future("as now"), Future("exodus", demand=emptied))
-    cuts = service_cuts(MCFLP(instance.with_changes(futures=futures, report_by=())), [[0, 1], [1, 0]])
+    problem, plan = MCFLP(instance.with_changes(futures=futures, report_by=())), np.array([[0, 1], [1, 0]])
+    problem.export(plan, tmp_path / "out")
+    by_future = json.loads((tmp_path / "out" / "plan.json").read_text())["people_by_future"]
+    assert [row["served"] for row in by_future] == [10, 100, 10, 0]
+    cuts = service_cuts(problem, plan)
     assert cuts.sentences == [
         "The plan, if the future is 'exodus', cuts lunch: in 2031 it serves 10 fewer people than doing nothing would "
         "(0 instead of 10)."
