@@ -19,10 +19,9 @@ def run_page(folder: Path) -> Page | None:
         return Page(folder.resolve().name, unfinished) if unfinished else None
     result = Result.load(folder / "result.json")
     page = result.page()
-    has_own_files = result.feasible and NOT_EXPORTED not in result.message
-    if has_own_files and (problem := Registry().problems().get(result.problem)):
+    if NOT_EXPORTED not in result.message and (problem := Registry().problems().get(result.problem)):
         last, page.sections = page.sections, []  # the problem's own come first
-        problem.report(folder, page)
+        (problem.report if result.feasible else problem.report_failure)(folder, page)
         (page.technical if page.technical else page.sections).extend(last)
     if unfinished:
         page.verdict = f"{unfinished}\nThis page shows the result that was saved before. {page.verdict}".strip()

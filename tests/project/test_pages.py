@@ -78,7 +78,7 @@ def test_the_map_zooms_pans_searches_selects_and_shows_the_change(cli, open_repo
     cli("solve", write(tmp_path / "s.yaml", yaml.safe_dump(keys)), "--iterations", 1, "--out", tmp_path / "out")
     page = open_report(tmp_path / "out")
     page.wait_for_selector("[data-zoom='1.00']")
-    canvas = page.locator("canvas")
+    canvas = page.locator(".plan-map canvas")
     canvas.scroll_into_view_if_needed()
     width, height = (canvas.bounding_box()[key] for key in ("width", "height"))
     middle, right = {"x": width / 2, "y": height / 2 + 30}, {"x": 0.8 * width, "y": height / 2 + 30}
@@ -86,10 +86,10 @@ def test_the_map_zooms_pans_searches_selects_and_shows_the_change(cli, open_repo
     def colour(x, y):
         return canvas.evaluate("(each, [x, y]) => [...each.getContext('2d').getImageData(x, y, 1, 1).data]", [x, y])[:3]
 
-    assert (colour(**middle), colour(**right)) == ([0x3F, 0x7F, 0xBF], [0xB3, 0x91, 0xC7])
+    assert (colour(**middle), colour(**right)) == ([0x4F, 0x8F, 0xC9], [0xFF, 0xF0, 0xCF])
     page.select_option(".view", "served change")
     assert (colour(**middle), colour(**right)) == ([0x14, 0x74, 0x5C], [0xE3, 0xE5, 0xE8])
-    assert page.text_content("output").endswith("serves 40 of 45, against 0 by doing nothing. Sites open: 1.")
+    assert page.text_content("output").endswith("serves 40 of 45 people (0 by doing nothing). Sites open: 1.")
     assert page.locator(".steps span").all_text_contents() == ["new"]
     page.check(".unused")
     assert page.locator(".steps span").all_text_contents() == ["new", "not chosen"]

@@ -9,7 +9,7 @@ from metaloc.report import COLOURS, Section, chart
 from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.aims import FEW_GROUPS
 from metaloc_mcflp.report.stored_plan import StoredPlan
-from metaloc_mcflp.report.words import ACCESS, CHART_WIDTH, period_name, sentences
+from metaloc_mcflp.report.words import ACCESS, CHART_WIDTH, period_name, sentences, spaced
 
 WORST_AREAS_SHOWN, MOST_CUTS_SHOWN = 10, 20
 
@@ -24,23 +24,24 @@ def _by_service(plan: StoredPlan) -> Section:
     before = None if plan.served_before is None else plan.served_before.sum(axis=1)
     demand, served = plan.demand.sum(axis=1), plan.served.sum(axis=1)
     rows = [
-        {"service": service, plan.period_noun: period}
+        ({"service": service} if len(plan.services) > 1 else {})
+        | {plan.period_noun: period}
         | _figures(plan, demand[at, level], served[at, level], None if before is None else before[at, level])
         for level, service in enumerate(plan.services)
         for at, period in enumerate(plan.periods)
         if demand[at, level]
     ]
-    return Section("Coverage by service", table=rows)
+    return Section("Who is served", table=rows)
 
 
 def _cuts(plan: StoredPlan) -> Section:
-    cuts = plan.data.get("cuts", {}).get("rows", [])
+    cuts = sorted(plan.data.get("cuts", {}).get("rows", []), key=lambda row: -row["fewer"])
     has_futures = any(row["future"] for row in cuts)
     rows = [
         {plan.period_noun: row["period"], "service": row["service"] or "all together"}
-        | {"for": f"{row['column']}: {row['group']}" if row["column"] else "everybody"}
+        | {"for": f"{spaced(row['column'])}: {row['group']}" if row["column"] else "everybody"}
         | ({"future": row["future"] or "the average"} if has_futures else {})
-        | {"served": plan.count(row["served"]), "by doing nothing": plan.count(row["status_quo"])}
+        | {"served": plan.count(row["served"]), "by doing nothing": plan.count(row["served_by_status_quo"])}
         | {"fewer": plan.count(row["fewer"])}
         for row in cuts[:MOST_CUTS_SHOWN]
     ]
@@ -72,7 +73,7 @@ def _by_group(plan: StoredPlan) -> list[Section]:
     sections, is_several = [], len(plan.services) > 1
     for column, groups in by_column.items():
         lines = [
-            {"group": row["group"]}
+            {spaced(column): row["group"]}
             | ({"service": row["service"]} if is_several else {})
             | _figures(plan, row["demand"], row["served"], row.get("served_by_status_quo"))
             | {"access %": round(100.0 * row["access"], 1)}
@@ -81,9 +82,8 @@ def _by_group(plan: StoredPlan) -> list[Section]:
         ]
         charts = [_bars(groups)] if len(groups) <= FEW_GROUPS else []
         together = "The chart takes all services together." * (is_several and bool(charts))
-        sections.append(
-            Section(f"Coverage and access by {column}", sentences(f"In {plan.last}.", together, ACCESS), charts, lines)
-        )
+        text = sentences(f"In {plan.last}.", together, ACCESS)
+        sections.append(Section(f"Who is served, by {spaced(column)}", text, charts, lines))
     return sections
 
 
@@ -98,6 +98,13 @@ def _futures(plan: StoredPlan) -> Section:
     text = "The steps are the same in each future. The page's other figures are averages over them."
     counts = f"The {plan.units.people} served are those of {period_name(plan.periods[-1])}."
     return Section("Futures", sentences(text, counts * ("people_by_future" in plan.data)), table=spoken_rows(rows))
+
+
+def _lacks_room(plan: StoredPlan) -> bool:
+    """Whether some who would come in the last period are not served. Access is stored with four decimals."""
+    if "access" not in plan.data:
+        return False
+    return bool((plan.served[-1] < plan.demand[-1] * (np.array(plan.data["access"][-1]) - 1e-3)).any())
 
 
 def _worst_areas(plan: StoredPlan) -> Section:
@@ -117,7 +124,7 @@ def _worst_areas(plan: StoredPlan) -> Section:
         if unserved
         else f"In {plan.last}.",
         plan.counts_twice,
-        "Scarce places are shared as evenly as they can be without serving fewer." if "access" in plan.data else "",
+        "Scarce places are shared as evenly as they can be without serving fewer." * _lacks_room(plan),
     )
     return Section("Worst-served areas", text, table=rows)
 

@@ -9,17 +9,20 @@ from typing import Any
 import numpy as np
 
 from metaloc.report import Section
+from metaloc_mcflp.io.plan.aim_tables import UNGROUPED
 from metaloc_mcflp.io.scenario.places.region import Region
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.report.geometry import Projection, as_steps, cells
 from metaloc_mcflp.report.step_sections import reasons_by_site
-from metaloc_mcflp.report.stored_plan import StoredPlan
+from metaloc_mcflp.report.stored_plan import MOST_APART, StoredPlan
 from metaloc_mcflp.report.travel_sections import travel_title
-from metaloc_mcflp.report.words import period_name
+from metaloc_mcflp.report.words import has_words, period_name
 
 #: If more than this share of the areas lie far from the others, they are a region of their own, and stay in view.
 MOST_ASTRAY = 0.34
-SCRIPTS = ("camera.js", "places.js", "views.js", "labels.js", "drawing.js", "panels.js", "main.js")
+#: Groups count as districts if this share of the areas are in the same group as their nearest neighbour.
+COMPACT = 0.9
+SCRIPTS = ("camera.js", "places.js", "views.js", "labels.js", "drawing.js", "panels.js", "travel.js", "main.js")
 
 
 def _listed(values: Floats) -> list[Any]:
@@ -66,7 +69,25 @@ def _travel(mode: dict[str, Any], demand: Floats) -> dict[str, Any]:
     return {"title": travel_title(mode), "unit": mode["unit"], "edges": edges, "ticksInUnit": in_unit, "ticks": changes}
 
 
-def _basemap(basemap: dict[str, Any], project: Projection) -> dict[str, Any]:
+def _districts(groupings: dict[str, Any], areas: Floats) -> list[dict[str, Any]]:
+    """Names for a map without an extract: those of the first grouping whose groups lie apart, such as boroughs."""
+    from scipy.spatial import KDTree
+
+    neighbour = KDTree(areas).query(areas, [min(2, len(areas))])[1][:, 0]
+    for groups in groupings.values():
+        group = np.array(groups["of_area"])
+        if len(groups["names"]) > 1 and has_words(groups["names"]) and (group == group[neighbour]).mean() >= COMPACT:
+            members = {name: areas[group == at] for at, name in enumerate(groups["names"]) if name != UNGROUPED}
+            return [
+                {"rank": 1, "name": name, "point": own[np.hypot(*(own - own.mean(axis=0)).T).argmin()].round().tolist()}
+                for name, own in members.items()
+                if len(own)
+            ]
+    return []
+
+
+def _basemap(plan: dict[str, Any], project: Projection) -> dict[str, Any]:
+    basemap = plan.get("basemap") or {}
     return {
         "roads": [
             {"rank": road["rank"], "name": road["name"], "steps": as_steps(project(road["line"]))}
@@ -75,7 +96,8 @@ def _basemap(basemap: dict[str, Any], project: Projection) -> dict[str, Any]:
         "towns": [
             {"rank": town["rank"], "name": town["name"], "point": project(town["at"])[0].round().tolist()}
             for town in basemap.get("places", [])
-        ],
+        ]
+        or _districts(plan.get("area_groups", {}), project(plan["places"]["areas"])),
     }
 
 
@@ -95,6 +117,7 @@ def _data(plan: dict[str, Any]) -> dict[str, Any]:
     project = Projection(points[~is_astray], places["geographic"])
     areas, outlines = project(places["areas"]), places.get("boundaries")
     shapes = _cells(areas, demand) if outlines is None else [list(map(project, rings)) for rings in outlines]
+    doubtful = {each["id"] for each in plan.get("provenance", {}).get("doubts", []) if each["kind"] == "area"}
     return {
         "labels": plan["labels"],
         "existing": plan["existing"],
@@ -106,7 +129,8 @@ def _data(plan: dict[str, Any]) -> dict[str, Any]:
         "unit": _scale_unit(plan),
         "periods": list(map(period_name, plan["labels"]["periods"])),
         "travel": [_travel(mode, demand) for mode in plan.get("travel", [])],
-        **_basemap(plan.get("basemap") or {}, project),
+        **_basemap(plan, project),
+        "hatched": [at for at, area in enumerate(plan["labels"]["area_ids"]) if area in doubtful],
         "demand": _listed(demand),
         "totals": demand.sum(axis=1).tolist(),
         "after": _coverage(plan, demand),
@@ -122,6 +146,7 @@ def map_sections(plan: StoredPlan, title: str = "Map") -> list[Section]:
     if not (places := plan.data["places"]):
         return []
     data, folder = _data(plan.data) | {"reasons": reasons_by_site(plan)}, resources.files(__package__) / "map"
+    data |= {"people": plan.units.people, "mostApart": MOST_APART}
     packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
     markup, style, *scripts = (
         folder.joinpath(name).read_text(encoding="utf-8") for name in ("map.html", "map.css", *SCRIPTS)

@@ -19,10 +19,10 @@ OBJECTIVE = "The objective is the demand served, weighted by service and added u
 WORKBOOK = "plan.xlsx"
 #: A gap this small counts as a proof.
 PROVEN_WITHIN = 1e-6
+_CUT_SHORT = {"error": "failed before its end", "interrupted": "was interrupted"}
 
 
-def _certainty(plan: StoredPlan, folder: Path) -> str:
-    gap = Result.load(folder / "result.json").gap if (folder / "result.json").exists() else None
+def _certainty(plan: StoredPlan, gap: float | None) -> str:
     if gap is None:
         return "This is the best plan that was found, but a better one has not been ruled out."
     basis = "On these assumptions"
@@ -53,10 +53,15 @@ def _technical(plan: StoredPlan, page: Page) -> list[Section]:
 
 def add_plan(folder: Path, page: Page) -> None:
     plan = StoredPlan(folder)
+    result = Result.load(folder / "result.json") if (folder / "result.json").exists() else None
     page.technical += _technical(plan, page)
     page.title = plan.data["title"] or f"The plan for {page.title.partition(': ')[2] or page.title}"
     page.verdict, page.figures = summary.verdict(plan), summary.key_figures(plan)
     page.warnings += [*summary.cuts(plan), *caveats(plan)]
+    if result and result.status in _CUT_SHORT:
+        page.warnings.append(
+            f"The search {_CUT_SHORT[result.status]}. This is the best plan that it had found by then."
+        )
     page.sections += [
         summary.by_period(plan),
         *map_sections(plan),
@@ -65,8 +70,8 @@ def add_plan(folder: Path, page: Page) -> None:
         *people_sections(plan),
         spending_section(plan),
         *assumption_sections(plan),
-        Section("Could another plan do better?", _certainty(plan, folder)),
-        _files(folder),
+        Section("Could another plan do better?", _certainty(plan, result.gap if result else None)),
         schedule_section(plan),
+        _files(folder),
         *provenance_sections(plan),
     ]

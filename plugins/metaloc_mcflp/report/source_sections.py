@@ -2,6 +2,7 @@
 
 from collections import Counter
 from html import escape
+from typing import Any
 
 from metaloc.report import Section
 from metaloc_mcflp.report.stored_plan import StoredPlan
@@ -19,7 +20,8 @@ def caveats(plan: StoredPlan) -> list[str]:
     kinds = Counter(each["kind"] for each in plan.data.get("provenance", {}).get("doubts", []))
     totals = {kind: len(plan.labels[f"{kind}_ids"]) for kind in kinds}
     counts = " and ".join(f"{kinds[kind]:,} of the {totals[kind]:,} {kind}s" for kind in sorted(kinds))
-    return [f"Travel times are doubtful for {counts}: see the list near the end."] if kinds else []
+    doubts = f"Travel times are doubtful for {counts}: see the list near the end."
+    return [text for text in (plan.data.get("cuts", {}).get("note"), doubts * bool(kinds)) if text]
 
 
 def assumption_sections(plan: StoredPlan, left_out: tuple[str, ...] = ()) -> list[Section]:
@@ -32,6 +34,10 @@ def assumption_sections(plan: StoredPlan, left_out: tuple[str, ...] = ()) -> lis
     return [Section("Assumptions", html=f"<ul>{items}</ul>")]
 
 
+def _place(doubt: dict[str, Any], name: str) -> str:
+    return f"{doubt['kind']} {name}" + ("" if doubt["id"] == name else f" ({doubt['id']})")
+
+
 def provenance_sections(plan: StoredPlan) -> list[Section]:
     """There are none unless the scenario used an extract."""
     if not (provenance := plan.data.get("provenance")):
@@ -40,9 +46,7 @@ def provenance_sections(plan: StoredPlan) -> list[Section]:
     names = {kind: dict(zip(labels[f"{kind}_ids"], labels[f"{kind}_names"], strict=True)) for kind in ("area", "site")}
     rows = [
         {
-            "place": doubt["kind"],
-            "id": doubt["id"],
-            "name": names[doubt["kind"]][doubt["id"]],
+            "place": _place(doubt, names[doubt["kind"]][doubt["id"]]),
             "reason": doubt["reason"],
             "metres to a road": doubt["metres"],
         }

@@ -39,8 +39,9 @@ def spending_section(plan: StoredPlan) -> Section:
         {plan.period_noun: period} | {name: float(amounts[at]) for name, amounts in columns.items()}
         for at, period in enumerate(plan.periods)
     ]
+    total = plan.step_costs.sum() + plan.running_costs.sum()
     text = sentences(
-        f"The plan spends {plan.money(plan.all_costs.sum())} of a budget of {plan.money(budget.sum())}.",
+        f"The plan spends {plan.money(total)} of a budget of {plan.money(budget.sum())}.",
         f"The table is in {plan.units.money}." if plan.units.money else "",
     )
     charts = [chart(draw, 2.8, CHART_WIDTH)] if len(rows) > 1 else []

@@ -1,10 +1,12 @@
 """The reasons for a plan's steps, the candidates that it passes over, and its schedule."""
 
+from collections import Counter
 from typing import Any
 
 from metaloc import spoken_rows
 from metaloc.report import Section
 from metaloc_mcflp.io.plan.plan_tables import Rows
+from metaloc_mcflp.report.orders import step_text
 from metaloc_mcflp.report.stored_plan import StoredPlan
 from metaloc_mcflp.report.words import period_name, sentences
 
@@ -13,17 +15,6 @@ MOST_ROWS = 20
 #: With more candidates than this, their reasons would make the map heavy.
 MOST_ON_MAP = 5000
 BETTER = "This would be better than the plan."
-
-
-def level_text(plan: StoredPlan, step: dict[str, Any]) -> str:
-    """What follows the site's name, such as ` for day care`."""
-    if len(plan.services) == 1 or step["action"] == "close":
-        return ""
-    return f" {'for' if step['action'] == 'open' else 'to'} {step['level']}"
-
-
-def _step_text(plan: StoredPlan, step: dict[str, Any]) -> str:
-    return f"{step['action'].capitalize()} {step['name']}{level_text(plan, step)}"
 
 
 def _lost(plan: StoredPlan, outcome: dict[str, Any] | None) -> float | None:
@@ -56,10 +47,10 @@ def _reason(plan: StoredPlan, step: dict[str, Any]) -> dict[str, Any]:
     substitute, earlier = step["substitute"], _earlier_loss(plan, step["without"])
     return {
         plan.period_noun: step["period"] if len(plan.periods) > 1 else "",
-        "step": _step_text(plan, step),
+        "step": step_text(plan, step),
         f"{plan.units.people} lost without it": _lost(plan, step["without"]),
         "places used": _load(plan, step),
-        "best substitute": _step_text(plan, substitute) if substitute else "",
+        "best substitute": step_text(plan, substitute) if substitute else "",
         "lost with the substitute": _lost(plan, substitute),
         "note": sentences(
             step["note"],
@@ -135,11 +126,12 @@ def reasons_by_site(plan: StoredPlan) -> dict[int, str]:
 
 def schedule_section(plan: StoredPlan, title: str = "Schedule") -> Section:
     """Every step. It has their reasons too, if those were too many for the table above."""
+    namesakes = Counter(plan.labels["site_names"])
     rows = [
-        {plan.period_noun: step["period"], "step": _step_text(plan, step)}
-        | {"site's id": step["site"] if step["site"] != step["name"] else "", "near": near}
+        {plan.period_noun: step["period"], "step": step_text(plan, step)}
+        | {"site's id": step["site"] if namesakes[step["name"]] > 1 else "", "near": plan.near(step)}
         | {plan.in_money("cost"): step["cost"]}
-        for step, near in zip(plan.schedule, plan.near, strict=True)
+        for step in plan.schedule
     ]
     if len(steps := (plan.data.get("reasons") or {}).get("steps", [])) > MOST_ROWS:
         for row, step in zip(rows, steps, strict=True):

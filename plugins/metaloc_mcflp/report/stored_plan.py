@@ -11,12 +11,15 @@ from metaloc_mcflp.io.plan.files import FORMAT
 from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.arrays import Floats, Ints
 from metaloc_mcflp.model.units import Units, with_unit
+from metaloc_mcflp.report.geometry import Projection
 from metaloc_mcflp.report.words import heading, period_name, period_noun
 
 #: Up to this many services are counted apart. More would not fit a sentence or a row, and are added up.
 MOST_APART = 4
 #: People are shown as whole numbers, unless no period has this many in all.
 FEW_PEOPLE = 10
+#: A site is said to be near a named place up to this distance.
+NEAR_KILOMETRES = 2.0
 
 
 class StoredPlan:
@@ -76,29 +79,43 @@ class StoredPlan:
         return self.spent("opening", "upgrades", "closing")
 
     @property
-    def all_costs(self) -> Floats:
-        return self.step_costs + self.spent("running", "service")
+    def running_costs(self) -> Floats:
+        return self.spent("running", "service")
 
     @functools.cached_property
     def site_index(self) -> dict[str, int]:
         return {site: index for index, site in enumerate(self.labels["site_ids"])}
 
-    def nearest(self, points: list[list[float]]) -> Ints:
-        """For each step, the index of the point that is nearest to its site. The plan must have places."""
+    def _nearest(self, points: list[list[float]]) -> tuple[Floats, Ints]:
+        """For each site: its distance from the nearest of the points, in kilometres on the globe, and that point."""
         from scipy.spatial import KDTree
-
-        from metaloc_mcflp.report.geometry import Projection
 
         places = self.data["places"]
         project = Projection(np.array(places["areas"]), places["geographic"])
-        sites = [places["sites"][self.site_index[step["site"]]] for step in self.schedule]
-        return np.asarray(KDTree(project(points)).query(project(sites))[1])
+        steps, indices = KDTree(project(points)).query(project(places["sites"]))
+        return steps * project.step, indices
 
     @functools.cached_property
-    def near(self) -> list[str]:
-        """For each step, the nearest place that the roads' extract names, or else the nearest area, or nothing."""
-        if not (self.data["places"] and self.schedule):
-            return [""] * len(self.schedule)
-        if towns := (self.data.get("basemap") or {}).get("places"):
-            return [towns[index]["name"] for index in self.nearest([town["at"] for town in towns])]
-        return [self.labels["area_names"][index] for index in self.nearest(self.data["places"]["areas"])]
+    def nearest_area(self) -> Ints:
+        """For each site. The plan must have places."""
+        return self._nearest(self.data["places"]["areas"])[1]
+
+    @functools.cached_property
+    def _towns(self) -> list[str]:
+        """For each site: the nearest place that the extract names, if one is near."""
+        if not (self.data["places"] and (towns := (self.data.get("basemap") or {}).get("places"))):
+            return [""] * len(self.site_index)
+        found = zip(*self._nearest([town["at"] for town in towns]), strict=True)
+        return [towns[index]["name"] if distance <= NEAR_KILOMETRES else "" for distance, index in found]
+
+    def locality(self, step: dict[str, Any]) -> str:
+        """What follows a site's name, such as ` (near Duffryn)`. Nothing if the name says so already."""
+        town = self._towns[self.site_index[step["site"]]]
+        return f" (near {town})" if town.casefold() not in step["name"].casefold() else ""
+
+    def near(self, step: dict[str, Any]) -> str:
+        """The nearest named place, or else the nearest area, or nothing."""
+        if not self.data["places"]:
+            return ""
+        site = self.site_index[step["site"]]
+        return self._towns[site] or self.labels["area_names"][self.nearest_area[site]]

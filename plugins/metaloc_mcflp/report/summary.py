@@ -6,49 +6,33 @@ from typing import Any
 from metaloc import percent_at_most, spoken_rows
 from metaloc.report import Section
 from metaloc_mcflp.io.plan.plan_tables import Rows
-from metaloc_mcflp.report.step_sections import level_text
+from metaloc_mcflp.report.orders import counted_orders, named_orders, short_name
 from metaloc_mcflp.report.stored_plan import StoredPlan
 from metaloc_mcflp.report.travel_sections import travel_figure
-from metaloc_mcflp.report.words import capitalised, counted, joined, period_name, sentences
+from metaloc_mcflp.report.words import capitalised, counted, has_words, joined, percent, period_name, sentences, spaced
 
-ACTIONS = {"open": "Sites opened", "upgrade": "Sites upgraded", "close": "Sites closed"}
 #: The most steps that are named in the verdict, in one period's row, and in all rows. More are counted.
 NAMED_IN_VERDICT, NAMED_IN_ROW, NAMED_IN_TABLE = 4, 6, 18
-MOST_GROUPS_NAMED, LONGEST_NAME = 6, 60
-
-
-def _name(step: dict[str, Any]) -> str:
-    name: str = step["name"]
-    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
-
-
-def _site_count(steps: Rows, action: str) -> int:
-    return len({step["site"] for step in steps if step["action"] == action})
-
-
-def _counted_orders(steps: Rows) -> list[str]:
-    """Such as `upgrade 12 sites`."""
-    return [f"{action} {counted(count, 'site')}" for action in ACTIONS if (count := _site_count(steps, action))]
-
-
-def _named_orders(plan: StoredPlan, steps: Rows) -> list[str]:
-    """Such as `open Hall and Library for day care`, one for each action and level."""
-    names: dict[tuple[str, str], list[str]] = {}
-    for step in sorted(steps, key=lambda step: list(ACTIONS).index(step["action"])):
-        names.setdefault((step["action"], level_text(plan, step)), []).append(_name(step))
-    return [f"{action} {joined(own)}{level}" for (action, level), own in names.items()]
+MOST_GROUPS_NAMED, MOST_CUTS_NAMED = 6, 8
 
 
 def _what_to_build(plan: StoredPlan) -> str:
     if not plan.schedule:
         return "Build nothing: the sites stay as they are."
     first, last = (period_name(plan.schedule[end]["period"]) for end in (0, -1))
-    orders = _named_orders(plan, plan.schedule)
+    orders = named_orders(plan, plan.schedule)
     if len(plan.schedule) > NAMED_IN_VERDICT or len(orders) > 1 or first != last:
-        orders = _counted_orders(plan.schedule)
+        orders = counted_orders(plan.schedule)
     when = f"in {first}" if first == last else f"between {first} and {last}"
     unit = "" if plan.units.money else " (the scenario names no unit of money)"
     return f"{capitalised(joined(orders))} {when}, at a cost of {plan.money(plan.step_costs.sum())}{unit}."
+
+
+def _running(plan: StoredPlan) -> str:
+    if not plan.running_costs.any():
+        return ""
+    span = f" over the {len(plan.periods)} {plan.period_noun}s" if len(plan.periods) > 1 else ""
+    return f"Running all the sites and their services costs {plan.money(plan.running_costs.sum())}{span}."
 
 
 def difference(plan: StoredPlan, more: dict[str, float]) -> str:
@@ -74,7 +58,7 @@ def _who_is_served(plan: StoredPlan) -> str:
     more = {name: served[name][-1] - before[-1] for name, before in plan.by_service(plan.served_before).items()}
     change = difference(plan, more)
     text = f"In {plan.last} the plan serves {f'{change} than' if change else 'as many as'} doing nothing would"
-    return f"{text}: {totals} ({plan.served[-1].sum() / need:.0%})." if len(served) == 1 and need else f"{text}."
+    return f"{text}: {totals} ({percent(plan.served[-1].sum() / need)})." if len(served) == 1 and need else f"{text}."
 
 
 def _promises(plan: StoredPlan) -> str:
@@ -88,7 +72,8 @@ def _promises(plan: StoredPlan) -> str:
 
 
 def verdict(plan: StoredPlan) -> str:
-    return f"{_what_to_build(plan)}\n{sentences(_who_is_served(plan), plan.adds_up, _promises(plan))}"
+    money = sentences(_what_to_build(plan), _running(plan))
+    return f"{money}\n{sentences(_who_is_served(plan), plan.adds_up, _promises(plan))}"
 
 
 def _cuts_of_older_plan(plan: StoredPlan) -> list[str]:
@@ -104,11 +89,13 @@ def _cuts_of_older_plan(plan: StoredPlan) -> list[str]:
     for row in plan.data["groups"]:
         name = f"{row['service']} in {period_name(row['period'])} for {row['column']} {row['group']}"
         rows.append((name, row["served"], row["served_by_status_quo"]))
-    return [
+    texts = [
         f"The plan cuts {name}: it serves {plan.number(served)}, where doing nothing serves {plan.number(unchanged)}."
         for name, served, unchanged in sorted(rows, key=lambda row: row[1] - row[2])
         if plan.count(unchanged - served) > 0
     ]
+    rest = len(texts) - MOST_CUTS_NAMED
+    return texts[:MOST_CUTS_NAMED] + [f"It also makes {counted(rest, 'smaller cut')}."] * (rest > 0)
 
 
 def cuts(plan: StoredPlan) -> list[str]:
@@ -117,38 +104,46 @@ def cuts(plan: StoredPlan) -> list[str]:
 
 
 def key_figures(plan: StoredPlan) -> dict[str, str]:
-    counts = {label: _site_count(plan.schedule, action) for action, label in ACTIONS.items()}
-    figures = {label: f"{count:,}" for label, count in counts.items() if count}
-    figures["Cost of the steps"] = plan.money(plan.step_costs.sum())
-    if plan.spent("running", "service").any():
-        figures["With running and serving"] = plan.money(plan.all_costs.sum())
-    if plan.demand[-1].any():
-        tables = [each for each in (plan.served_before, plan.served) if each is not None]
-        label = f"Need met in {plan.last}" + ", without → with the plan" * (len(tables) > 1)
-        figures[label] = " → ".join(f"{each[-1].sum() / plan.demand[-1].sum():.0%}" for each in tables)
+    figures = {"Cost of the changes": plan.money(plan.step_costs.sum())}
+    tables = [plan.by_service(each) for each in (plan.served_before, plan.served) if each is not None]
+    for name, demand in plan.by_service(plan.demand).items():
+        if demand[-1]:
+            shares = [percent(each[name][-1] / demand[-1]) for each in tables]
+            label = f"{capitalised(name)}: need met" if name else "Need met"
+            is_first_arrow = len(shares) > 1 and len(figures) == 1
+            figures[f"{label} in {plan.last}" + ", without → with the plan" * is_first_arrow] = " → ".join(shares)
     return figures | travel_figure(plan)
 
 
-def _where(plan: StoredPlan) -> str:
-    """For a plan with too many steps to name: their numbers by the first grouping that has names, such as boroughs."""
-    for groups in plan.data.get("area_groups", {}).values():
-        if plan.data["places"] and all(any(map(str.isalpha, name.replace(" to ", ""))) for name in groups["names"]):
-            nearest = plan.nearest(plan.data["places"]["areas"])
-            counts = Counter(groups["names"][groups["of_area"][area]] for area in nearest).most_common()
-            named = [f"{name} ({count:,})" for name, count in counts[:MOST_GROUPS_NAMED]]
-            others = [counted(len(counts) - len(named), "other")] * (len(counts) > len(named))
-            return f"The steps are in or near {joined(named + others)}."
-    return ""
+def _named_grouping(plan: StoredPlan) -> str | None:
+    """The first grouping of the areas that has names and not numbers, such as boroughs."""
+    for column, groups in plan.data.get("area_groups", {}).items() if plan.data["places"] else ():
+        if has_words(groups["names"]):
+            return str(column)
+    return None
+
+
+def _where(plan: StoredPlan, steps: Rows) -> str:
+    """For steps that are too many to name."""
+    if len(steps) == 1:
+        return f": {short_name(steps[0])}."
+    if (column := _named_grouping(plan)) is None:
+        return f", such as at {short_name(max(steps, key=lambda step: step['cost'] or 0))}."
+    groups = plan.data["area_groups"][column]
+    areas = (plan.nearest_area[plan.site_index[step["site"]]] for step in steps)
+    counts = Counter(groups["names"][groups["of_area"][area]] for area in areas).most_common()
+    named = [f"{name} {count:,}" for name, count in counts[:MOST_GROUPS_NAMED]]
+    if others := sum(count for _, count in counts[MOST_GROUPS_NAMED:]):
+        named.append(f"others {others:,}")
+    return f". By {spaced(column)}: {', '.join(named)}."
 
 
 def _period_text(plan: StoredPlan, steps: Rows, is_named: bool) -> str:
     if not steps:
-        return "Nothing new"
+        return "Nothing new."
     if is_named:
-        return " ".join(f"{capitalised(order)}." for order in _named_orders(plan, steps))
-    dearest = max(steps, key=lambda step: step["cost"] or 0)
-    example = f", such as {_name(dearest)}" if len(steps) > 1 else f": {_name(dearest)}"
-    return f"{capitalised(joined(_counted_orders(steps)))}{example}."
+        return " ".join(f"{capitalised(order)}." for order in named_orders(plan, steps))
+    return capitalised(joined(counted_orders(steps))) + _where(plan, steps)
 
 
 def _people_columns(plan: StoredPlan) -> dict[str, Any]:
@@ -165,7 +160,8 @@ def _people_columns(plan: StoredPlan) -> dict[str, Any]:
 def by_period(plan: StoredPlan) -> Section:
     steps = [[step for step in plan.schedule if step["period"] == period] for period in plan.periods]
     is_named = len(plan.schedule) <= NAMED_IN_TABLE and max(map(len, steps)) <= NAMED_IN_ROW
-    money = spoken_rows([{plan.in_money("cost"): float(cost)} for cost in plan.step_costs])
+    costs = {"cost": plan.step_costs} | ({"running": plan.running_costs} if plan.running_costs.any() else {})
+    money = spoken_rows([{plan.in_money(kind): float(costs[kind][at]) for kind in costs} for at in range(len(steps))])
     people = _people_columns(plan)
     rows = [
         {plan.period_noun: period, "what to build": _period_text(plan, steps[at], is_named)}
@@ -173,9 +169,10 @@ def by_period(plan: StoredPlan) -> Section:
         | {name: plan.count(values[at]) for name, values in people.items()}
         for at, period in enumerate(plan.periods)
     ]
-    text = "" if is_named else sentences(_where(plan), "The schedule near the end lists every step.")
-    if plan.served_before is not None and len(plan.by_service(plan.served)) > 1:
-        text = sentences(
-            f"'More served' counts {plan.units.people}, against doing nothing in the same {plan.period_noun}.", text
-        )
-    return Section(f"{plan.period_noun.capitalize()} by {plan.period_noun}", text, table=rows)
+    is_apart = plan.served_before is not None and len(plan.by_service(plan.served)) > 1
+    text = sentences(
+        f"'More served' counts {plan.units.people}, against doing nothing in the same {plan.period_noun}." * is_apart,
+        "" if is_named else "The schedule near the end lists every step.",
+    )
+    title = f"{plan.period_noun.capitalize()} by {plan.period_noun}" if len(rows) > 1 else "What to build"
+    return Section(title, text, table=rows)

@@ -41,5 +41,23 @@ def period_noun(labels: Sequence[str]) -> str:
     return "year" if years and years == list(range(years[0], years[0] + len(labels))) else "period"
 
 
+def percent(share: float) -> str:
+    """In whole numbers, but never rounded to all or to nobody."""
+    text = f"{share:.0%}"
+    if text == "100%" and share < 1 - 1e-6:
+        return "over 99%"
+    return "under 1%" if text == "0%" and share > 1e-6 else text
+
+
+def has_words(names: Sequence[str]) -> bool:
+    """Whether groups have names, and not numbers or ranges such as `1 to 5`."""
+    return all(any(map(str.isalpha, name.replace(" to ", ""))) for name in names)
+
+
+def spaced(column: str) -> str:
+    """A column's name for use in a sentence."""
+    return column.replace("_", " ")
+
+
 def heading(text: str, unit: str) -> str:
     return f"{text} ({unit})" if unit else text

@@ -53,20 +53,25 @@ class Camera {
   }
 
   // The pixels for each step of the map at which a box just fits.
-  fitting([left, top, right, bottom]) {
-    return 0.95 * Math.min(this.size[0] / (right - left || 1), this.size[1] / (bottom - top || 1));
+  static fitting([left, top, right, bottom], [width, height]) {
+    return 0.95 * Math.min(width / (right - left || 1), height / (bottom - top || 1));
   }
 
-  // How map points become pixels. Reading the canvas's size is slow, so a drawing takes this once.
-  get view() {
-    const [width, height] = this.size, scale = this.zoom * this.fitting(this.whole);
-    const left = this.x - width / 2 / scale, top = this.y - height / 2 / scale;
+  // How map points become pixels, with this point in the middle.
+  static viewOf([width, height], scale, middle) {
+    const left = middle[0] - width / 2 / scale, top = middle[1] - height / 2 / scale;
     return {
       width, height, scale, left, top,
       pixel: ([x, y]) => [(x - left) * scale, (y - top) * scale],
       point: ([x, y]) => [left + x / scale, top + y / scale],
       shows: box => box[2] >= left && box[0] <= left + width / scale && box[3] >= top && box[1] <= top + height / scale,
     };
+  }
+
+  // Reading the canvas's size is slow, so a drawing takes this once.
+  get view() {
+    const { size } = this;
+    return Camera.viewOf(size, this.zoom * Camera.fitting(this.whole, size), [this.x, this.y]);
   }
 
   pan(right, down) {
@@ -86,7 +91,7 @@ class Camera {
 
   show(box) {
     [this.x, this.y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
-    this.zoom = Math.min(Camera.MOST_ZOOM, Math.max(1, this.fitting(box) / this.fitting(this.whole)));
+    this.zoom = Math.min(Camera.MOST_ZOOM, Math.max(1, Camera.fitting(box, this.size) / Camera.fitting(this.whole, this.size)));
     this.moved();
   }
 

@@ -2,7 +2,7 @@
 const canvas = part("canvas"), picture = document.createElement("canvas");
 // A drawing that takes more milliseconds than this is only moved during a gesture, and made again after it.
 const SLOW = 40;
-const ROAD_WIDTHS = [2.4, 1.6, 1, 0.6], ROAD_COLOUR = "#7a6a52";
+const ROAD_WIDTHS = [2.6, 1.8, 1.1, 0.7], ROAD_COLOUR = "#9a5b1e", EDGE_COLOUR = "#33475a59", HATCH_COLOUR = "#33475a66";
 // Dots of the picture for each pixel on paper, which makes about 290 to the inch.
 const PAPER_SHARPNESS = 3;
 
@@ -55,8 +55,19 @@ function drawAreas(pen, view, some, edge, width) {
   });
 }
 
-function drawRoads(pen, view) {
-  const growth = Math.min(1.5, Math.sqrt(camera.zoom * view.width / 1600));
+// Hatches the areas whose travel is in doubt.
+function drawDoubts(pen, view) {
+  if (!data.hatched.length) return;
+  const outline = new Path2D(), toPixels = new DOMMatrix([view.scale, 0, 0, view.scale, ...view.pixel([0, 0])]);
+  for (const { path } of data.hatched.map(index => areas[index])) if (path) outline.addPath(path, toPixels);
+  pen.save();
+  pen.clip(outline, "evenodd");
+  for (let x = 0; x < view.width + view.height; x += 7) line(pen, [x, 0], [x - view.height, view.height], HATCH_COLOUR, 0.6);
+  pen.restore();
+}
+
+function drawRoads(pen, view, zoom) {
+  const growth = Math.min(1.5, Math.sqrt(zoom * view.width / 1600));
   onMap(pen, view, () => roadPaths.forEach((path, rank) => {
     Object.assign(pen, { strokeStyle: ROAD_COLOUR, lineWidth: growth * ROAD_WIDTHS[rank] / view.scale });
     pen.stroke(path);
@@ -75,8 +86,19 @@ function drawSelection(pen, view) {
   for (const site of involved.filter(place => place.kind === "site")) drawSite(pen, view, site);
 }
 
-function penFor(target, view) {
-  const sharpness = camera.paper ? PAPER_SHARPNESS : devicePixelRatio;
+// All but the names and the selection. It returns the sites that are in view.
+function drawLand(pen, view, zoom) {
+  const seenSites = shownSites.filter(site => view.shows(site.box)), pixels = areaWidth * view.scale;
+  const room = Math.sqrt(view.width * view.height / shownSites.length) * zoom ** 0.6;
+  usualRadius = Math.min(6.5, view.width / 75, Math.max(0.8, room / 12));
+  drawAreas(pen, view, areas.filter(area => view.shows(area.box)), EDGE_COLOUR, Math.min(0.8, 0.15 + pixels / 50));
+  drawDoubts(pen, view);
+  drawRoads(pen, view, zoom);
+  for (const site of seenSites) drawSite(pen, view, site);
+  return seenSites;
+}
+
+function penFor(target, view, sharpness = camera.paper ? PAPER_SHARPNESS : devicePixelRatio) {
   [target.width, target.height] = [view.width * sharpness, view.height * sharpness];
   const pen = target.getContext("2d");
   pen.scale(sharpness, sharpness);
@@ -109,14 +131,10 @@ function showPicture() {
 }
 
 function draw() {
-  const began = performance.now(), view = drawn = camera.view, pen = penFor(picture, view), pixels = areaWidth * view.scale;
-  const seenSites = shownSites.filter(site => view.shows(site.box));
-  usualRadius = Math.min(6.5, Math.max(0.8, Math.sqrt(view.width * view.height / shownSites.length) * camera.zoom ** 0.6 / 12));
-  drawAreas(pen, view, areas.filter(area => view.shows(area.box)), "#fff", pixels > 4 ? Math.min(1, pixels / 25) : 0);
-  drawRoads(pen, view);
-  for (const site of seenSites) drawSite(pen, view, site);
+  const began = performance.now(), view = drawn = camera.view, pen = penFor(picture, view);
+  const seenSites = drawLand(pen, view, camera.zoom);
   if (selected) drawSelection(pen, view);
-  drawLabels(pen, view, seenSites, coveredBoxes(view));
+  writeKey(drawLabels(pen, view, seenSites, coveredBoxes(view)));
   showPicture();
   drawingTime = performance.now() - began;
 }

@@ -38,16 +38,7 @@ function moved() {
 }
 
 function update() {
-  const service = part(".service").selectedIndex - 1;
-  period = part(".period").selectedIndex;
-  chosen = service < 0 ? [...labels.services.keys()] : [service];
-  shading = shadingFor(part(".view").value);
-  for (const site of sites) site.step = stepOf(site);
-  // What is drawn last lies on top, and is labelled first.
-  const rank = site => shownLevel(site) + (site.step === "kept" || site.step === "unused" ? 0 : services + 1);
-  const withUnused = part(".unused").checked;
-  shownSites = sites.filter(site => withUnused || site.step !== "unused").sort((a, b) => rank(a) - rank(b));
-  for (const area of areas) area.colour = demandOf(area) ? shading.colour(area) : NO_DEMAND;
+  choose(part(".view").value, part(".period").selectedIndex, part(".service").selectedIndex - 1, part(".unused").checked);
   writeLegends();
   writeCaption();
   select(selected);
@@ -60,6 +51,8 @@ function prepareFor(isPaper) {
   draw();
 }
 
+// The place for the maps of travel comes later in the page than this script.
+if (document.readyState === "loading") await new Promise(done => addEventListener("DOMContentLoaded", done));
 // One place that lies astray, such as a failed geocode, would shrink all the others to a dot.
 const strays = new Set(data.strays), framed = [...areas, ...sites].filter((_, index) => !strays.has(index));
 const clicked = (pixel, isFinger) => select(placeAt(pixel, isFinger));
@@ -78,4 +71,5 @@ root.onkeydown = event => {
 };
 addEventListener("beforeprint", () => prepareFor(true));
 addEventListener("afterprint", () => prepareFor(false));
+drawTravelMaps(document.querySelector(".travel-maps"), camera.whole);
 update();

@@ -53,8 +53,9 @@ function sign(paint) {
 const siteSign = (colour, corners) => sign(pen => mark(pen, [8, 8], 5, colour, "#1d2733", 1, corners));
 const areaSign = colour => sign(pen => mark(pen, [8, 8], 7, colour, "#8a949e", 1, [[-1, -1], [1, -1], [1, 1], [-1, 1]]));
 
-function explain(name, title, entries) {
-  const legend = part(name);
+const hatchSign = () => sign(pen => [4, 10, 16, 22, 28].forEach(x => line(pen, [x, 0], [x - 16, 16], "#33475a", 0.8)));
+
+function explain(legend, title, entries) {
   legend.replaceChildren();
   if (entries.length) add(legend, "b", title);
   for (const [text, image] of entries) {
@@ -64,24 +65,42 @@ function explain(name, title, entries) {
   }
 }
 
+function shadeSigns() {
+  const rare = [["no trip", NO_TRIP], ["no need", NO_DEMAND]].filter(([, colour]) => areas.some(area => area.colour === colour));
+  const signs = [...shading.entries, ...rare].map(([name, colour]) => [name, areaSign(colour)]);
+  return data.hatched.length ? [...signs, ["travel in doubt", hatchSign()]] : signs;
+}
+
 function writeLegends() {
-  const shades = [...shading.entries, ...areas.some(area => area.colour === NO_DEMAND) ? [["no need", NO_DEMAND]] : []];
-  explain(".coverage", shading.title, shades.map(([name, colour]) => [name, areaSign(colour)]));
+  explain(part(".coverage"), shading.title, shadeSigns());
   const steps = Object.entries(STEPS).filter(([step]) => shownSites.some(site => site.step === step));
   const isByLevel = step => services > 1 && step !== "closed" && step !== "unused";
   const signs = steps.map(([step, { name, colour, corners }]) => [name, siteSign(isByLevel(step) ? "#fff" : colour, corners)]);
   const road = roads.length ? [["main road", sign(pen => line(pen, [1, 8], [15, 8], ROAD_COLOUR, 2))]] : [];
-  explain(".steps", "Sites", [...signs, ...road]);
+  explain(part(".steps"), "Sites", [...signs, ...road]);
   const levels = services > 1 ? [...new Set(shownSites.map(shownLevel))].filter(Boolean).sort((a, b) => a - b) : [];
-  explain(".levels", "A site's highest service", levels.map(level => [labels.services[level - 1], siteSign(levelColour(level))]));
+  explain(part(".levels"), "A site's highest service", levels.map(level => [labels.services[level - 1], siteSign(levelColour(level))]));
+}
+
+// The names of the sites that have a number on the map.
+function writeKey({ numbered, labelled, inView }) {
+  part(".key").replaceChildren();
+  for (const site of numbered) add(part(".key"), "li", site.name);
+  const rule = "In each part of the map, the busiest new or changed one comes first.";
+  part(".unnamed").textContent = labelled < inView ? `Only ${labelled} of the sites in view are named. ${rule}` : "";
 }
 
 function writeCaption() {
-  const total = table => count(sum(chosen.map(service => table[period][service])));
-  const before = data.before ? `, against ${total(data.before.totals)} by doing nothing` : "";
-  const served = `In ${data.periods[period]} the plan serves ${total(data.after.totals)} of ${total(data.totals)}${before}.`;
-  const twice = chosen.length > 1 ? " Someone who uses two services counts twice." : "";
+  const isApart = chosen.length > 1 && chosen.length <= data.mostApart;
+  const totals = (isApart ? chosen.map(service => [service]) : [chosen]).map(own => {
+    const total = table => count(sum(own.map(service => table[period][service])));
+    const service = services > 1 && own.length === 1 ? ` with ${labels.services[own[0]]}` : "";
+    const before = data.before ? ` (${total(data.before.totals)} by doing nothing)` : "";
+    return `${total(data.after.totals)} of ${total(data.totals)} ${data.people}${service}${before}`;
+  });
+  const served = `In ${data.periods[period]} the plan serves ${new Intl.ListFormat("en-GB").format(totals)}.`;
+  const twice = chosen.length > 1 ? " The shading adds up the services." : "";
   const open = `Sites open${shading.isToday ? " today" : ""}: ${count(sites.filter(shownLevel).length)}.`;
-  part("output").textContent = shading.isToday ? open : `${served}${twice} ${open}`;
+  part("output").textContent = shading.summary ? open : `${served}${twice} ${open}`;
   part(".caption").textContent = shading.caption;
 }

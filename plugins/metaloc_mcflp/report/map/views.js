@@ -1,5 +1,6 @@
 // What the controls have chosen, and the colours and words that follow from it.
-const BLUE_TO_PURPLE = ["#3f7fbf", "#86b6de", "#cfe1f2", "#dccbe6", "#b391c7"], NO_DEMAND = "#efebdc", NO_TRIP = "#77736c";
+// Each shade is lighter than the one before, so that a print in grey can be read too.
+const BEST_TO_WORST = ["#4f8fc9", "#7db8d8", "#acd6d6", "#d9e9cb", "#fff0cf"], NO_DEMAND = "#d8d8d8", NO_TRIP = "#77736c";
 const WORSE_TO_BETTER = ["#c8641e", "#f3bd85", "#e3e5e8", "#bfe0d6", "#62b39c", "#14745c"];
 const SHARES = ["0–20%", "20–40%", "40–60%", "60–80%", "80–100%"];
 const CHANGES = ["down over 20", "down 2–20", "within 2", "up 2–20", "up 20–50", "up over 50"];
@@ -16,7 +17,7 @@ const shareTitle = measure => measure === "served" ? "Share of the need that is 
 
 // A shading has a `title` and `entries` for the legend, a `caption` for paper, and an area's `colour`.
 function byShare(measure) {
-  const colours = [...BLUE_TO_PURPLE].reverse();
+  const colours = [...BEST_TO_WORST].reverse();
   return {
     title: shareTitle(measure),
     caption: `${shareTitle(measure)} in ${data.periods[period]} with the plan, for ${serviceText()}.`,
@@ -47,15 +48,15 @@ function byTravel(mode, isToday) {
   const edges = mode.edges.map(amountOf), goal = chosen[0] ? `site with ${serviceText()}` : "open site";
   const names = [...edges.map((edge, bin) => bin ? `${edges[bin - 1]}–${edge}` : `up to ${edge}`), `over ${edges.at(-1)}`];
   const title = `${mode.title} to the nearest ${goal}${mode.unit && `, in ${mode.unit}`}`;
-  const words = value => value === null ? "no route" : `${amountOf(value)} ${mode.unit}`.trim();
+  const words = value => value === null ? "no trip" : `${amountOf(value)} ${mode.unit}`.trim();
   return {
     title,
     isToday,
     caption: `${title}, ${isToday ? "today" : `in ${data.periods[period]} with the plan`}.`,
-    entries: [...names.map((name, bin) => [name, BLUE_TO_PURPLE[bin]]), ["no route", NO_TRIP]],
+    entries: names.map((name, bin) => [name, BEST_TO_WORST[bin]]),
     colour(area) {
       const value = travelOf(area, mode, isToday);
-      return value === null ? NO_TRIP : BLUE_TO_PURPLE[mode.edges.filter(edge => value > edge).length];
+      return value === null ? NO_TRIP : BEST_TO_WORST[mode.edges.filter(edge => value > edge).length];
     },
     summary: area => `${words(travelOf(area, mode, false))} with the plan, ${words(travelOf(area, mode, true))} today`,
   };
@@ -89,6 +90,21 @@ function stepOf(site) {
   if (now === today) return "kept";
   if (!today) return "opened";
   return now > today ? "upgraded" : "reduced";
+}
+
+// Takes up a value of the menu "Show", a period, and a service, which is -1 for all of them.
+function choose(view, newPeriod, service, withUnused) {
+  period = newPeriod;
+  chosen = service < 0 ? [...labels.services.keys()] : [service];
+  shading = shadingFor(view);
+  for (const site of sites) Object.assign(site, { step: stepOf(site), load: 0 });
+  data.flows?.site.forEach((index, at) => {
+    if (data.flows.period[at] === period) sites[index].load += data.flows.amount[at];
+  });
+  // What is drawn last lies on top.
+  const rank = site => shownLevel(site) + (site.step === "kept" || site.step === "unused" ? 0 : services + 1);
+  shownSites = sites.filter(site => withUnused || site.step !== "unused").sort((a, b) => rank(a) - rank(b));
+  for (const area of areas) area.colour = demandOf(area) ? shading.colour(area) : NO_DEMAND;
 }
 
 // Such as "new in 2027". For a new site that is its opening, and else its latest change.
