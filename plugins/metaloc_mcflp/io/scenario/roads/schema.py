@@ -24,7 +24,8 @@ def _with_folded_keys(speeds: dict[str, float]) -> dict[str, float]:
 
 def _as_label(text: str) -> str:
     words = " ".join(text.split())
-    if not 0 < len(words) <= LONGEST_LABEL or not words.isprintable():
+    visible = words.replace("\u200c", "").replace("\u200d", "")  # Persian and Hindi are spelt with these joiners
+    if not 0 < len(visible) <= LONGEST_LABEL or not visible.isprintable():
         raise ValueError(f"should be a few words, of at most {LONGEST_LABEL} letters in all")
     return words
 

@@ -20,6 +20,7 @@ def travels(path):
         ({}, ""),
         ({"units": {"travel": "Mins"}}, "minutes"),
         ({"units": {"travel": "bus stops"}}, "bus stops"),
+        ({"units": {"travel": "नक्\u200dशा"}}, "नक्\u200dशा"),
         ({"travel": (TRAVEL, {"unit": "kilometers"})}, "km"),
         ({"travel": (IN_MINUTES, {"columns": {"time": "Total_Minutes"}})}, "minutes"),
         ({"travel": (TRAVEL.replace("time", "time_min"), {"columns": {"time": "time_min"}})}, ""),
