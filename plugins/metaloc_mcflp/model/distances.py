@@ -23,7 +23,7 @@ class Trips(NamedTuple):
 
     def within(self, cutoff: float | None) -> "Trips":
         kept = np.isfinite(self.length) if cutoff is None else self.length <= cutoff * ALLOWANCE
-        return Trips(self.area[kept], self.site[kept], self.length[kept])
+        return self if kept.all() else Trips(self.area[kept], self.site[kept], self.length[kept])
 
 
 def _lengths(starts: Floats, ends: Floats, geographic: bool) -> Floats:

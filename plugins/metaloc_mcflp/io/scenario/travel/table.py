@@ -2,6 +2,8 @@
 
 import functools
 
+import numpy as np
+
 from metaloc.files import Document, Table, is_missing
 from metaloc_mcflp.io.scenario.joins.keys import Known
 from metaloc_mcflp.io.scenario.schema import TravelSource
@@ -57,6 +59,6 @@ def read_travel(
         trips = pairs.read_list(table, ends, source.no_route or [], written)
     else:
         trips = read_matrix(table, ends, source.rows, source.no_route or [], written)
-    if not len(trips.within(None).length):
+    if not np.isfinite(trips.length).any():
         table.findings.add(table.source, "no travel times, so no site reaches anyone. Fill in the table.")
     return table, gaps.fill_gaps(table, trips, ends, xy, cutoff, is_list)
