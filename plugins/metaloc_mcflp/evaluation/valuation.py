@@ -15,6 +15,9 @@ from metaloc_mcflp.model.access import Floors
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 
+#: Even allocations are kept for this many plans, which is as many as most answers have.
+MOST_REMEMBERED = 6
+
 
 class Valuation:
     """All that is needed to value one instance's plans. Each part is built when it is first used.
@@ -25,7 +28,7 @@ class Valuation:
     def __init__(self, instance: Instance, bests: Callable[[], Sequence[float]]) -> None:
         self.instance, self._bests = instance, bests
         self._last_value: tuple[Plan, Evaluation] | None = None
-        self._last_even: tuple[Plan, Assignments] | None = None
+        self._even: dict[bytes, Assignments] = {}
 
     @functools.cached_property
     def evaluator(self) -> Evaluator:
@@ -95,11 +98,13 @@ class Valuation:
         return mean_assignments(self.instance, [each.assignments(plan) for each in self.evaluators])
 
     def even_allocation(self, plan: Plan) -> Assignments:
-        """The last one is remembered, since a plan's text and its files both ask for it."""
+        """The last few are remembered, since a plan's text and its files both ask for it."""
         plan = self.evaluators[0].as_plan(plan)
-        if self._last_even is None or not np.array_equal(self._last_even[0], plan):
-            self._last_even = plan.copy(), even_assignments(self.instance, self.evaluators, plan)
-        return self._last_even[1]
+        if (key := plan.tobytes()) not in self._even:
+            if len(self._even) == MOST_REMEMBERED:
+                del self._even[next(iter(self._even))]
+            self._even[key] = even_assignments(self.instance, self.evaluators, plan)
+        return self._even[key]
 
 
 def one_forecast(instance: Instance) -> Instance:

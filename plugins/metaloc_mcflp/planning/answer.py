@@ -10,22 +10,24 @@ from typing import Any
 import numpy as np
 
 from metaloc import Evaluation, spoken_rows
-from metaloc.files import OutputFolder, write_csv, write_json
+from metaloc.files import OutputFolder, write_csv, write_json, write_xlsx
 from metaloc_mcflp.evaluation.futures import NO_REGRET
 from metaloc_mcflp.io.plan import plan_tables
+from metaloc_mcflp.io.plan.cuts import find_cuts
+from metaloc_mcflp.io.plan.people_served import PeopleServed
 from metaloc_mcflp.model.arrays import Floats, Plan
 from metaloc_mcflp.problem import MCFLP
 
 FORMAT = "mcflp-answer/1"
 #: The column that a table gets if some plan misses a standard, and its words.
 STANDARDS, MET, MISSED = "standards", "met", "missed"
-#: With several periods, the column that counts the people of the last one begins like this.
-SERVED_IN = "served in "
+#: These columns sum over the periods. With several periods, each has a twin for the last one, such as `served in 2030`.
+SERVED, SHARE_SERVED = "served", "% of demand"
 
 
 def answer_folder(path: Path, inputs: Sequence[Path]) -> OutputFolder:
     """The folder at `path`, in which no file among `inputs` may be replaced."""
-    return OutputFolder(path, "answer", inputs, ["answer.csv", "answer.json"])
+    return OutputFolder(path, "answer", inputs, ["answer.csv", "answer.json", "answer.xlsx"])
 
 
 def _plain(name: str) -> str:
@@ -37,8 +39,8 @@ def without_notes(answer: dict[str, Any]) -> tuple[list[dict[str, Any]], list[st
 
     Where the table counts the people of the last period, their sum over the periods is left out.
     """
-    has_last = any(key.startswith(SERVED_IN) for row in answer["table"] for key in row)
-    hidden = ("note", "served") if has_last else ("note",)
+    has_last = any(key.startswith(f"{SERVED} in ") for row in answer["table"] for key in row)
+    hidden = ("note", SERVED, SHARE_SERVED) if has_last else ("note",)
     table = [{key: row[key] for key in row if key not in hidden} for row in answer["table"]]
     notes = [f"{row['plan']}: {row['note']}" for row in answer["table"] if row.get("note", "") not in answer["verdict"]]
     return spoken_rows(table), notes
@@ -80,11 +82,19 @@ class Case:
         return all(each.exact(self.plan).feasible for each in self.problem.valuation.evaluators)
 
     @functools.cached_property
+    def _people(self) -> PeopleServed:
+        assert self.plan is not None
+        return PeopleServed(self.problem.valuation, self.plan, self.problem.even_allocation(self.plan))
+
+    @property
     def served_by_period(self) -> Floats:
         """The people whom a plan that can be built serves, in the mean over any futures."""
-        assert self.plan is not None
-        people = self.problem.even_allocation(self.plan)
-        return np.bincount(people.period, people.amount, self.problem.instance.periods).astype(float)
+        return np.asarray(self._people.after.sum(axis=(1, 2)))
+
+    @functools.cached_property
+    def cuts(self) -> list[str]:
+        """Sentences on whatever the plan serves less than the status quo would."""
+        return find_cuts(self._people, f"'{self.name}'").sentences if self.can_be_built else []
 
     def row(self) -> dict[str, Any]:
         """The plan's figures."""
@@ -99,16 +109,17 @@ class Case:
         why = "" if self.value.feasible else self.problem.explain(self.plan)
         if not self.can_be_built:
             return row | {"note": why}
-        served = float(self.served_by_period.sum())
         actions = [step["action"] for step in plan_tables.schedule(instance, self.plan)]
         row["objective"] = self.value.objective
         if self.problem.instance.aim == "regret":
             row["largest regret %"] = round(NO_REGRET - self.value.objective, 7) + 0.0
-        row["served"] = served
+        spans = {"": slice(None)}
         if instance.periods > 1:
-            row[SERVED_IN + instance.labels.periods[-1]] = float(self.served_by_period[-1])
+            spans[f" in {instance.labels.periods[-1]}"] = slice(-1, None)
+        for when, periods in spans.items():
+            row[SERVED + when] = served = float(self.served_by_period[periods].sum())
+            row[SHARE_SERVED + when] = 100 * served / (float(instance.demand[periods].sum()) or 1.0)
         row |= {
-            "% of demand": 100 * served / (float(instance.demand.sum()) or 1.0),
             "openings": actions.count("open"),
             "upgrades": actions.count("upgrade"),
             "closings": actions.count("close"),
@@ -165,14 +176,14 @@ class Answer:
         }
 
     def save(self, folder: Path) -> None:
-        """Write answer.json and answer.csv into `folder`, and a folder for each plan that can be built."""
+        """Write answer.json, answer.csv and answer.xlsx into `folder`, and a folder for each plan that can be built."""
         with answer_folder(folder, self.inputs).new_result() as draft:
             for index, case in enumerate(self.cases):
                 if case.plan is not None and case.can_be_built:
-                    case.row()  # now, while the problem remembers the even allocation that the export needs too
                     case.export(case.plan, draft / self._folder(index))
             stored = self.to_dict()
             write_csv(draft / "answer.csv", stored["table"])
             for title, rows in self.tables.items():
                 write_csv(draft / f"{_plain(title)}.csv", rows)
+            write_xlsx(draft / "answer.xlsx", {"Plans": stored["table"], **self.tables})
             write_json(draft / "answer.json", stored)

@@ -12,7 +12,7 @@ from metaloc_mcflp import edit
 from metaloc_mcflp.io.names import Names
 from metaloc_mcflp.io.plan import plan_tables
 from metaloc_mcflp.model.instance import Instance
-from metaloc_mcflp.planning.answer import Answer, Case
+from metaloc_mcflp.planning.answer import SHARE_SERVED, Answer, Case
 from metaloc_mcflp.planning.horizon import RollingHorizon, window
 from metaloc_mcflp.planning.searching import (
     GivenPlan,
@@ -124,8 +124,9 @@ def what_if(problem: MCFLP, percents: Sequence[float] = (50, 75, 100, 125, 150),
     cases = [search_for(name, measured_as(richest.problem, instance), search) for name, instance in lower]
     cases = settle([*cases, richest], richest.problem, search)
     ends = dict.fromkeys([next((case for case in cases if case.objective is not None), cases[-1]), need(cases[-1])])
-    served = ", and ".join(f"{case.name} serves {case.row()['% of demand']:.1f}% of demand" for case in ends)
-    return conclude("Demand served against money", [f"{served}.", shared_bests(cases[-1])], cases, problem)
+    last = f" in {problem.instance.labels.periods[-1]}" if problem.instance.periods > 1 else ""
+    served = ", and ".join(f"{case.name} serves {case.row()[SHARE_SERVED + last]:.1f}% of demand" for case in ends)
+    return conclude("Demand served against money", [f"{served}{last}.", shared_bests(cases[-1])], cases, problem)
 
 
 def consistency(problem: MCFLP, closing_share: float = 0.5, **search: Any) -> Answer:

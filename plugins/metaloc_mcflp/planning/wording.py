@@ -45,10 +45,25 @@ def shared_bests(widest: Case) -> str:
     return " ".join(["The objective is 100 less the largest regret.", source, *problem.ideal_point.notes])
 
 
+def _cuts(cases: list[Case]) -> list[str]:
+    """One plan's main cut in full. The files of each plan have all of its own."""
+    cutting = sorted((case for case in cases if case.cuts), key=lambda case: not case.is_searched)
+    if not cutting:
+        return []
+    first, *others = cutting
+    sentences = first.cuts[:1]
+    if others:
+        names = some_of([f"'{case.name}'" for case in others])
+        sentences.append(f"There are cuts in {names} too.")
+    if others or len(first.cuts) > 1:
+        sentences.append("With --out, each plan's cuts.csv lists all of its cuts.")
+    return sentences
+
+
 def conclude(
     question: str, findings: Iterable[str], cases: list[Case], problem: MCFLP, given: Sequence[GivenPlan] = ()
 ) -> Answer:
-    """The verdict is the rows' caveats, then `findings`. The files of `problem` and `given` are the inputs."""
+    """The verdict is any cuts, the rows' caveats and `findings`. The inputs are the files of `problem` and `given`."""
     caveats = [f"The search for '{case.name}' found no feasible plan." for case in cases if case.fault]
     helped = [case for case in cases if case.note]
     if len(helped) > 1:  # their notes would bury the findings, and stay with their rows
@@ -57,4 +72,4 @@ def conclude(
     else:
         caveats += [case.note for case in helped]
     inputs = [*problem.input_files(), *(Path(each) for each in given if isinstance(each, str | Path))]
-    return Answer(question, " ".join(filter(None, [*caveats, *findings])), cases, inputs)
+    return Answer(question, " ".join(filter(None, [*_cuts(cases), *caveats, *findings])), cases, inputs)

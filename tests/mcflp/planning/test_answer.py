@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import openpyxl
 import pytest
 
 import metaloc
@@ -76,3 +77,16 @@ def test_the_terminal_counts_the_people_of_the_last_period_and_not_their_sum(cli
     best = max(cli.json("versus", path, "--iterations", 2)["table"], key=lambda row: row["objective"])
     assert (best["served"], best["served in 2031"]) == (100 + 110, 110)
     assert cli("versus", path, "--iterations", 2).stdout.splitlines()[0].count("served") == 1
+
+
+def test_a_verdict_begins_with_what_a_plan_cuts(cli, tmp_path):
+    services = [{"name": "care", "opening_cost": 10, "service_cost": 0.1}]
+    path = villages(tmp_path, existing="W", periods=[2030, 2031], budget=[14, 20], services=services)
+    own = write(tmp_path / "own.csv", "period,site,level\n2030,E,care\n")
+    verdict = cli.json("versus", path, "--plan", own, "--iterations", 2, "--out", tmp_path / "out")["verdict"]
+    assert verdict.startswith("'own.csv' cuts care: in 2030 it serves 60 fewer people than doing nothing would")
+    sheet = openpyxl.load_workbook(tmp_path / "out" / "answer.xlsx")["Plans"]
+    assert [cell.value for cell in sheet["A"]] == [
+        "plan",
+        *(row["plan"] for row in rows(tmp_path / "out" / "answer.csv")),
+    ]
