@@ -82,7 +82,7 @@ def certified(scenario, steps):
     path, out = with_nearest(scenario, steps=steps), scenario.with_name(f"{scenario.stem}-{steps}")
     cost = measured("solve", path, "--time-limit", SEARCH_SECONDS, "--certify", CERTIFY_SECONDS, "--out", out)
     result, bands = metaloc.Result.load(out / "result.json"), metaloc.load(path).instance.bands
-    row = {"scenario": scenario.stem, "steps": steps, "bands": len(bands), "pairs": len(bands.reach.share)}
+    row = {"scenario": scenario.stem, "steps": steps, "bands": len(bands), "pairs": bands.pairs}
     return row | {"objective": round(result.objective), "certified gap %": round(100 * result.gap, 2)} | cost
 
 

@@ -68,8 +68,9 @@ def structure_of(instance: Instance) -> Structure:
 
 
 def default_seconds(instance: Instance) -> float:
-    """Grows with the number of levels to choose, from 0.2 s to a minute, and with standards and futures."""
-    choices, slowness = instance.sites * instance.periods, 1 if instance.is_plain else 2 + len(instance.futures)
+    """Grows with the number of levels to choose, from 0.2 s to a minute, and with standards, futures and bands."""
+    choices, slowness = instance.sites * instance.periods, 1.0 if instance.is_plain else 2 + len(instance.futures)
+    slowness *= max(1.0, instance.bands.pairs / max(1, len(instance.reach.share)))
     seconds = slowness * max(0.2, choices / 125, math.pow(choices, 1.5) / 1500)
     return round(min(60.0, max(seconds, LEAST_FOR_STANDARDS if instance.standards else 0.0)), 2)
 

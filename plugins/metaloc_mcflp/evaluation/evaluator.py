@@ -110,11 +110,10 @@ class Evaluator:
 
     def assignments(self, plan: Plan, list_flows: ListFlows = _as_they_are) -> Assignments:
         """Who goes where. `list_flows` may rearrange each period's flows as it lists them."""
-        flows = self.band_assignments(plan, list_flows)
+        flows = self._band_assignments(plan, list_flows)
         return merged(flows._replace(area=self._bands.area[flows.area])) if self._bands.are_nested else flows
 
-    def band_assignments(self, plan: Plan, list_flows: ListFlows = _as_they_are) -> Assignments:
-        """The same with bands in the place of the areas, as the network and the exact models have them."""
+    def _band_assignments(self, plan: Plan, list_flows: ListFlows) -> Assignments:
         plan, graph, parts = self.as_plan(plan), self.network.graph, []
         network = self._network_for(plan)
         for period in range(self._shape[1]):

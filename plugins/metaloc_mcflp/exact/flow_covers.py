@@ -21,6 +21,8 @@ class Arc(NamedTuple):
     flow: Any
     offered: Any
     most: float
+    #: The people whom the site attracts, whatever its capacity.
+    attracted: float
 
 
 def _violation(scaled: ScaledModel, cover: list[Arc], demand: float, values: Floats) -> float:

@@ -1,7 +1,6 @@
 """The paper's models, equation by equation: MCFLP-BC (1)-(13) and MIFLP-BC (15)-(26).
 
 Names follow the paper, with indices from 0. docs/model.md gives the reasons for the readings marked below.
-The areas i are the instance's bands.
 """
 
 from itertools import combinations, product
@@ -39,18 +38,15 @@ class Paper(LevelFormulation):
     def root_cost(cls, problem: MCFLP) -> tuple[float, float]:
         """Where few people are served its flows hardly slow the relaxation, so only building them is counted."""
         instance = problem.instance
-        return cost_of_root(
-            (len(instance.bands.reach.share) + instance.sites) * instance.periods * instance.services, 0
-        )
+        return cost_of_root((len(instance.reach.share) + instance.sites) * instance.periods * instance.services, 0)
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
         from mip import BINARY, xsum
 
         self.problem = problem
         data = problem.instance
-        I, J, S, T = range(len(data.bands)), range(data.sites), range(data.services), range(data.periods)  # noqa: E741
-        shares, demand = data.bands.reach.dense(), problem.valuation.network.demand.transpose(0, 2, 1)
-        a, d, b, capacity = shares.tolist(), demand.tolist(), data.budget, data.capacity
+        I, J, S, T = range(data.areas), range(data.sites), range(data.services), range(data.periods)  # noqa: E741
+        a, d, b, capacity = data.attractiveness.tolist(), data.demand.tolist(), data.budget, data.capacity
         f, e, g = data.opening_cost[:, :, 0], data.upgrade_cost, data.service_cost.tolist()
         tops = largest_loads(problem)
         scaled = self.scaled = ScaledModel(model, tops.max())
@@ -86,8 +82,10 @@ class Paper(LevelFormulation):
         for i, k, t in product(I, S, T):
             if any(a[i]):
                 require(xsum(y[i, j, k, t] for j in J if a[i][j]) <= d[t][i][k])  # (4)
+            for share in sorted(set(a[i]) - {0}) if data.overlap == "nearest" else ():  # not in the paper
+                require(xsum(y[i, j, k, t] for j in J if 0 < a[i][j] <= share) <= share * d[t][i][k])
         for j, k, t in product(J, S, T):
-            if capacity[t, j, k] < np.inf and shares[:, j].any():
+            if capacity[t, j, k] < np.inf and data.attractiveness[:, j].any():
                 require(sent_to(j, k, t) <= capacity[t, j, k])  # (5)
         for (j, h, k, t), upgrade in z.items():
             model += upgrade >= x[j, h, t - 1] + x[j, k, t] - 1  # (7)
@@ -125,7 +123,7 @@ class Paper(LevelFormulation):
         return plan
 
     def start(self, solution: Plan) -> list[tuple[Any, float]]:
-        before, people = self.problem.instance.before(solution), self.problem.evaluator.band_assignments(solution)
+        before, people = self.problem.instance.before(solution), self.problem.allocation(solution)
         chosen = []
         for j, t in np.ndindex(solution.shape):
             earlier, level = int(before[j, t]), int(solution[j, t])

@@ -8,10 +8,10 @@
 `most` is the least of the capacity, the demand in reach, and what the budget buys after paying for the step.
 Nothing here stops two sites from serving the same person. Flows from areas to sites are added for a
 (period, service) once a solution, fractional or whole, has loads there that cannot be routed. Flow cover cuts
-then tighten the relaxation where partly open sites share an area.
+then tighten the relaxation where partly open sites share an area. `nested_shares.py` has the rows and the cuts for
+`overlap: nearest`.
 
 Each future has loads, flows and budgets of its own, so those are numbered by stage: future * periods + period.
-The areas here are the instance's bands.
 """
 
 from collections import defaultdict
@@ -19,9 +19,11 @@ from typing import Any
 
 import numpy as np
 
+from metaloc_mcflp.evaluation.graph import build_graph
 from metaloc_mcflp.exact.common import LevelFormulation, cost_of_root, largest_loads
 from metaloc_mcflp.exact.floors import FloorRows
 from metaloc_mcflp.exact.flow_covers import Arc, add_flow_cover
+from metaloc_mcflp.exact.nested_shares import add_nested_cut, add_nested_limits
 from metaloc_mcflp.exact.paths import Paths
 from metaloc_mcflp.exact.routing import routable
 from metaloc_mcflp.exact.scaling import ScaledModel, linear
@@ -45,13 +47,13 @@ class Tight(LevelFormulation):
         instance, lagrangian, relaxation = problem.instance, problem.lagrangian, problem.lagrangian.relaxation
         priced = np.einsum("tsa,tsa,t->ts", lagrangian.prices.demand, relaxation.demand, relaxation.stage_weight)
         contested = np.count_nonzero(priced > CONTESTED * lagrangian.bound / priced.size)
-        return cost_of_root(
-            instance.useful_steps + instance.sites * priced.size, int(contested) * len(relaxation.graph.edge_site)
-        )
+        return cost_of_root(instance.useful_steps + instance.sites * priced.size, int(contested) * instance.bands.pairs)
 
     def __init__(self, problem: MCFLP, model: Any) -> None:
         self.problem, self.instance, self.model = problem, problem.instance, model
         self.network, self.weights = problem.valuation.network, problem.valuation.weights
+        self.graph = build_graph(self.instance.reach)  # of areas, where the network has bands
+        self.is_nested = self.instance.overlap == "nearest"
         self.scaled = ScaledModel(model, largest_loads(problem).max())
         self.paths = Paths(self.instance, model)
         self.steps, self.offered = self.paths.steps, self.paths.offered
@@ -114,10 +116,11 @@ class Tight(LevelFormulation):
         return [site for site in range(self.instance.sites) if (stage, service, site) in self.loads]
 
     def _add_flows(self, stage: int, service: int) -> None:
-        """An area whose shares add up to 1 or less is never fought over, and needs no variables."""
-        sites, demand = self._sites(stage, service), self.network.demand[stage, service]
-        graph, reach = self.network.graph, self.instance.bands.reach.of_sites(np.array(sites, np.int64))
-        contested = (np.bincount(reach.area, reach.share, len(demand)) > 1) & (demand > 0)
+        """An area is never fought over, and needs no variables, if it has one site or added shares of 1 or less."""
+        future, period = divmod(stage, self.instance.periods)
+        sites, demand = self._sites(stage, service), self.instance.each_future[future].demand[period, :, service]
+        graph, reach = self.graph, self.instance.reach.of_sites(np.array(sites, np.int64))
+        contested = (np.bincount(reach.area, None if self.is_nested else reach.share, len(demand)) > 1) & (demand > 0)
         flows = self.flows[stage, service] = {}
         if not contested.any():
             return
@@ -127,28 +130,31 @@ class Tight(LevelFormulation):
             capacity = self.tops[stage, service, site]
             edges = slice(graph.site_start[site], graph.site_start[site + 1])
             areas = graph.edge_area[edges]
-            attracted, shared = graph.edge_share[edges] * demand[areas], contested[areas]
+            attracted, shared = np.minimum(1, graph.edge_share[edges]) * demand[areas], contested[areas]
             drawn = [(1, self.loads[stage, service, site]), (-min(capacity, attracted[~shared].sum()), offered)]
             for area, amount in sorted(zip(areas[shared].tolist(), attracted[shared].tolist(), strict=True)):
                 most = min(amount, capacity)
                 flow = flows[area, site] = self.scaled.add_amount(f"flow_{name}_{area}", most)
                 self.scaled.add_limit([(1, flow), (-most, offered)], 0, f"share_{name}_{area}")
                 drawn.append((-1, flow))
-                arriving[area].append(Arc(flow, offered, most))
+                arriving[area].append(Arc(flow, offered, most, amount))
             self.scaled.add_limit(drawn, 0, f"drawn_{name}")
         for area in np.flatnonzero(contested).tolist():
-            terms = [(1, arc.flow) for arc in arriving[area]]
-            self.scaled.add_limit(terms, demand[area], f"demand_{stage}_{service}_{area}")
-            self.contested.append((arriving[area], demand[area]))
+            arcs, name = arriving[area], f"{stage}_{service}_{area}"
+            if self.is_nested:
+                add_nested_limits(self.scaled, arcs, name)
+            else:
+                self.scaled.add_limit([(1, arc.flow) for arc in arcs], demand[area], f"demand_{name}")
+            self.contested.append((arcs, demand[area]))
 
     def _unrouted(self) -> list[tuple[int, int]]:
         pairs = np.ndindex(len(self.network.budget), self.instance.services)
         return [(stage, service) for stage, service in pairs if (stage, service) not in self.flows]
 
     def tighten(self, values: Floats) -> bool:
-        rows = self.model.num_rows
+        rows, add_cut = self.model.num_rows, add_nested_cut if self.is_nested else add_flow_cover
         for arcs, demand in self.contested:
-            add_flow_cover(self.scaled, arcs, demand, values)
+            add_cut(self.scaled, arcs, demand, values)
         for stage, service in self._unrouted():
             keys = [(stage, service, site) for site in self._sites(stage, service)]
             keys = [key for key in keys if values[self.loads[key].idx] > 0]
@@ -188,7 +194,7 @@ class Tight(LevelFormulation):
     def start(self, solution: Plan) -> list[tuple[Any, float]]:
         plan, known = self.paths.start(solution)
         for future, evaluator in enumerate(self.problem.valuation.evaluators):
-            for period, service, area, site, amount in zip(*evaluator.band_assignments(plan), strict=True):
+            for period, service, area, site, amount in zip(*evaluator.assignments(plan), strict=True):
                 stage = future * self.instance.periods + period
                 flows = self.flows.get((stage, service), {})
                 for variable in (self.loads.get((stage, service, site)), flows.get((area, site))):

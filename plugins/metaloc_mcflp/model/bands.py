@@ -3,7 +3,7 @@
 Under `overlap: nearest`, whoever would go to a far site would also go to a nearer one. So an area with the distinct
 shares a[1] < a[2] < ... falls into bands. Band k holds a[k] - a[k - 1] of its demand, and is fully attracted by the
 sites with a share of a[k] or more. One more band holds those whom no site attracts. Between bands and sites the shares
-add up again, so the same kernels, bounds and models serve both kinds of overlap. Under `add`, each area is one band.
+add up again, so the same kernels and bounds serve both kinds of overlap. Under `add`, each area is one band.
 
 Bands come in at two places, `build_network` and `Floors`. In all that is built from those, "area" means a band. They
 go out at two places, `Evaluator.assignments` and the even allocation. Everything else speaks of the planner's areas.
@@ -53,11 +53,15 @@ class Bands:
     def __len__(self) -> int:
         return len(self.area)
 
+    @property
+    def pairs(self) -> int:
+        """How many pairs there are of a band and a site that attracts it. They need not be built to be counted."""
+        return int(self._attracted.sum()) if self.are_nested else len(self._of_areas.share)
+
     def check_size(self, place: str, layers: int) -> None:
         """Refuse bands that would exhaust memory. `layers` is the product of the periods, services and futures."""
-        pairs = int(self._attracted.sum()) if self.are_nested else 0
-        needed = pairs * (BYTES_OF_A_PAIR + BYTES_OF_A_FLOW * layers)
-        if needed > MOST_BYTES and pairs > len(self._of_areas.share):
+        needed = self.pairs * (BYTES_OF_A_PAIR + BYTES_OF_A_FLOW * layers)
+        if needed > MOST_BYTES and self.pairs > len(self._of_areas.share):
             raise InputError(
                 f"{place}: `overlap: nearest` would need about {needed / 2**30:,.0f} GB, because an area has up to "
                 f"{np.bincount(self._of_areas.area).max():,} sites in reach with up to "

@@ -204,7 +204,7 @@ class Instance:
 
     @cached_property
     def bands(self) -> Bands:
-        """What the searches, bounds and models see in the place of the areas."""
+        """What the searches and the bound see in the place of the areas."""
         return self.checked_bands("Instance")
 
     def checked_bands(self, place: str) -> Bands:

@@ -28,7 +28,7 @@ def cuts(mosts, flows, offered, demand=100.0):
     """Each as a function of the flows and the offers, which is above 0 where they break it."""
     model = Rows()
     scaled = ScaledModel(model, demand)
-    arcs = [Arc(scaled.add_amount("flow", most), model.add_var(), most) for most in mosts]
+    arcs = [Arc(scaled.add_amount("flow", most), model.add_var(), most, most) for most in mosts]
     add_flow_cover(scaled, arcs, demand, np.column_stack([flows, offered]).ravel())
 
     def as_function(row):

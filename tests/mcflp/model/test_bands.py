@@ -180,7 +180,14 @@ def test_users_see_areas():
     problem = pickle.loads(pickle.dumps(MCFLP(nearest(added.instance))))
     assert len(problem.instance.bands) > problem.instance.areas
     assert problem.factors() == added.factors() | {"overlap": "nearest"}
-    assert problem.searches() == added.searches() and problem.neighbours(0).tolist() == added.neighbours(0).tolist()
+    assert problem.neighbours(0).tolist() == added.neighbours(0).tolist()
+
+
+def test_the_default_time_grows_with_the_pairs_that_bands_add():
+    """The areas have 2 pairs each. Their bands have 1 + 2 and 2."""
+    shares = np.array([[1, 0.5], [0.5, 0.5]])
+    problems = [two_sites(attractiveness=shares, overlap=overlap) for overlap in ("add", "nearest")]
+    assert [each.searches()["default"]["stop"]["time"] for each in problems] == [0.2, 0.25]
 
 
 def test_the_known_values_of_a_suite_do_not_hold_for_another_overlap():
@@ -196,8 +203,8 @@ def test_an_unknown_overlap_and_too_many_bands_are_refused():
         MCFLP(instance).evaluate(instance.status_quo())
 
 
-def test_no_search_bound_or_model_reads_the_areas_own_shares():
+def test_no_search_or_bound_reads_the_areas_own_shares():
     """They must take them from the network, the floors or `instance.bands`, or they would add shares up."""
     root, reading = Path(metaloc_mcflp.__file__).parent, re.compile(r"\.attractiveness\b|instance\.(reach|areas)\b")
-    files = [file for folder in ("search", "bounds", "exact", "evaluation") for file in (root / folder).rglob("*.py")]
+    files = [file for folder in ("search", "bounds", "evaluation") for file in (root / folder).rglob("*.py")]
     assert files and not [file.name for file in files if reading.search(file.read_text(encoding="utf-8"))]
