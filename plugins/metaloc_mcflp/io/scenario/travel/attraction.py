@@ -123,7 +123,8 @@ def _added_in_one_place(instance: Instance, table: Trips | None) -> str:
     if not named:
         return ""
     first = some_of([instance.labels.site_ids[site] for site in named[0]])
-    others = f", and so are the sites in {len(named) - 1:,} more such sets" if len(named) > 1 else ""
+    more = len(named) - 1
+    others = f", and there {'is' if more == 1 else 'are'} {more:,} more such set{'s' * (more > 1)}" if more else ""
     return (
         f"the sites {first} are in the same place{others}. Their shares add up, so a second centre in one building "
         "attracts as many people again. Put `overlap: nearest` into `attraction` to count those people once."

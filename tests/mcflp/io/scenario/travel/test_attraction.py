@@ -78,6 +78,51 @@ def test_with_nearest_the_village_gets_its_hall_before_the_town_gets_a_second(tm
     assert chosen == {"add": (1000, [[1], [1], [0]]), "nearest": (900, [[1], [0], [1]])}
 
 
+def warnings_of(caplog, path):
+    caplog.clear()
+    load(path)
+    return [each.getMessage() for each in caplog.records if "overlap" in each.getMessage()]
+
+
+@pytest.mark.parametrize(
+    ("attraction", "is_warned"),
+    [
+        ({"form": "linear", "cutoff": 2}, True),
+        ({"form": "linear", "cutoff": 2, "overlap": "nearest"}, False),
+        ({"form": "step", "cutoff": 2}, False),
+    ],
+)
+def test_sites_in_one_place_get_one_warning_if_their_shares_add_up(tmp_path, caplog, attraction, is_warned):
+    path = council_scenario(tmp_path, attraction=attraction)
+    write(tmp_path / "sites.csv", "id,x,y\nHall,1,0\nAnnex,1,0\nSchool,11,0\nGym,11,0\nChapel,21,0\n")
+    found = warnings_of(caplog, path)
+    assert len(found) == is_warned
+    assert all(re.search("Hall.*Annex.* same place, .* 1 more such set.*`overlap: nearest`", each) for each in found)
+
+
+@pytest.mark.parametrize(("last", "is_warned"), [(7, True), (8, False)])
+def test_without_positions_the_same_trips_show_the_same_place(scenario, caplog, last, is_warned):
+    travel = f"area,site,time\n01,A,5\n01,B,5\n1,A,7\n1,B,{last}\n"
+    path = scenario({}, areas="id\n01\n1\n", sites="id\nA\nB\n", travel=travel)
+    assert len(warnings_of(caplog, path)) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("times", "steps", "expected"),
+    [
+        ((1, 40), 10, "trips of 40 or more, although the cutoff is 60"),
+        ((35, 40), 10, "trips of 35 or more, so no site is left for 1 of the areas"),
+        ((1, 58), 10, None),
+        ((35, 40), 100, None),
+    ],
+)
+def test_trips_that_rounding_removes_get_a_warning(scenario, caplog, times, steps, expected):
+    attraction = {"form": "exponential", "eta": 0.1, "cutoff": 60, "overlap": "nearest", "steps": steps}
+    travel = f"area,site,time\n01,A,{times[0]}\n01,B,{times[1]}\n1,A,1\n1,B,2\n"
+    found = warnings_of(caplog, scenario({"attraction": attraction}, travel=travel))
+    assert [expected in each for each in found] == ([True] if expected else [])
+
+
 @pytest.mark.slow
 def test_linear_with_fine_steps_gives_san_franciscos_least_mean_travel(tmp_path):
     folder = shutil.copytree(shared("data", "san-francisco"), tmp_path / "city", copy_function=shutil.copyfile)
@@ -85,7 +130,7 @@ def test_linear_with_fine_steps_gives_san_franciscos_least_mean_travel(tmp_path)
     keys["attraction"] = {"form": "linear", "cutoff": 30_000, "overlap": "nearest", "steps": 100_000}
     problem = metaloc.load(write(folder / "scenario.yaml", yaml.safe_dump(keys)))
     costs = {}
-    for row in rows_of(folder / keys["travel"]["file"]):
+    for row in sorted(rows_of(folder / keys["travel"]["file"]), key=lambda row: row["DestinationName"]):
         costs.setdefault(row["name"], []).append(float(row["distance"]) * float(row["demand"]))
     least, sites = min(
         (np.min([costs[site] for site in four], axis=0).sum(), set(four)) for four in itertools.combinations(costs, 4)
