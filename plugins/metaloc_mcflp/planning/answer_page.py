@@ -5,15 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from metaloc import spoken_rows
-from metaloc.files import read_versioned
 from metaloc.report import Page, Section
-from metaloc_mcflp.io.plan.plan_tables import Rows
-from metaloc_mcflp.planning.answer import FORMAT, MISSED, STANDARDS, without_notes
+from metaloc_mcflp.planning import alternatives_page
+from metaloc_mcflp.planning.answer import MISSED, STANDARDS, without_notes
 from metaloc_mcflp.planning.least_money import MONEY
 from metaloc_mcflp.planning.price_of_fairness import LEVEL
+from metaloc_mcflp.planning.stored_answer import StoredAnswer
 from metaloc_mcflp.planning.uncertainty import FIRST_STEPS, REGRETS, VALUES
-from metaloc_mcflp.report import comparison, summary
-from metaloc_mcflp.report.comparison import Compared
+from metaloc_mcflp.report import comparison
 from metaloc_mcflp.report.plan_map import map_sections
 from metaloc_mcflp.report.plan_page import OBJECTIVE
 from metaloc_mcflp.report.source_sections import assumption_sections, caveats, provenance_sections
@@ -26,65 +25,21 @@ _TEXTS = {
     REGRETS: "Regret is how far a plan falls short of the best plan found for that future.",
     FIRST_STEPS: "What each plan makes of a site in the first period, and what the futures agree on.",
 }
-#: A sentence of the stored verdict with one of these is for whoever runs the solver.
-_SOLVERS_WORDS = re.compile(
-    r"objective|regret|\bgains\b|gives up|% of demand|\bbests?\b(?! plan)|\b[Ss]earch(es)? for\b|more time|--\w|`", re.I
-)
 #: The columns of the stored table that the page shows as they are.
 _PLAIN_COLUMNS = (STANDARDS, LEVEL, "lowest access %", "largest regret %")
-MOST_WARNINGS, MOST_COMPARED, MOST_MAPS = 6, 3, 3
+MOST_WARNINGS = 6
 
 
-class _Answer:
-    """A stored answer, with the plans that can be built."""
-
-    def __init__(self, folder: Path) -> None:
-        self.data: dict[str, Any] = read_versioned(folder / "answer.json", FORMAT).data
-        self.tables: dict[str, Rows] = self.data.get("tables", {})
-        built = [pair for pair in zip(self.data["table"], self.data["plans"], strict=True) if pair[1]["folder"]]
-        self.rows: Rows = [row for row, _ in built]
-        self.folders = [folder / Path(each["folder"]).name for _, each in built]
-        self.plans: list[Compared] = []
-        for row, own in zip(self.rows, self.folders, strict=True):
-            #: The last of the plans. They all have the same units, periods and sources.
-            self.plan = plan = StoredPlan(own)
-            self.plans.append(
-                Compared(row["plan"], plan.by_service(plan.served), plan.step_costs.sum(), summary.cuts(plan))
-            )
-        self.is_by_budget = MONEY not in self.tables and len({row["budget"] for row in self.rows}) > 1
-
-    @property
-    def featured(self) -> int:
-        """The plan that the others are compared with. Most questions put it last, and some say that it is first."""
-        return 0 if REGRETS in self.tables else len(self.plans) - 1
-
-    @property
-    def others(self) -> list[int]:
-        if MONEY in self.tables:
-            return []
-        others = [at for at in range(len(self.plans)) if at != self.featured]
-        is_series = self.is_by_budget or LEVEL in self.rows[0] or REGRETS in self.tables
-        return others[: 1 if is_series else MOST_COMPARED]
-
-    @property
-    def mapped(self) -> list[int]:
-        if self.is_by_budget:
-            return []
-        is_one_enough = LEVEL in self.rows[0] or REGRETS in self.tables or MONEY in self.tables
-        return [self.featured] if is_one_enough else [self.featured, *self.others][:MOST_MAPS]
-
-
-def _verdict(answer: _Answer) -> str:
+def _verdict(answer: StoredAnswer) -> str:
     plan, featured = answer.plan, answer.plans[answer.featured]
-    stored = re.split(r"(?<=\.) (?=[A-Z'])", answer.data["verdict"])
-    plain = [each for each in stored if not _SOLVERS_WORDS.search(each)]
+    plain = answer.plain_sentences
     compared = [comparison.against(plan, featured, answer.plans[at]) for at in answer.others]
     if compared:
         compared[0] = f"{capitalised(comparison.span(plan))}, {compared[0]}"
     return "\n".join(filter(None, [sentences(*plain), sentences(*compared, plan.adds_up * bool(compared))]))
 
 
-def _warnings(answer: _Answer) -> list[str]:
+def _warnings(answer: StoredAnswer) -> list[str]:
     """Plans with the same cuts are named together, and the featured plan comes first."""
     names: dict[str, list[str]] = {}
     for each in [answer.plans[answer.featured], *answer.plans]:
@@ -103,7 +58,7 @@ def _label(row: dict[str, Any]) -> str:
     return str(row["plan"][:28]) + ("\n(misses a standard)" if row.get(STANDARDS) == MISSED else "")
 
 
-def _chart(answer: _Answer) -> str:
+def _chart(answer: StoredAnswer) -> str:
     plan, rows = answer.plan, answer.rows
     if LEVEL in rows[0]:  # the plan without the standard stands at the access that it gives by itself
         levels = [max(row[LEVEL], rows[0]["lowest access %"]) for row in rows]
@@ -122,7 +77,7 @@ def _chart(answer: _Answer) -> str:
     return comparison.bars(list(map(_label, rows)), served, f"{plan.units.people} served {comparison.span(plan)}")
 
 
-def _side_by_side(answer: _Answer) -> Section:
+def _side_by_side(answer: StoredAnswer) -> Section:
     plan, table, built = answer.plan, [], iter(answer.plans)
     steps = [key for key in ("openings", "upgrades", "closings") if any(row[key] for row in answer.rows)]
     for row, stored in zip(answer.data["table"], answer.data["plans"], strict=True):
@@ -131,7 +86,7 @@ def _side_by_side(answer: _Answer) -> Section:
             line[plan.in_money("whole budget")] = row["budget"]
         if stored["folder"]:
             own = next(built)
-            line |= {key: row[key] for key in steps} | {plan.in_money("cost of the steps"): float(own.step_cost)}
+            line |= {key: row[key] for key in steps} | {plan.in_money("cost of the changes"): float(own.step_cost)}
             line |= comparison.served_cells(plan, own.average)
         table.append(line)
     unbuilt = [f"{row['plan']}: {row['note']}" for row in answer.data["table"] if row not in answer.rows]
@@ -142,27 +97,37 @@ def _side_by_side(answer: _Answer) -> Section:
     return Section("Side by side", text, table=spoken_rows(table))
 
 
-def _further_table(answer: _Answer, title: str) -> Section:
+def _further_table(answer: StoredAnswer, title: str) -> Section:
     unit = answer.plan.units.money
     text = f"In {unit}." if title == MONEY and unit else _TEXTS.get(title, "")
     return Section(title, text, table=spoken_rows(answer.tables[title]))
+
+
+def _sections(answer: StoredAnswer) -> list[Section]:
+    sections = [_side_by_side(answer), *(_further_table(answer, title) for title in answer.tables if title != VALUES)]
+    sections[0].charts.append(_chart(answer))
+    if len(answer.plan.periods) > 1:
+        sections.append(comparison.by_period(answer.plan, answer.plans))
+    for at in answer.mapped:
+        plan, name = StoredPlan(answer.folders[at]), answer.plans[at].name
+        sections += [schedule_section(plan, f"{name}: Schedule"), *map_sections(plan, f"{name}: Map")]
+    return sections
 
 
 def answer_page(folder: Path) -> Page | None:
     """The page for `folder`, or None if it holds no answer."""
     if not (folder / "answer.json").exists():
         return None
-    answer = _Answer(folder)
-    page = Page(answer.data["question"], _verdict(answer), warnings=_warnings(answer))
-    page.sections += [_side_by_side(answer)]
-    page.sections[0].charts.append(_chart(answer))
-    page.sections += [_further_table(answer, title) for title in answer.tables if title != VALUES]
-    if len(answer.plan.periods) > 1:
-        page.sections.append(comparison.by_period(answer.plan, answer.plans))
-    for at in answer.mapped:
-        plan, name = StoredPlan(answer.folders[at]), answer.plans[at].name
-        page.sections += [schedule_section(plan, f"{name}: Schedule"), *map_sections(plan, f"{name}: Map")]
-    page.sections += [*assumption_sections(answer.plan), *provenance_sections(answer.plan)]
+    answer = StoredAnswer(folder)
+    page = Page(answer.data["question"], warnings=_warnings(answer))
+    if answer.has_alternatives:
+        best = StoredPlan(answer.folders[0])
+        page.verdict, page.sections = alternatives_page.verdict(answer, best), alternatives_page.sections(answer, best)
+    else:
+        page.verdict, page.sections = _verdict(answer), _sections(answer)
+    if title := answer.plan.data["title"]:
+        page.title = f"{title}: {page.title[0].lower()}{page.title[1:]}"
+    page.sections += [*assumption_sections(answer.plan, answer.varied_topics), *provenance_sections(answer.plan)]
     table, notes = without_notes(answer.data)
     page.technical.append(
         Section("Objectives", f"{answer.data['verdict']}\n\n{sentences(*notes)}\n\n{OBJECTIVE}", table=table)

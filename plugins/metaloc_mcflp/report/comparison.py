@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from metaloc.report import Section, chart
+from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.report.stored_plan import StoredPlan
-from metaloc_mcflp.report.summary import difference
 from metaloc_mcflp.report.words import CHART_WIDTH, heading
 
 
@@ -20,6 +20,7 @@ class Compared(NamedTuple):
     served: dict[str, Floats]
     step_cost: float
     cuts: list[str]
+    steps: Rows
 
     @property
     def average(self) -> dict[str, float]:
@@ -33,7 +34,7 @@ def span(plan: StoredPlan) -> str:
 
 def against(plan: StoredPlan, own: Compared, other: Compared) -> str:
     """Here and below, `plan` is any of the plans. It gives the units and the periods, which all of them share."""
-    change = difference(plan, {service: people - other.average[service] for service, people in own.average.items()})
+    change = plan.difference({service: people - other.average[service] for service, people in own.average.items()})
     return f"'{own.name}' serves {f'{change} than' if change else f'as many {plan.units.people} as'} '{other.name}'."
 
 

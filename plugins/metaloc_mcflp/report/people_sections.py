@@ -7,9 +7,10 @@ import numpy as np
 from metaloc import spoken_rows
 from metaloc.report import COLOURS, Section, chart
 from metaloc_mcflp.io.plan.plan_tables import Rows
+from metaloc_mcflp.io.sentences import period_name
 from metaloc_mcflp.model.aims import FEW_GROUPS
 from metaloc_mcflp.report.stored_plan import StoredPlan
-from metaloc_mcflp.report.words import ACCESS, CHART_WIDTH, period_name, sentences, spaced
+from metaloc_mcflp.report.words import ACCESS, CHART_WIDTH, sentences, spaced
 
 WORST_AREAS_SHOWN, MOST_CUTS_SHOWN = 10, 20
 

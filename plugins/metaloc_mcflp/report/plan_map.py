@@ -11,12 +11,13 @@ import numpy as np
 from metaloc.report import Section
 from metaloc_mcflp.io.plan.aim_tables import UNGROUPED
 from metaloc_mcflp.io.scenario.places.region import Region
+from metaloc_mcflp.io.sentences import period_name
 from metaloc_mcflp.model.arrays import Floats
 from metaloc_mcflp.report.geometry import Projection, as_steps, cells
 from metaloc_mcflp.report.step_sections import reasons_by_site
-from metaloc_mcflp.report.stored_plan import MOST_APART, StoredPlan
+from metaloc_mcflp.report.stored_plan import StoredPlan
 from metaloc_mcflp.report.travel_sections import travel_title
-from metaloc_mcflp.report.words import has_words, period_name
+from metaloc_mcflp.report.words import has_words
 
 #: If more than this share of the areas lie far from the others, they are a region of their own, and stay in view.
 MOST_ASTRAY = 0.34
@@ -146,7 +147,7 @@ def map_sections(plan: StoredPlan, title: str = "Map") -> list[Section]:
     if not (places := plan.data["places"]):
         return []
     data, folder = _data(plan.data) | {"reasons": reasons_by_site(plan)}, resources.files(__package__) / "map"
-    data |= {"people": plan.units.people, "mostApart": MOST_APART}
+    data |= {"people": plan.units.people, "countsApart": plan.counts_apart}
     packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
     markup, style, *scripts = (
         folder.joinpath(name).read_text(encoding="utf-8") for name in ("map.html", "map.css", *SCRIPTS)

@@ -5,32 +5,36 @@ from pathlib import Path
 from metaloc import Result, percent_at_most, spoken, spoken_rows
 from metaloc.report import Page, Section
 from metaloc_mcflp.io.plan.text import REGRET_NOTE
+from metaloc_mcflp.io.plan.workbook import WORKBOOK
 from metaloc_mcflp.report import summary
 from metaloc_mcflp.report.people_sections import people_sections
 from metaloc_mcflp.report.plan_map import map_sections
 from metaloc_mcflp.report.source_sections import assumption_sections, caveats, provenance_sections
 from metaloc_mcflp.report.spending_section import spending_section
-from metaloc_mcflp.report.step_sections import reason_sections, schedule_section
+from metaloc_mcflp.report.step_sections import can_be_improved, reason_sections, schedule_section
 from metaloc_mcflp.report.stored_plan import StoredPlan
 from metaloc_mcflp.report.travel_sections import travel_sections
 from metaloc_mcflp.report.words import sentences
 
 OBJECTIVE = "The objective is the demand served, weighted by service and added up over all periods."
-WORKBOOK = "plan.xlsx"
 #: A gap this small counts as a proof.
 PROVEN_WITHIN = 1e-6
 _CUT_SHORT = {"error": "failed before its end", "interrupted": "was interrupted"}
 
 
 def _certainty(plan: StoredPlan, gap: float | None) -> str:
+    better = "Yes. A small change that would improve it is known, and a longer search may find more."
+    better *= can_be_improved(plan)
     if gap is None:
-        return "This is the best plan that was found, but a better one has not been ruled out."
+        return better or "This is the best plan that was found, but a better one has not been ruled out."
     basis = "On these assumptions"
     if plan.data.get("aim") == "regret":
         basis += ", and measured from the best plans known for each future"
     if gap <= PROVEN_WITHIN:
         return f"{basis}, it is proven that no better plan exists."
-    return f"{basis}, it is proven that this plan is within {percent_at_most(gap)} of the best possible."
+    return sentences(
+        better, f"{basis}, it is proven that this plan is within {percent_at_most(gap)} of the best possible."
+    )
 
 
 def _files(folder: Path) -> Section:

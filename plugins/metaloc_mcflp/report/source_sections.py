@@ -1,6 +1,7 @@
 """What a page rests on: the assumptions, the map's credit, and the places where travel is in doubt."""
 
 from collections import Counter
+from collections.abc import Collection
 from html import escape
 from typing import Any
 
@@ -9,6 +10,7 @@ from metaloc_mcflp.report.stored_plan import StoredPlan
 
 _LICENCE = "under the Open Database License (openstreetmap.org/copyright)"
 _DOUBTS = "The roads that were given do not serve these places well. Their travel times and coverage may be wrong."
+_VARIED = "This differs from plan to plan. The workbook in each plan's folder has its own."
 _STATUS_QUO = (
     "Today's sites stay as they are, with the same budgets and with any steps that are already decided. "
     "The workbook calls this the status quo."
@@ -24,11 +26,11 @@ def caveats(plan: StoredPlan) -> list[str]:
     return [text for text in (plan.data.get("cuts", {}).get("note"), doubts * bool(kinds)) if text]
 
 
-def assumption_sections(plan: StoredPlan, left_out: tuple[str, ...] = ()) -> list[Section]:
-    """`left_out` names topics."""
+def assumption_sections(plan: StoredPlan, varied: Collection[str] = ()) -> list[Section]:
+    """`varied` names the topics in which the plans of an answer differ. This plan's text would mislead there."""
     if not (assumptions := plan.data.get("assumptions")):
         return []
-    entries = {each["topic"]: each["text"] for each in assumptions if each["topic"] not in left_out}
+    entries = {each["topic"]: each["text"] for each in assumptions} | dict.fromkeys(varied, _VARIED)
     entries.setdefault("Doing nothing", _STATUS_QUO)
     items = "".join(f"<li><b>{escape(topic)}.</b> {escape(text)}</li>" for topic, text in entries.items())
     return [Section("Assumptions", html=f"<ul>{items}</ul>")]

@@ -3,15 +3,18 @@
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from metaloc import spoken_rows
 from metaloc.report import Section
 from metaloc_mcflp.io.plan.plan_tables import Rows
+from metaloc_mcflp.io.sentences import period_name
 from metaloc_mcflp.report.orders import step_text
 from metaloc_mcflp.report.stored_plan import StoredPlan
-from metaloc_mcflp.report.words import period_name, sentences
+from metaloc_mcflp.report.words import sentences
 
-#: A table near the top of the page has at most this many rows.
-MOST_ROWS = 20
+#: The reasons for this many steps stand near the top of the page. Otherwise only the foremost do.
+MOST_ROWS, FOREMOST = 20, 10
 #: With more candidates than this, their reasons would make the map heavy.
 MOST_ON_MAP = 5000
 BETTER = "This would be better than the plan."
@@ -19,6 +22,29 @@ BETTER = "This would be better than the plan."
 
 def _lost(plan: StoredPlan, outcome: dict[str, Any] | None) -> float | None:
     return None if outcome is None or outcome["people_lost"] is None else plan.count(outcome["people_lost"])
+
+
+def _effect(plan: StoredPlan, outcome: dict[str, Any] | None) -> float | str | None:
+    """The people lost. Where services are counted apart, the change in each, since a sum could hide a loss in a gain."""
+    if outcome is None or _lost(plan, outcome) is None or not plan.counts_apart:
+        return _lost(plan, outcome)
+    losses = zip(plan.services, outcome["people_lost_by_service"], strict=True)
+    changes = [
+        f"{name} {'−' if lost > 0 else '+'}{plan.number(abs(lost))}" for name, lost in losses if plan.count(lost)
+    ]
+    return ", ".join(changes) or "no change"
+
+
+def _effect_heading(plan: StoredPlan, case: str = "") -> str:
+    return f"{plan.units.people} {'served' if plan.counts_apart else 'lost'} {case}".rstrip()
+
+
+def _meaning(plan: StoredPlan, condition: str) -> str:
+    """What the columns of `_effect` say."""
+    change = "more (+) or fewer (−)" if plan.counts_apart else "fewer"
+    return sentences(
+        f"How many {change} {plan.units.people} would be served in {plan.last} if {condition}.", plan.adds_up
+    )
 
 
 def _load(plan: StoredPlan, step: dict[str, Any]) -> str:
@@ -48,10 +74,10 @@ def _reason(plan: StoredPlan, step: dict[str, Any]) -> dict[str, Any]:
     return {
         plan.period_noun: step["period"] if len(plan.periods) > 1 else "",
         "step": step_text(plan, step),
-        f"{plan.units.people} lost without it": _lost(plan, step["without"]),
         "places used": _load(plan, step),
+        _effect_heading(plan, "without it"): _effect(plan, step["without"]),
         "best substitute": step_text(plan, substitute) if substitute else "",
-        "lost with the substitute": _lost(plan, substitute),
+        _effect_heading(plan, "with that"): _effect(plan, substitute),
         "note": sentences(
             step["note"],
             earlier and f"Without it, {earlier}",
@@ -63,13 +89,11 @@ def _reason(plan: StoredPlan, step: dict[str, Any]) -> dict[str, Any]:
 def _why_each_step(plan: StoredPlan, reasons: dict[str, Any]) -> Section:
     steps, title, scope = reasons["steps"], "Why each step", ""
     if len(steps) > MOST_ROWS:
-        scope = f"These are the {MOST_ROWS} of the {len(steps):,} steps that matter to the most {plan.units.people}."
-        steps = sorted(steps, key=lambda step: -(_lost(plan, step["without"]) or 0))[:MOST_ROWS]
+        scope = f"These are the {FOREMOST} of the {len(steps):,} steps that matter to the most {plan.units.people}."
+        steps = sorted(steps, key=lambda step: -(_lost(plan, step["without"]) or 0))[:FOREMOST]
     text = sentences(
         scope,
-        f"'Lost' is how many fewer {plan.units.people} would be served in {plan.last} if the step were left out, or "
-        "replaced by its substitute, while the rest of the plan stayed as it is.",
-        plan.counts_twice,
+        _meaning(plan, "a step were left out, or replaced by its best substitute, and the rest of the plan stayed"),
         *reasons["notes"],
     )
     return Section(title, text, table=_without_empty_columns([_reason(plan, step) for step in steps]))
@@ -82,16 +106,15 @@ def _passed_over(plan: StoredPlan, candidates: Rows) -> Section:
             "the best way to choose it": sentences(
                 each["note"], _earlier_loss(plan, each), BETTER * bool(each["better"])
             ),
-            f"{plan.units.people} lost": _lost(plan, each),
+            _effect_heading(plan): _effect(plan, each),
             plan.in_money("extra cost"): each["extra_cost"] or None,
         }
-        for each in candidates[:MOST_ROWS]
+        for each in candidates[:FOREMOST]
     ]
-    rest = f"These are the {MOST_ROWS} of {len(candidates):,} that came closest. The workbook has them all."
+    rest = f"These are the {FOREMOST} of {len(candidates):,} that came closest. The workbook has them all."
     text = sentences(
-        f"How many fewer {plan.units.people} would be served in {plan.last} if a site were chosen after all.",
-        plan.counts_twice,
-        rest * (len(candidates) > MOST_ROWS),
+        _meaning(plan, "a site were chosen after all"),
+        rest * (len(candidates) > FOREMOST),
     )
     return Section("Sites that were passed over", text, table=spoken_rows(_without_empty_columns(rows)))
 
@@ -102,10 +125,18 @@ def reason_sections(plan: StoredPlan) -> list[Section]:
     return sections + ([_passed_over(plan, reasons["passed_over"])] if reasons.get("passed_over") else [])
 
 
-def _loss_text(plan: StoredPlan, lost: float | None) -> str:
-    if lost is None:
+def can_be_improved(plan: StoredPlan) -> bool:
+    """Whether one of the changes that the reasons tried would be better than the plan."""
+    reasons = plan.data.get("reasons") or {}
+    outcomes = [step[key] for step in reasons.get("steps", []) for key in ("without", "substitute")]
+    return any(each and each["better"] for each in outcomes + reasons.get("passed_over", []))
+
+
+def _loss_text(plan: StoredPlan, outcome: dict[str, Any] | None) -> str:
+    if outcome is None or outcome["people_lost"] is None:
         return ""
-    change = plan.people(abs(lost), "fewer" if lost > 0 else "more") if lost else f"as many {plan.units.people}"
+    losses = plan.by_service(np.array([[outcome["people_lost_by_service"]]]))
+    change = plan.difference({name: -lost[0] for name, lost in losses.items()}) or f"as many {plan.units.people}"
     return f"{change} would be served in {plan.last}."
 
 
@@ -113,11 +144,11 @@ def reasons_by_site(plan: StoredPlan) -> dict[int, str]:
     """For the map: what a site's first step is worth, or what choosing the site would cost."""
     reasons, texts = plan.data.get("reasons") or {}, {}
     for step in reversed(reasons.get("steps", [])):
-        loss = _loss_text(plan, _lost(plan, step["without"]))
+        loss = _loss_text(plan, step["without"])
         when = f"Without its step of {period_name(step['period'])}"
         texts[plan.site_index[step["site"]]] = sentences(loss and f"{when}, {loss}", step["note"])
     for each in reasons.get("passed_over", [])[:MOST_ON_MAP]:
-        loss = _loss_text(plan, _lost(plan, each))
+        loss = _loss_text(plan, each)
         texts[plan.site_index[each["site"]]] = (
             f"The best way to choose it: {each['note']} Then {loss}" if loss else each["note"]
         )
@@ -136,8 +167,8 @@ def schedule_section(plan: StoredPlan, title: str = "Schedule") -> Section:
     if len(steps := (plan.data.get("reasons") or {}).get("steps", [])) > MOST_ROWS:
         for row, step in zip(rows, steps, strict=True):
             row |= {
-                f"{plan.units.people} lost without it": _lost(plan, step["without"]),
                 "places used": _load(plan, step),
+                _effect_heading(plan, "without it"): _effect(plan, step["without"]),
             }
     return Section(
         title, "" if rows else "The sites stay as they are.", table=spoken_rows(_without_empty_columns(rows))

@@ -9,15 +9,14 @@ import numpy as np
 from metaloc.files import read_versioned
 from metaloc_mcflp.io.plan.files import FORMAT
 from metaloc_mcflp.io.plan.plan_tables import Rows
+from metaloc_mcflp.io.sentences import FEW_PEOPLE, period_name
 from metaloc_mcflp.model.arrays import Floats, Ints
 from metaloc_mcflp.model.units import Units, with_unit
 from metaloc_mcflp.report.geometry import Projection
-from metaloc_mcflp.report.words import heading, period_name, period_noun
+from metaloc_mcflp.report.words import heading, joined, period_noun
 
 #: Up to this many services are counted apart. More would not fit a sentence or a row, and are added up.
 MOST_APART = 4
-#: People are shown as whole numbers, unless no period has this many in all.
-FEW_PEOPLE = 10
 #: A site is said to be near a named place up to this distance.
 NEAR_KILOMETRES = 2.0
 
@@ -38,6 +37,7 @@ class StoredPlan:
         self.last, self.period_noun = period_name(self.periods[-1]), period_noun(self.periods)
         #: What must be said beside any figure that adds up the services.
         self.counts_twice = "Someone who uses two services counts twice." if len(self.services) > 1 else ""
+        self.counts_apart = 1 < len(self.services) <= MOST_APART
         self._is_whole = self.demand.sum(axis=(1, 2)).max() >= FEW_PEOPLE
 
     def count(self, people: float) -> float:
@@ -51,6 +51,16 @@ class StoredPlan:
         """Such as `1,200 people`, or with an adjective `1 more person`."""
         return with_unit(self.count(people), self.units.people).replace(" ", f" {adjective} " if adjective else " ", 1)
 
+    def difference(self, more: dict[str, float]) -> str:
+        """Such as `120 more people with lunch and 4 fewer with day care`, or nothing if no service differs."""
+        parts: list[str] = []
+        for service, people in more.items():
+            if self.count(people):
+                adjective = "more" if people > 0 else "fewer"
+                amount = f"{self.number(abs(people))} {adjective}" if parts else self.people(abs(people), adjective)
+                parts.append(f"{amount} with {service}" if service else amount)
+        return joined(parts)
+
     def money(self, amount: float) -> str:
         return with_unit(amount, self.units.money)
 
@@ -61,7 +71,7 @@ class StoredPlan:
     def by_service(self, people: Floats) -> dict[str, Floats]:
         """The people of each period, by the service's name. A single service, or a sum of many, has an empty name."""
         totals = people.sum(axis=1)
-        if 1 < len(self.services) <= MOST_APART:
+        if self.counts_apart:
             return dict(zip(self.services, totals.T, strict=True))
         return {"": totals.sum(axis=1)}
 

@@ -6,10 +6,11 @@ from typing import Any
 from metaloc import percent_at_most, spoken_rows
 from metaloc.report import Section
 from metaloc_mcflp.io.plan.plan_tables import Rows
+from metaloc_mcflp.io.sentences import period_name
 from metaloc_mcflp.report.orders import counted_orders, named_orders, short_name
 from metaloc_mcflp.report.stored_plan import StoredPlan
 from metaloc_mcflp.report.travel_sections import travel_figure
-from metaloc_mcflp.report.words import capitalised, counted, has_words, joined, percent, period_name, sentences, spaced
+from metaloc_mcflp.report.words import capitalised, counted, has_words, joined, percent, sentences, spaced
 
 #: The most steps that are named in the verdict, in one period's row, and in all rows. More are counted.
 NAMED_IN_VERDICT, NAMED_IN_ROW, NAMED_IN_TABLE = 4, 6, 18
@@ -35,17 +36,6 @@ def _running(plan: StoredPlan) -> str:
     return f"Running all the sites and their services costs {plan.money(plan.running_costs.sum())}{span}."
 
 
-def difference(plan: StoredPlan, more: dict[str, float]) -> str:
-    """Such as `120 more people with lunch and 4 fewer with day care`, or nothing if no service differs."""
-    parts: list[str] = []
-    for service, people in more.items():
-        if plan.count(people):
-            adjective = "more" if people > 0 else "fewer"
-            amount = f"{plan.number(abs(people))} {adjective}" if parts else plan.people(abs(people), adjective)
-            parts.append(f"{amount} with {service}" if service else amount)
-    return joined(parts)
-
-
 def _who_is_served(plan: StoredPlan) -> str:
     served, demand = plan.by_service(plan.served), plan.by_service(plan.demand)
     need = plan.demand[-1].sum()
@@ -56,7 +46,7 @@ def _who_is_served(plan: StoredPlan) -> str:
     if plan.served_before is None:
         return f"In {plan.last} the plan serves {totals}."
     more = {name: served[name][-1] - before[-1] for name, before in plan.by_service(plan.served_before).items()}
-    change = difference(plan, more)
+    change = plan.difference(more)
     text = f"In {plan.last} the plan serves {f'{change} than' if change else 'as many as'} doing nothing would"
     return f"{text}: {totals} ({percent(plan.served[-1].sum() / need)})." if len(served) == 1 and need else f"{text}."
 
@@ -157,7 +147,7 @@ def _people_columns(plan: StoredPlan) -> dict[str, Any]:
     return {f"more served: {name}": each for name, each in more.items()}
 
 
-def by_period(plan: StoredPlan) -> Section:
+def by_period(plan: StoredPlan, has_schedule: bool = True) -> Section:
     steps = [[step for step in plan.schedule if step["period"] == period] for period in plan.periods]
     is_named = len(plan.schedule) <= NAMED_IN_TABLE and max(map(len, steps)) <= NAMED_IN_ROW
     costs = {"cost": plan.step_costs} | ({"running": plan.running_costs} if plan.running_costs.any() else {})
@@ -169,10 +159,10 @@ def by_period(plan: StoredPlan) -> Section:
         | {name: plan.count(values[at]) for name, values in people.items()}
         for at, period in enumerate(plan.periods)
     ]
-    is_apart = plan.served_before is not None and len(plan.by_service(plan.served)) > 1
+    is_apart = plan.served_before is not None and plan.counts_apart
     text = sentences(
         f"'More served' counts {plan.units.people}, against doing nothing in the same {plan.period_noun}." * is_apart,
-        "" if is_named else "The schedule near the end lists every step.",
+        "The schedule near the end lists every step." * (has_schedule and not is_named),
     )
     title = f"{plan.period_noun.capitalize()} by {plan.period_noun}" if len(rows) > 1 else "What to build"
     return Section(title, text, table=rows)

@@ -30,11 +30,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def period_name(label: str) -> str:
-    """For use after `in`: a year stands alone, but `in 2` would make no sense."""
-    return f"period {label}" if re.fullmatch(r"\d{1,3}", label) else label
-
-
 def period_noun(labels: Sequence[str]) -> str:
     """`year` if the labels are years that follow each other, and else `period`."""
     years = [int(found[1]) for label in labels if (found := re.fullmatch(r"(\d{4})(/\d\d)?", label))]

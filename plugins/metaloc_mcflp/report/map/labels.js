@@ -1,6 +1,6 @@
 // Names on the map. Each takes the first free spot beside its place, in order of importance. A site whose name finds no
 // spot gets a number, which the key under the map explains. Any other name is then left out.
-const LONGEST_LINE = 24, LONGEST_NAME = 52, LINE_HEIGHT = 13, BADGE = 15;
+const LONGEST_LINE = 24, LONGEST_NAME = 52, LINE_HEIGHT = 13, BADGE = 17;
 // Square pixels of the map for each site: with less, it gets a number in place of its name, and with even less, only
 // the foremost sites are labelled at all.
 const ROOM_FOR_NAME = 14000, ROOM_FOR_NUMBER = 4000, MOST_SITES = 60, FOREMOST = 12;
@@ -8,7 +8,7 @@ const ROOM_FOR_NAME = 14000, ROOM_FOR_NUMBER = 4000, MOST_SITES = 60, FOREMOST =
 const ROOM_FOR_PLACE = 12000;
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 // Pixels between a site and its label. A label at one of the longer distances gets a line to its site.
-const DISTANCES = [2, 14, 30, 55];
+const DISTANCES = [2, 12, 24, 40];
 const FONTS = {
   step: { style: "bold", size: 12, family: "system-ui, sans-serif", colour: "#111" },
   site: { style: "", size: 11, family: "system-ui, sans-serif", colour: "#1d2733" },
@@ -68,10 +68,10 @@ function placeLabels(view) {
 }
 
 // The spots for a label, the best first. Each has its box, and the end of a line to it if it needs one.
-function* spotsFor([x, y], [width, height], radius, isSite, needsLine) {
+function* spotsFor([x, y], [width, height], radius, isSite, distances) {
   const boxAt = (middleX, middleY) => [middleX - width / 2, middleY - height / 2, middleX + width / 2, middleY + height / 2];
   if (!isSite) yield { box: boxAt(x, y) };
-  for (const distance of isSite ? DISTANCES.slice(needsLine ? 1 : 0) : DISTANCES.slice(0, 1)) {
+  for (const distance of distances) {
     for (const [right, down] of SIDES) {
       const away = radius + distance / Math.hypot(right, down), end = [x + right * away, y + down * away];
       yield { box: boxAt(end[0] + right * width / 2, end[1] + down * height / 2), end: isSite && distance > DISTANCES[0] && end };
@@ -82,9 +82,9 @@ function* spotsFor([x, y], [width, height], radius, isSite, needsLine) {
 // Tiny boxes along a line, without its first pixels.
 function dotsAlong(from, to, skipped) {
   const length = Camera.distance(from, to), dots = [];
-  for (let along = skipped; along < length; along += 4) {
+  for (let along = skipped; along < length; along += 2) {
     const [x, y] = from.map((value, axis) => value + (to[axis] - value) * along / length);
-    dots.push([x - 0.5, y - 0.5, x + 0.5, y + 0.5]);
+    dots.push([x - 1.5, y - 1.5, x + 1.5, y + 1.5]);
   }
   return dots;
 }
@@ -113,9 +113,11 @@ function settle(pen, view, space, label, forced = false) {
   const size = label.font === "number" ? [BADGE, BADGE] : [width, LINE_HEIGHT * label.lines.length + 1];
   const from = view.pixel(label.point), radius = label.site ? reachOf(label.site) : 0;
   const isInside = ({ box }) => box[0] >= 0 && box[1] >= 0 && box[2] <= view.width && box[3] <= view.height;
-  const spots = [...spotsFor(from, size, radius, Boolean(label.site), label.needsLine)].filter(isInside);
+  // A name at the end of a long line is easily read as that of the site beside it.
+  const distances = DISTANCES.slice(label.needsLine ? 1 : 0, label.font === "number" ? undefined : label.site ? -1 : 1);
+  const spots = [...spotsFor(from, size, radius, Boolean(label.site), distances)].filter(isInside);
   // A line that crosses another site or name could be taken to end there.
-  const dotsTo = end => end ? dotsAlong(from, end, 1.5 * radius + 1) : [];
+  const dotsTo = end => end ? dotsAlong(from, end, 1.5 * radius + 2.5) : [];
   const isFree = ({ box, end }) => [box, ...dotsTo(end)].every(each => space.isFree(each));
   const spot = spots.find(isFree) ?? (forced ? spots.find(({ box }) => space.isFree(box)) ?? spots[0] : null);
   if (!spot) return null;

@@ -91,7 +91,7 @@ function writeKey({ numbered, labelled, inView }) {
 }
 
 function writeCaption() {
-  const isApart = chosen.length > 1 && chosen.length <= data.mostApart;
+  const isApart = data.countsApart;
   const totals = (isApart ? chosen.map(service => [service]) : [chosen]).map(own => {
     const total = table => count(sum(own.map(service => table[period][service])));
     const service = services > 1 && own.length === 1 ? ` with ${labels.services[own[0]]}` : "";
@@ -99,7 +99,7 @@ function writeCaption() {
     return `${total(data.after.totals)} of ${total(data.totals)} ${data.people}${service}${before}`;
   });
   const served = `In ${data.periods[period]} the plan serves ${new Intl.ListFormat("en-GB").format(totals)}.`;
-  const twice = chosen.length > 1 ? " The shading adds up the services." : "";
+  const twice = chosen.length > 1 ? ` ${isApart ? "The shading adds" : "These figures add"} up the services.` : "";
   const open = `Sites open${shading.isToday ? " today" : ""}: ${count(sites.filter(shownLevel).length)}.`;
   part("output").textContent = shading.summary ? open : `${served}${twice} ${open}`;
   part(".caption").textContent = shading.caption;
