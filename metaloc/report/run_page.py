@@ -10,7 +10,8 @@ from metaloc.registry import Registry
 from metaloc.solving.saving import NOT_EXPORTED, unfinished_run
 
 
-def run_page(folder: Path) -> Page | None:
+def run_page(folder: Path, registry: Registry | None = None) -> Page | None:
+    """The run's problem adds its own parts, if the registry has it."""
     if unfinished := unfinished_run(folder):
         logging.getLogger("metaloc").warning(unfinished)
     if "run" not in (kinds_held(folder) or {"run"}):
@@ -19,7 +20,7 @@ def run_page(folder: Path) -> Page | None:
         return Page(folder.resolve().name, unfinished) if unfinished else None
     result = Result.load(folder / "result.json")
     page = result.page()
-    if NOT_EXPORTED not in result.message and (problem := Registry().problems().get(result.problem)):
+    if NOT_EXPORTED not in result.message and (problem := (registry or Registry()).problems().get(result.problem)):
         last, page.sections = page.sections, []  # the problem's own come first
         (problem.report if result.feasible else problem.report_failure)(folder, page)
         (page.technical if page.technical else page.sections).extend(last)
