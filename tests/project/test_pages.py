@@ -8,6 +8,7 @@ import shapely
 import yaml
 
 import toy
+from extracts import road_scenario, street
 from support import ROOT, TOWN, write
 
 NASTY = "</script><script>document.title='run'</script>$x_{$"
@@ -86,7 +87,7 @@ def test_the_map_zooms_pans_searches_selects_and_shows_the_change(cli, open_repo
     def colour(x, y):
         return canvas.evaluate("(each, [x, y]) => [...each.getContext('2d').getImageData(x, y, 1, 1).data]", [x, y])[:3]
 
-    assert (colour(**middle), colour(**right)) == ([0x4F, 0x8F, 0xC9], [0xFF, 0xF0, 0xCF])
+    assert (colour(**middle), colour(**right)) == (BEST, WORST)
     page.select_option(".view", "served change")
     assert (colour(**middle), colour(**right)) == ([0x14, 0x74, 0x5C], [0xE3, 0xE5, 0xE8])
     assert page.text_content("output").endswith("serves 40 of 45 people (0 by doing nothing). Sites open: 1.")
@@ -111,6 +112,100 @@ def test_the_map_zooms_pans_searches_selects_and_shows_the_change(cli, open_repo
     page.fill(".find", "hal")
     page.click(".matches button")
     assert page.locator(".details button").all_text_contents() == ["West30", "Café10"]
+
+
+#: It keeps the texts of the large map's latest drawing, which is made on a canvas outside the page.
+KEEP_LABELS = """
+const pen = CanvasRenderingContext2D.prototype, { fillText, scale } = pen;
+pen.scale = function (...given) {
+  if (!this.canvas.isConnected && this.canvas.width > 64) window.labels = [];
+  scale.apply(this, given);
+};
+pen.fillText = function (text, ...place) { window.labels.push(text); fillText.call(this, text, ...place); };
+"""
+#: The width and the height on the page of all that has this colour on a canvas.
+EXTENT = """(canvas, colour) => {
+  const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  const box = [1e9, 1e9, 0, 0];
+  for (let at = 0; at < data.length; at += 4) {
+    if (colour.some((value, channel) => value !== data[at + channel])) continue;
+    const [x, y] = [at / 4 % width, Math.floor(at / 4 / width)];
+    box.splice(0, 4, Math.min(box[0], x), Math.min(box[1], y), Math.max(box[2], x), Math.max(box[3], y));
+  }
+  return [(box[2] - box[0]) * canvas.clientWidth / width, (box[3] - box[1]) * canvas.clientHeight / canvas.height];
+}"""
+BEST, WORST = [0x4F, 0x8F, 0xC9], [0xFF, 0xF0, 0xCF]
+
+
+def planar_run(cli, folder, areas, sites, **keys):
+    write(folder / "areas.csv", areas)
+    write(folder / "sites.csv", sites)
+    keys |= {"format": "mcflp-scenario/1", "periods": [2030], "budget": 1, "areas": "areas.csv", "sites": "sites.csv"}
+    keys |= {"services": [{"name": "lunch", "opening_cost": 1}], "attraction": {"form": "step", "cutoff": 3}}
+    cli("solve", write(folder / "s.yaml", yaml.safe_dump(keys)), "--iterations", 1, "--out", folder / "out")
+    return folder / "out"
+
+
+def redrawn(page):
+    page.reload()
+    page.wait_for_selector("[data-zoom]")
+    return page.evaluate("labels")
+
+
+def test_the_map_keeps_its_proportions_and_its_legend_on_paper_and_on_a_phone(cli, open_report, tmp_path):
+    """The served area is 4 km wide and 2 km high. The other lies 10 km from the site, beyond twice the cutoff."""
+    areas = f'id,demand,WKT\nnear,30,"{shapely.box(-2, -1, 2, 1)}"\nfar,10,"{shapely.box(9, -1, 11, 1)}"'
+    page = open_report(planar_run(cli, tmp_path, areas, "id,x,y\nHall,0,0\n", units={"travel": "km"}))
+    page.wait_for_selector("[data-zoom]")
+    today, planned = page.locator(".travel-maps canvas").all()
+    assert today.evaluate(EXTENT, BEST)[0] < 0  # nothing has that colour
+    assert planned.evaluate(EXTENT, BEST)[0] == pytest.approx(2 * planned.evaluate(EXTENT, WORST)[0], rel=0.05)
+    assert page.locator(".travel-maps .legend span").all_text_contents()[::5] == ["up to 1", "no trip"]
+
+    for medium, width in (("screen", 360), ("print", 680)):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.emulate_media(media=medium)
+        page.reload()
+        page.wait_for_selector("[data-zoom]")
+        if medium == "print":
+            page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        across, down = page.locator(".plan-map canvas").evaluate(EXTENT, BEST)
+        assert across == pytest.approx(2 * down, rel=0.04)
+        scale = page.locator(".scale")
+        kilometres = float(scale.text_content().removesuffix(" km"))
+        assert scale.bounding_box()["width"] == pytest.approx(across / 4 * kilometres, rel=0.04)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.is_visible(".coverage") and page.is_visible(".steps")
+        assert page.is_visible(".controls") == page.is_visible(".technical") == (medium == "screen")
+
+
+@pytest.mark.parametrize("count", [30, *(pytest.param(count, marks=pytest.mark.slow) for count in (3, 100))])
+def test_each_open_site_has_a_name_or_a_number_unless_they_are_too_many(cli, open_report, tmp_path, count):
+    rows = [f"Hall {at},{at % 10},{at // 10},lunch\n" for at in range(count)]
+    out = planar_run(cli, tmp_path, "id,x,y,demand\na,0,0,9\nb,9,9,9\n", "id,x,y,existing\n" + "".join(rows))
+    page = open_report(out)
+    page.add_init_script(KEEP_LABELS)
+    for width in (1000, 380):
+        page.set_viewport_size({"width": width, "height": 800})
+        labels, key = redrawn(page), page.locator(".key li").all_text_contents()
+        assert [int(text) for text in labels if text.isdigit()] == list(range(1, len(key) + 1))
+        named = {text for text in labels if not text.isdigit()} | set(key)
+        if count < 100:
+            assert named == {f"Hall {at}" for at in range(count)} and not page.text_content(".unnamed")
+        else:
+            assert page.text_content(".unnamed").startswith(f"Only {len(named)} of the sites in view are named.")
+
+
+def test_the_map_has_the_extracts_main_roads_and_places(cli, open_report, tmp_path):
+    pytest.importorskip("osmium")
+    ways = [street((0, 0), (1, 0), (2, 0), (3, 0), highway="trunk", ref="A48"), street((3, 0), (3, 2))]
+    nodes = {(1, 1.5): {"place": "village", "name": "Nash"}}
+    scenario = road_scenario(tmp_path, ways, [(0, 0), (3, 2)], [(3, 1)], nodes)
+    cli("solve", scenario, "--iterations", 1, "--out", tmp_path / "out")
+    page = open_report(tmp_path / "out")
+    page.add_init_script(KEEP_LABELS)
+    assert sorted(redrawn(page)) == ["A48", "Nash", "S0"]
+    assert page.locator(".steps span").all_text_contents() == ["new", "main road"]
 
 
 def test_a_plan_of_the_first_release_gets_the_map(open_report, tmp_path):

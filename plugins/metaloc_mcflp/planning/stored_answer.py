@@ -20,6 +20,8 @@ from metaloc_mcflp.report.stored_plan import StoredPlan
 _SOLVERS_WORDS = re.compile(
     r"objective|regret|\bgains\b|gives up|% of demand|\bbests?\b(?! plan)|\b[Ss]earch(es)? for\b|more time|--\w|`", re.I
 )
+#: The page names each plan's cuts in full, apart from the verdict.
+_CUTS = re.compile(r" cuts .* than doing nothing|^There are cuts in ")
 MOST_COMPARED, MOST_MAPS = 3, 3
 
 
@@ -56,9 +58,9 @@ class StoredAnswer:
 
     @property
     def plain_sentences(self) -> list[str]:
-        """Those of the stored verdict that need no knowledge of the solver."""
+        """Those of the stored verdict that need no knowledge of the solver, but for the cuts."""
         stored = re.split(r"(?<=\.) (?=[A-Z'])", self.data["verdict"])
-        return [each for each in stored if not _SOLVERS_WORDS.search(each)]
+        return [each for each in stored if not (_SOLVERS_WORDS.search(each) or _CUTS.search(each))]
 
     @property
     def featured(self) -> int:

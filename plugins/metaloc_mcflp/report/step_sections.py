@@ -25,7 +25,7 @@ def _lost(plan: StoredPlan, outcome: dict[str, Any] | None) -> float | None:
 
 
 def _effect(plan: StoredPlan, outcome: dict[str, Any] | None) -> float | str | None:
-    """The people lost. Where services are counted apart, the change in each, since a sum could hide a loss in a gain."""
+    """The people lost. Where services are counted apart, the change in each, since a gain could hide a loss."""
     if outcome is None or _lost(plan, outcome) is None or not plan.counts_apart:
         return _lost(plan, outcome)
     losses = zip(plan.services, outcome["people_lost_by_service"], strict=True)
@@ -36,7 +36,7 @@ def _effect(plan: StoredPlan, outcome: dict[str, Any] | None) -> float | str | N
 
 
 def _effect_heading(plan: StoredPlan, case: str = "") -> str:
-    return f"{plan.units.people} {'served' if plan.counts_apart else 'lost'} {case}".rstrip()
+    return f"{'change' if plan.counts_apart else f'{plan.units.people} lost'} {case}".rstrip()
 
 
 def _meaning(plan: StoredPlan, condition: str) -> str:
@@ -48,6 +48,7 @@ def _meaning(plan: StoredPlan, condition: str) -> str:
 
 
 def _load(plan: StoredPlan, step: dict[str, Any]) -> str:
+    """Against the capacity, if there is a limit."""
     if step["load"] is None:
         return ""
     room = "" if step["capacity"] is None else f" of {plan.number(step['capacity'])}"
@@ -94,7 +95,10 @@ def _why_each_step(plan: StoredPlan, reasons: dict[str, Any]) -> Section:
     text = sentences(
         scope,
         _meaning(plan, "a step were left out, or replaced by its best substitute, and the rest of the plan stayed"),
-        *reasons["notes"],
+        *(
+            note.replace("A loss below 0 is a gain:", "A service can gain, since") if plan.counts_apart else note
+            for note in reasons["notes"]
+        ),
     )
     return Section(title, text, table=_without_empty_columns([_reason(plan, step) for step in steps]))
 
