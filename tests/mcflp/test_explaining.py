@@ -6,6 +6,7 @@ import pytest
 import metaloc
 from mcflp.cases.scenarios import council_scenario, rows_of
 from metaloc_mcflp import MCFLP, cost_of_choosing, plan_reasons
+from metaloc_mcflp.io.plan import files
 from support import write
 
 #: For the villages of 100, 60, 10 and 5 people.
@@ -86,6 +87,17 @@ def test_a_substitute_that_serves_more_people_but_is_worse_says_who_loses(tmp_pa
     (step,) = plan_reasons(metaloc.load(path), [[2], [0], [0], [0]]).steps
     assert (step["substitute"]["people_lost"], step["substitute"]["better"]) == (-85, False)
     assert step["note"] == "With the substitute, 5 fewer people would get care in 2030."
+
+
+def test_files_for_which_the_time_ran_out_say_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "MOST_SECONDS", 0)
+    villages(tmp_path).export(PLAN, tmp_path / "out")
+    reasons = json.loads((tmp_path / "out" / "plan.json").read_text())["reasons"]
+    assert [(step["without"]["people_lost"], step["note"]) for step in reasons["steps"]] == [
+        (lost, "No substitute was sought.") for lost in (100, 60)
+    ]
+    assert [each["people_lost"] for each in reasons["passed_over"]] == [50, 55]
+    assert reasons["notes"][-1].startswith("For lack of time, no other site was tried in the place of the 2 steps")
 
 
 @pytest.mark.parametrize(

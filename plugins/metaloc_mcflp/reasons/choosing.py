@@ -4,6 +4,7 @@ Both come from the same pairs of a step and an option. A pair is valued only if 
 beat the best so far of its step or of its candidate.
 """
 
+import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import NamedTuple, Protocol
@@ -75,13 +76,21 @@ class Chooser:
         self._of_sites.objective[~neighbours.is_candidate] = np.inf  # no option can set a record for these
         self.substitutes, self.ways_in = self._of_steps.choices, self._of_sites.choices
 
-    def choose(self, order: Sequence[int]) -> None:
-        """Try the additions, and the substitutes of these steps. It is quickest with the least valuable step first."""
+    def choose(self, order: Sequence[int], seconds: float) -> list[int]:
+        """Try the substitutes of these steps, and the additions. It is quickest with the least valuable step first.
+
+        It begins no further step after these `seconds` of CPU time, and returns the steps that it left.
+        """
+        deadline, left = time.process_time() + seconds, []
         for step in order:
+            if time.process_time() >= deadline:
+                left.append(step)
+                continue
             without = self._neighbours.without(self._neighbours.steps[step])
             assert without is not None
             self._try(step, without, self._neighbours.substitutes(self._neighbours.steps[step]))
         self._try(None, {}, self._neighbours.additions())
+        return left
 
     def _try(self, step: int | None, without: Change, options: Options) -> None:
         extra_cost = self._neighbours.extra_cost(without) + options.extra_cost

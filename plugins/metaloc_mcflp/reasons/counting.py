@@ -8,7 +8,7 @@ from metaloc_mcflp.evaluation.even.allocation import TIE, counting_what_is_free,
 from metaloc_mcflp.evaluation.incremental.tracker import Tracker
 from metaloc_mcflp.evaluation.network import NEVER
 from metaloc_mcflp.evaluation.valuation import Valuation
-from metaloc_mcflp.model.arrays import Floats
+from metaloc_mcflp.model.arrays import Floats, Ints
 from metaloc_mcflp.reasons.changes import Change, Neighbours
 
 
@@ -63,27 +63,31 @@ class LocalCounter:
         self._tracker = Tracker(valuation.evaluator, valuation)
         self._tracker.follow(neighbours.plan)
         self._used = np.flatnonzero(neighbours.plan.any(axis=1))
+        self._of_plan = np.array([self._served(stage, self._used, 0.0) for stage in range(len(self._network.budget))])
 
-    def _served(self, stage: int, load: Floats, rank: Floats, money: float) -> Floats:
-        """[service], from the offers' loads and ranks."""
-        offers, weight = self._network.offers, self._network.weight
-        tier, place = np.unique(rank[(rank != NEVER) & (load > 0)], return_inverse=True)
-        people = np.bincount(place, load[(rank != NEVER) & (load > 0)], len(tier)).astype(float)
-        cost, service = offers.cost[stage, tier], offers.service[stage, tier]
+    def _served(self, stage: int, sites: Ints, extra_cost: float) -> Floats:
+        """[service], from the loads that these sites have now."""
+        offers, weight, spent = self._network.offers, self._network.weight, self._neighbours.spent
+        load = self._tracker.tracked.flows.offers["load"][stage * len(weight) : (stage + 1) * len(weight), sites]
+        rank = offers.rank[stage][:, sites]
+        is_used = (rank != NEVER) & (load > 0)
+        people = np.bincount(rank[is_used], load[is_used]).astype(float)
+        cost, service = offers.cost[stage, : len(people)], offers.service[stage, : len(people)]
+        money = max(0.0, self._network.budget[stage] - spent[stage % len(spent)] - extra_cost)
         bills = (people * cost).cumsum()
-        if (last := int(np.searchsorted(bills, money, "right"))) < len(tier):
-            people[last], people[last + 1 :] = (money - (bills[last - 1] if last else 0.0)) / cost[last], 0.0
+        if (last := int(np.searchsorted(bills, money, "right"))) < len(people):
             ratio = cost / weight[service]
-            self.met_a_tie |= bool((service[np.abs(ratio - ratio[last]) <= TIE * ratio[last]] != service[last]).any())
+            is_tied = (people > 0) & (np.abs(ratio - ratio[last]) <= TIE * ratio[last])
+            self.met_a_tie |= bool((service[is_tied] != service[last]).any())
+            people[last], people[last + 1 :] = (money - (bills[last - 1] if last else 0.0)) / cost[last], 0.0
         return np.bincount(service, people, len(weight)).astype(float)
 
     def count(self, change: Change) -> Count:
-        neighbours, instance, tracked = self._neighbours, self._neighbours.instance, self._tracker.tracked
+        plan, extra_cost, served = self._neighbours.plan, self._neighbours.extra_cost(change), self._of_plan.copy()
+        sites = np.append(self._used, [site for site in change if not plan[site].any()]).astype(np.int64)
+        is_touched = np.any([extra_cost != 0, *(row != plan[site] for site, row in change.items())], axis=0)
         self._tracker.change(change)
-        offers = tracked.flows.offers[:, np.union1d(self._used, np.array(list(change), np.int64))]
-        load, rank = (offers[name].reshape(len(tracked.budget), -1) for name in ("load", "rank"))
-        self._tracker.change({site: neighbours.plan[site] for site in change})
-        spent = np.resize(neighbours.spent + neighbours.extra_cost(change), len(tracked.budget))
-        money = np.maximum(0.0, tracked.budget - spent)
-        served = [self._served(stage, load[stage], rank[stage], money[stage]) for stage in range(len(money))]
-        return _count(neighbours, np.reshape(served, (-1, instance.periods, instance.services)))
+        for stage in np.flatnonzero(np.resize(is_touched, len(served))).tolist():
+            served[stage] = self._served(stage, sites, extra_cost[stage % len(extra_cost)])
+        self._tracker.change({site: plan[site] for site in change})
+        return _count(self._neighbours, served.reshape(-1, len(extra_cost), served.shape[1]))

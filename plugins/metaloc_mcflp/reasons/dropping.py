@@ -12,6 +12,11 @@ from metaloc_mcflp.model.arrays import Bools, Ints
 from metaloc_mcflp.reasons.changes import Neighbours, Options
 
 
+def _rounded(value: float) -> float:
+    """So that a tie is broken by the order of the steps, and not by rounding errors."""
+    return float(f"{value:.9g}")
+
+
 def _rooms(
     neighbours: Neighbours, losses: Mapping[int, float], period: int, options: Options
 ) -> Iterator[tuple[float, tuple[int, ...], Options]]:
@@ -21,15 +26,15 @@ def _rooms(
         for step in losses
         if neighbours.steps[step].period == period
     }
-    order = sorted((step for step in saved if saved[step][period] > 0), key=lambda at: losses[at] / saved[at][period])
+    ratios = {step: _rounded(losses[step] / saved[step][period]) for step in saved if saved[step][period] > 0}
+    order = sorted(ratios, key=ratios.__getitem__)
     lost, freed = 0.0, np.zeros(len(neighbours.spent))
     for count, step in enumerate(order, 1):
         if not len(options.site):
             return
         lost, freed = lost + losses[step], freed + saved[step]
         fits = ~neighbours.overspends(options.extra_cost - freed).any(axis=1)
-        if count > 1:  # the chooser has tried single steps
-            yield lost, tuple(order[:count]), options.where(fits)
+        yield lost, tuple(order[:count]), options.where(fits)
         options = options.where(~fits)
 
 
@@ -49,6 +54,6 @@ def making_room(
     for period in np.unique(first).tolist():
         for lost, steps, fitting in _rooms(neighbours, losses, period, options.where(first == period)):
             for site, row in zip(fitting.site.tolist(), fitting.row, strict=True):
-                if (key := (lost, -int(row.sum()))) < least.get(site, (np.inf, 0)):
+                if (key := (_rounded(lost), -int(row.sum()))) < least.get(site, (np.inf, 0)):
                     least[site], found[site] = key, (steps, row)
     return found

@@ -2,8 +2,11 @@
 
 Each offer is first switched alone, which gives its gain (see `kernels.py`) and the sites around which the repair of
 the flows looked. If leaving a step out changes nothing there, the same repair works without the step, and the gain is
-the same. Otherwise the gain is in doubt. By submodularity it grows by no more than the step's own offer is worth, and
-to no more than it would be without any rival. A gain in doubt is measured again only if the option could still win.
+the same. Otherwise the gain is in doubt. Two switches raise each other's gains by the same amount, and by
+submodularity neither gain can pass its most: that of an opening without any rival, or 0 for a closing. So the gain
+grows by no more than the smaller of the two distances to those limits.
+
+A gain in doubt is measured again only if the option could still win.
 """
 
 import contextlib
@@ -142,8 +145,8 @@ class LocalValuer:
     def _cast_doubt(self, site: int) -> None:
         """Raise each gain that the change at this site may have raised."""
         layers, offers = self._gains.doubt.shape[1], self._disturbed(self._log)
-        of_site = np.abs(self._plain_gain[site * layers + offers % layers])
-        doubt = np.minimum(of_site, self._most[offers] - self._plain_gain[offers]).clip(min=0)
+        own = site * layers + offers % layers
+        doubt = np.minimum(*(self._most[each] - self._plain_gain[each] for each in (own, offers))).clip(min=0)
         self._gain[offers], self._gains.doubt.flat[offers] = self._plain_gain[offers] + doubt, doubt.max(axis=1)
         self._in_doubt = offers
 

@@ -51,6 +51,8 @@ class Findings(NamedTuple):
     ways_in: dict[int, tuple[Choice, Outcome]]
     #: Whether the people may be split among the services otherwise than in the even allocation.
     met_a_tie: bool
+    #: The steps for which the time ran out. Nothing was tried in their place.
+    untried: set[int]
 
 
 def is_small(valuation: Valuation, neighbours: Neighbours) -> bool:
@@ -81,6 +83,8 @@ class _Finder:
         return Outcome(change, people_lost, lost, extra_cost, overspend, meets_standards)
 
     def _without(self, change: Change) -> Outcome:
+        if not self._neighbours.instance.standards:
+            return self._outcome(change)
         with self._valuer.trying(change):
             meets_standards = self._valuer.meets_standards()
         return self._outcome(change, meets_standards)
@@ -110,31 +114,36 @@ class _Finder:
                     ways[site] = Choice(steps, site, row, self._objective - outcome.objective_lost), outcome
         return ways
 
-    def find(self) -> Findings:
+    def find(self, seconds: float) -> Findings:
         changes = {index: self._neighbours.without(step) for index, step in enumerate(self._neighbours.steps)}
         without = {index: self._without(change) for index, change in changes.items() if change is not None}
         chooser = Chooser(self._neighbours, self._valuer)
-        chooser.choose(sorted(without, key=lambda step: np.nan_to_num(without[step].objective_lost, nan=np.inf)))
+        order = sorted(without, key=lambda step: np.nan_to_num(without[step].objective_lost, nan=np.inf))
+        untried = set(chooser.choose(order, seconds))
         substitutes = {step: self._chosen(choice) for step, choice in chooser.substitutes.items()}
         ways_in = {site: self._chosen(choice) for site, choice in chooser.ways_in.items()}
         ways_in |= self._with_room_made(without, list(ways_in))
-        return Findings(without, substitutes, ways_in, self._counter.met_a_tie)
+        return Findings(without, substitutes, ways_in, self._counter.met_a_tie, untried)
 
 
-def find_in_full(valuation: Valuation, neighbours: Neighbours) -> Findings:
-    return _Finder(valuation, neighbours, FullValuer(valuation, neighbours), EvenCounter(valuation, neighbours)).find()
+def find_in_full(valuation: Valuation, neighbours: Neighbours, seconds: float = np.inf) -> Findings:
+    valuer, counter = FullValuer(valuation, neighbours), EvenCounter(valuation, neighbours)
+    return _Finder(valuation, neighbours, valuer, counter).find(seconds)
 
 
-def find_locally(valuation: Valuation, neighbours: Neighbours, log_length: int = LOG_LENGTH) -> Findings:
+def find_locally(
+    valuation: Valuation, neighbours: Neighbours, seconds: float = np.inf, log_length: int = LOG_LENGTH
+) -> Findings:
     with announce_compiling("the reasons for a plan"):
         counter = LocalCounter(valuation, neighbours)
         while True:
             try:
-                return _Finder(valuation, neighbours, LocalValuer(valuation, neighbours, log_length), counter).find()
+                valuer = LocalValuer(valuation, neighbours, log_length)
+                return _Finder(valuation, neighbours, valuer, counter).find(seconds)
             except LogOverflowError:
                 log_length *= 8
 
 
-def find_outcomes(valuation: Valuation, neighbours: Neighbours) -> Findings:
-    """The plan must fit the budgets and the sites' rules."""
-    return (find_in_full if is_small(valuation, neighbours) else find_locally)(valuation, neighbours)
+def find_outcomes(valuation: Valuation, neighbours: Neighbours, seconds: float) -> Findings:
+    """The plan must fit the budgets and the sites' rules. The search for substitutes takes about `seconds` at most."""
+    return (find_in_full if is_small(valuation, neighbours) else find_locally)(valuation, neighbours, seconds)

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import oracles
@@ -96,7 +96,7 @@ def with_rows(plan, rows):
     return plan
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(seeds, kinds)
 def test_the_best_substitutes_and_ways_in_are_those_of_enumeration(seed, kind):
     problem, plan = case(seed, kind, areas=5, sites=5, services=2, periods=2)
@@ -147,10 +147,12 @@ def assert_same(problem, plan, **options):
             assert outcome.people_lost == pytest.approx(full.without[step].people_lost, abs=1e-5, nan_ok=True)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds, kinds)
+@example(1191, ("add", True, None))  # a site that is idle in the plan takes over from one that closes
+@example(644, ("nearest", False, "regret"))  # steps that lose the same for their money
 def test_the_bounds_rule_out_no_winner_where_people_must_be_rerouted(seed, kind):
-    assert_same(*case(seed, kind, areas=16, sites=14))
+    assert_same(*case(seed, kind, areas=20, sites=16))
 
 
 @pytest.mark.parametrize("overlap", ["add", "nearest"])

@@ -53,8 +53,8 @@ def _worst(say: Wording, rows: Rows) -> str:
     worst = max(rows, key=lambda row: row["fewer"])
     there = f" for {worst['group']}" * any(row["group"] != worst["group"] for row in rows)
     when = f"{'at worst, ' * (len(rows) > 1)}in {period_name(worst['period'])}{there}{',' * (len(rows) > 1)}"
-    figures = f"{say.number(worst['served'])} instead of {say.number(worst['served_by_status_quo'])}"
-    return f"{when} it serves {say.people(worst['fewer'], 'fewer')} than doing nothing would ({figures})"
+    before = say.number(worst["served_by_status_quo"])
+    return f"{when} it serves {say.people(worst['fewer'], 'fewer')} than the {before} that doing nothing would"
 
 
 def _what_is_cut(rows: Rows) -> str:

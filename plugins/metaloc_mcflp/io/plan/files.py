@@ -19,6 +19,8 @@ from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import fits_budgets
 
 FORMAT = "mcflp-plan/1"
+#: Of CPU time, for the substitutes. That search grows with the steps times the sites, and must not hold up a result.
+MOST_SECONDS = 60.0
 #: These tables are written even without rows, and then have these columns.
 _ALWAYS_WRITTEN = {
     "schedule": plan_tables.SCHEDULE_COLUMNS,
@@ -52,7 +54,7 @@ def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: 
     instance, served, travel = whole.mean_future(), PeopleServed(valuation, plan, people), PlanTravel(whole, plan)
     access, places, found_cuts = _access(instance, plan), geography.places(instance), cuts.find_cuts(served)
     status_quo = _status_quo(served, valuation)
-    reasons = find_reasons(valuation, plan) if fits_budgets(whole, plan) else Reasons([], [], [])
+    reasons = find_reasons(valuation, plan, seconds=MOST_SECONDS) if fits_budgets(whole, plan) else Reasons([], [], [])
     tables = {
         "schedule": plan_tables.schedule(instance, plan),
         "people": served.rows(),

@@ -34,10 +34,10 @@ class Reasons(NamedTuple):
 
 
 class _Writer:
-    def __init__(self, valuation: Valuation, neighbours: Neighbours) -> None:
+    def __init__(self, valuation: Valuation, neighbours: Neighbours, seconds: float) -> None:
         self._instance, self._neighbours, self._plan = neighbours.instance, neighbours, neighbours.plan
         self._valuation, self._labels, self._say = valuation, self._instance.labels, Wording(self._instance)
-        self._found = find_outcomes(valuation, neighbours)
+        self._found = find_outcomes(valuation, neighbours, seconds)
         self._schedule = plan_tables.schedule(self._instance, self._plan)
         self._before = self._instance.before(self._plan)
 
@@ -103,6 +103,8 @@ class _Writer:
         return " ".join(filter(None, [*texts, *self._substitute_notes(index)]))
 
     def _substitute_notes(self, index: int) -> list[str]:
+        if index in self._found.untried:
+            return ["No substitute was sought."]
         if index not in self._found.substitutes:
             return ["No other site can take its place."]
         choice, outcome = self._found.substitutes[index]
@@ -197,6 +199,11 @@ class _Writer:
             texts.append(f"A loss below 0 is a gain: money that a step does not take can serve other {people}.")
         if instance.futures:
             texts.append("The figures are means over the futures.")
+        if self._found.untried:
+            texts.append(
+                f"For lack of time, no other site was tried in the place of the {len(self._found.untried):,} steps "
+                "that matter most. So a site that was passed over may have a better way in than the one given."
+            )
         if self._found.met_a_tie:
             texts.append(
                 "The money runs out among services that cost the same for their weight. These figures give it to the "
@@ -205,7 +212,10 @@ class _Writer:
         return texts
 
 
-def find_reasons(valuation: Valuation, plan: Plan, among: Bools | None = None) -> Reasons:
-    """The plan must fit the budgets and the sites' rules. Only the sites that are `among[site]` may come in."""
-    writer = _Writer(valuation, Neighbours(valuation.instance, plan, among))
+def find_reasons(valuation: Valuation, plan: Plan, among: Bools | None = None, seconds: float = np.inf) -> Reasons:
+    """The plan must fit the budgets and the sites' rules.
+
+    Only the sites that are `among[site]` may come in, and the search for substitutes takes about `seconds` at most.
+    """
+    writer = _Writer(valuation, Neighbours(valuation.instance, plan, among), seconds)
     return Reasons(writer.steps(), writer.passed_over(), writer.notes())

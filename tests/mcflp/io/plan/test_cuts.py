@@ -36,7 +36,7 @@ def moving(folder, **keys):
 
 def test_a_cut_is_named_at_the_top_and_in_the_files(cli, tmp_path):
     text = cli("solve", one_hall(tmp_path), "--iterations", 3, "--out", tmp_path / "out").stdout
-    cut = "The plan cuts social: in 2030 it serves 100 fewer people than doing nothing would (0 instead of 100)."
+    cut = "The plan cuts social: in 2030 it serves 100 fewer people than the 100 that doing nothing would."
     assert text.splitlines()[:2] == [
         "In 2031 the plan serves 300 more people with day care than doing nothing would.",
         cut,
@@ -52,7 +52,7 @@ def test_a_group_is_named_although_the_region_gains(tmp_path):
     cuts = service_cuts(moving(tmp_path, units={"people": "residents"}), [[1, 1], [0, 0]], "'mine'")
     assert cuts.sentences == [
         "'mine' cuts lunch for Ward South in 2030 and 2031: at worst, in 2030, it serves 10 fewer residents than "
-        "doing nothing would (0 instead of 10)."
+        "the 10 that doing nothing would."
     ]
 
 
@@ -74,8 +74,8 @@ def test_a_cut_in_one_future_is_not_hidden_by_the_mean(tmp_path):
     assert [row["served"] for row in by_future] == [10, 100, 10, 0]
     cuts = service_cuts(problem, plan)
     assert cuts.sentences == [
-        "The plan, if the future is 'exodus', cuts lunch: in 2031 it serves 10 fewer people than doing nothing would "
-        "(0 instead of 10)."
+        "The plan, if the future is 'exodus', cuts lunch: in 2031 it serves 10 fewer people than the 10 that doing "
+        "nothing would."
     ]
 
 
