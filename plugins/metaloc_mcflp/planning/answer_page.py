@@ -40,11 +40,13 @@ def _verdict(answer: StoredAnswer) -> str:
 
 
 def _warnings(answer: StoredAnswer) -> list[str]:
-    """Plans with the same cuts are named together, and the featured plan comes first."""
+    """The featured plan comes first with all its cuts, and any other with its main one. Equal cuts are named once."""
+    featured = answer.plans[answer.featured]
     names: dict[str, list[str]] = {}
-    for each in [answer.plans[answer.featured], *answer.plans]:
-        if each.cuts and f"'{each.name}'" not in (known := names.setdefault(sentences(*each.cuts), [])):
-            known.append(f"'{each.name}'")
+    for each in [featured, *(each for each in answer.plans if each is not featured)]:
+        is_whole = each.cuts == featured.cuts or len(each.cuts) < 2
+        if text := sentences(*each.cuts) if is_whole else f"{each.cuts[0]} Its file cuts.csv has further cuts.":
+            names.setdefault(text, []).append(f"'{each.name}'")
     cuts = [f"With {' or '.join(own)}: {text}" for text, own in names.items()]
     if len(cuts) > MOST_WARNINGS:
         rest = [name for own in list(names.values())[MOST_WARNINGS:] for name in own]

@@ -113,7 +113,8 @@ def travel_sections(plan: StoredPlan) -> list[Section]:
     if not modes or not (everybody := _last_rows(plan, modes[0], "")):
         return []
     columns = dict.fromkeys(row["column"] for row in modes[0]["figures"] if row["column"])
+    scales = "Each way of travelling has its own scale of colours." * (len(modes) > 1)
     # The script of the plan's map draws into this.
-    maps = [Section("Travel on the map", html='<div class="travel-maps"></div>')] if plan.data["places"] else []
+    maps = [Section("Travel on the map", scales, html='<div class="travel-maps"></div>')] if plan.data["places"] else []
     groups = [_by_group(plan, mode, column, everybody[0]["service"]) for column in columns for mode in modes]
     return [_for_everybody(plan, modes), *maps, *groups]

@@ -91,7 +91,7 @@ function drawLand(pen, view, zoom) {
   const seenSites = shownSites.filter(site => view.shows(site.box)), pixels = areaWidth * view.scale;
   const room = Math.sqrt(view.width * view.height / shownSites.length) * zoom ** 0.6;
   usualRadius = Math.min(6.5, view.width / 75, Math.max(0.8, room / 12));
-  drawAreas(pen, view, areas.filter(area => view.shows(area.box)), EDGE_COLOUR, Math.min(0.8, 0.15 + pixels / 50));
+  drawAreas(pen, view, areas.filter(area => view.shows(area.box)), EDGE_COLOUR, pixels > 2 ? Math.min(0.8, 0.15 + pixels / 50) : 0);
   drawDoubts(pen, view);
   drawRoads(pen, view, zoom);
   for (const site of seenSites) drawSite(pen, view, site);

@@ -9,10 +9,10 @@ function drawTravelMaps(parent, box) {
   const view = Camera.viewOf(size, Camera.fitting(box, size), [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2]);
   for (const mode of data.travel.keys()) {
     const pair = add(parent, "div"), shades = new Map();
-    for (const [when, caption] of [["today", "Today"], ["planned", `In ${data.periods[last]} with the plan`]]) {
+    for (const [when, caption] of [["today", "today"], ["planned", `in ${data.periods[last]} with the plan`]]) {
       choose(`travel ${mode} ${when}`, last, -1, false);
       const figure = add(pair, "figure");
-      add(figure, "figcaption", caption);
+      add(figure, "figcaption", `${data.travel[mode].title}, ${caption}`);
       const small = Object.assign(add(figure, "canvas"), { role: "img", ariaLabel: shading.caption });
       drawLand(penFor(small, view, PAPER_SHARPNESS), view, 1);
       for (const entry of shadeSigns()) shades.set(...entry);
