@@ -19,13 +19,30 @@ from metaloc_mcflp.report.words import heading, joined, period_noun
 MOST_APART = 4
 #: A site is said to be near a named place up to this distance.
 NEAR_KILOMETRES = 2.0
+#: Every release has written these.
+_FIRST_KEYS = (
+    "title",
+    "labels",
+    "status_quo",
+    "existing",
+    "solution",
+    "demand",
+    "served",
+    "schedule",
+    "spending",
+    "places",
+)
+_WRITE_AGAIN = "Solve the scenario again to write the file anew."
 
 
 class StoredPlan:
-    """`data` is the file's contents. Earlier releases wrote fewer keys, so all but the first one's may be missing."""
+    """`data` is the file's contents. Earlier releases wrote fewer keys."""
 
     def __init__(self, folder: Path) -> None:
-        self.data: dict[str, Any] = read_versioned(folder / "plan.json", FORMAT).data
+        document = read_versioned(folder / "plan.json", FORMAT)
+        self.data: dict[str, Any] = document.data
+        if missing := [key for key in _FIRST_KEYS if key not in self.data]:
+            raise document.error(f"it lacks '{missing[0]}'. {_WRITE_AGAIN}")
         self.labels: dict[str, list[str]] = self.data["labels"]
         self.periods, self.services = self.labels["periods"], self.labels["services"]
         self.schedule: Rows = self.data["schedule"]
@@ -34,6 +51,8 @@ class StoredPlan:
         self.demand: Floats = np.array(self.data["demand"])
         self.served: Floats = np.array(self.data["served"])
         self.served_before: Floats | None = np.array(old["served"]) if (old := self.data.get("before")) else None
+        if not all(np.issubdtype(each.dtype, np.number) for each in (self.demand, self.served)):
+            raise document.error(f"'demand' and 'served' must hold numbers. {_WRITE_AGAIN}")
         self.last, self.period_noun = period_name(self.periods[-1]), period_noun(self.periods)
         #: What must be said beside any figure that adds up the services.
         self.counts_twice = "Someone who uses two services counts twice." if len(self.services) > 1 else ""

@@ -1,11 +1,13 @@
+import json
 import re
+import shutil
 
 import pytest
 
 from mcflp.cases.pages import column, page_of, section
 from mcflp.cases.scenarios import council_scenario
 from metaloc_mcflp.report.words import percent
-from support import write
+from support import ROOT, write
 
 SOLVERS_WORDS = r"(?i)objective|iteration|seed|convergence|component|optim|feasible"
 
@@ -64,6 +66,15 @@ def test_a_run_without_a_plan_says_why_in_plain_words(tmp_path, cli):
     top, _, closed = (tmp_path / "out" / "report.html").read_text(encoding="utf-8").partition("<details")
     assert "<h1>No plan for" in top and "the whole region needs 100% access to lunch" in top.replace("The ", "the ")
     assert "feasible" not in top and "--certify" not in top and "Status:" in closed
+
+
+def test_a_plans_file_that_was_edited_is_refused(tmp_path, cli):
+    folder = shutil.copytree(ROOT / "tests" / "formats" / "3" / "run", tmp_path / "run")
+    stored = json.loads((folder / "plan.json").read_text(encoding="utf-8"))
+    write(folder / "plan.json", json.dumps(stored | {"served": [[["many"]]]}))
+    assert "'served' must hold numbers. Solve the scenario again" in cli.refusal("report", folder)
+    write(folder / "plan.json", json.dumps({key: stored[key] for key in stored if key != "schedule"}))
+    assert re.search(r"plan\.json.*lacks 'schedule'", cli.refusal("report", folder))
 
 
 @pytest.mark.parametrize(
