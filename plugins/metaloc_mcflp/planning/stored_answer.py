@@ -21,7 +21,7 @@ _SOLVERS_WORDS = re.compile(
     r"objective|regret|\bgains\b|gives up|% of demand|\bbests?\b(?! plan)|\b[Ss]earch(es)? for\b|more time|--\w|`", re.I
 )
 #: The page names each plan's cuts in full, apart from the verdict.
-_CUTS = re.compile(r" cuts .* than doing nothing|^There are cuts in ")
+_CUTS = re.compile(r" cuts .*doing nothing|^There are cuts in ")
 MOST_COMPARED, MOST_MAPS = 3, 3
 
 
