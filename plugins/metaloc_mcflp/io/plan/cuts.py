@@ -57,11 +57,12 @@ def _worst(say: Wording, rows: Rows) -> str:
     return f"{when} it serves {say.people(worst['fewer'], 'fewer')} than the {before} that doing nothing would"
 
 
-def _what_is_cut(rows: Rows) -> str:
+def _what_is_cut(rows: Rows, all_periods: int) -> str:
     """The rows are of one service, and of the region or of the groups of one column."""
 
     def periods(own: Rows) -> str:
-        return f"in {listed([period_name(row['period']) for row in own])}"
+        is_always = len(own) == all_periods > 2
+        return "in every period" if is_always else f"in {listed([period_name(row['period']) for row in own])}"
 
     service, groups = rows[0]["service"] or "the total of all services", _split(rows, "group")
     if len({row["period"] for row in rows}) == 1:
@@ -73,7 +74,7 @@ def _what_is_cut(rows: Rows) -> str:
     return f"{service} for {rows[0]['column']} {named}" if rows[0]["column"] else f"{service} {named}".rstrip()
 
 
-def _sentences(say: Wording, rows: Rows, subject: str) -> list[str]:
+def _sentences(served: PeopleServed, rows: Rows, subject: str) -> list[str]:
     """They leave out a cut in one future that the mean shows too, and a total that one service's cut explains."""
 
     def place(row: dict[str, Any]) -> tuple[str, ...]:
@@ -86,7 +87,8 @@ def _sentences(say: Wording, rows: Rows, subject: str) -> list[str]:
         services = _split([row for row in own if row["service"] and not row["column"]], "service")
         totals = _split([row for row in own if not row["service"]]) if len(services) != 1 else []
         groups = _split([row for row in own if row["column"]], "column", "service")
-        texts += [f"{start} cuts {_what_is_cut(part)}: {_worst(say, part)}." for part in services + totals + groups]
+        for part in services + totals + groups:
+            texts.append(f"{start} cuts {_what_is_cut(part, served.instance.periods)}: {_worst(served.wording, part)}.")
     if len(texts) > MOST_LISTED + 1:
         return [*texts[:MOST_LISTED], f"{subject} makes more cuts than these. Its file cuts.csv has them all."]
     return texts
@@ -102,4 +104,4 @@ def find_cuts(served: PeopleServed, subject: str = "The plan") -> Cuts:
     if unpaid := [say.period(period) for period in np.flatnonzero(np.isnan(served.before[:, 0, 0])).tolist()]:
         budget = "The budget of some future" if instance.futures else "The budget"
         note = f"{budget} cannot pay for the status quo in {listed(unpaid)}, so the plan is not compared with it there."
-    return Cuts(_sentences(say, rows, subject), rows, note)
+    return Cuts(_sentences(served, rows, subject), rows, note)

@@ -5,6 +5,7 @@ from typing import Any
 from metaloc_mcflp.io.plan.plan_tables import Rows
 
 WORKBOOK = "plan.xlsx"
+NO_CUTS = "No service, group or period is served less than under the status quo."
 #: By the name of a table's file, or its key in plan.json: its sheet, and what that holds.
 SHEETS = {
     "schedule": ("Schedule", "Each opening, upgrade and closing, with its cost."),
@@ -33,7 +34,7 @@ def sheets(tables: dict[str, Rows], summary: dict[str, Any]) -> dict[str, Rows]:
         ("Plan", summary["title"]),
         ("Result", summary["headline"]),
         *(("Cut", text) for text in cuts["sentences"]),
-        ("Note", cuts["note"]),
+        ("Cuts", cuts["note"] or NO_CUTS * (not cuts["rows"])),
         *((f"Unit of {name}", unit) for name, unit in summary["units"].items() if name != "people"),
         ("Demand counts", summary["units"]["people"]),
         *((f"Sheet {SHEETS[key][0]}", SHEETS[key][1]) for key in filled),

@@ -56,6 +56,16 @@ def test_a_group_is_named_although_the_region_gains(tmp_path):
     ]
 
 
+def test_several_groups_are_named_with_their_own_periods(tmp_path):
+    instance = moving(tmp_path, periods=[1, 2, 3], budget=2).instance.with_changes(initial_levels=np.ones(2, int))
+    assert service_cuts(MCFLP(instance), [[1, 1, 0], [0, 0, 0]]).sentences == [
+        "The plan cuts lunch in every period: at worst, in period 3, it serves 110 fewer people than the 110 that "
+        "doing nothing would.",
+        "The plan cuts lunch for Ward North (in period 3) and South (in every period): at worst, in period 3 for "
+        "North, it serves 100 fewer people than the 100 that doing nothing would.",
+    ]
+
+
 def test_periods_that_cannot_pay_for_the_status_quo_are_left_out_and_named(tmp_path):
     problem, plan = moving(tmp_path, budget=[1, 0]), np.array([[1, 0], [0, 0]])
     cuts = service_cuts(problem, plan)
