@@ -64,6 +64,27 @@ def test_every_way_to_value_a_plan_agrees_with_the_lp(seed):
     assert_obeys_the_definition(problem, plan, problem.even_allocation(plan))
 
 
+@settings(max_examples=25)
+@given(seeds, st.sampled_from(["add", "nearest"]))
+def test_the_tracker_stays_exact_where_full_sites_share_many_areas(seed, overlap):
+    """Each site is full, roomy or unlimited. Costs are equal or in a few tiers, and money is never short."""
+    rng, shape = np.random.default_rng(seed), (1, 14, 1)
+    instance = generate(areas=25, sites=14, services=1, periods=1, eta=0.03, cutoff=45, seed=seed).with_changes(
+        capacity=rng.choice([300, 700, 1500, 4000, np.inf][: rng.integers(2, 6)], shape),
+        service_cost=1.0 + rng.integers(0, rng.integers(1, 4), shape),
+        budget=np.array([1e9]),
+        overlap=overlap,
+    )
+    problem, plan = MCFLP(instance), np.zeros((14, 1), np.int64)
+    for site in rng.integers(0, 14, 60):
+        plan[site] = 1 - plan[site]
+        problem.tracker.follow(plan)
+        flows, loads = problem.allocation(plan), problem.tracker.tracked.flows.offers["load"][0]
+        assert loads.sum() == close_to(flows.amount.sum())
+        assert loads @ instance.service_cost.ravel() == close_to(flows.amount @ instance.service_cost[0, flows.site, 0])
+    assert problem.tracker.value.objective == about(oracles.plan_value(instance, plan))
+
+
 @pytest.mark.slow
 @settings(max_examples=80)
 @given(seeds)

@@ -6,7 +6,8 @@ The loads are as if each open site were filled in order of rank, with no budget.
 - A site that closes lets its people go. The sites that could take them then wait to be filled again.
 
 Both find their people along augmenting paths, by breadth-first search. No search goes on past a site with spare
-capacity, because that site has already taken all that lies behind it. So the work stays among full sites.
+capacity, because that site has already taken all that lies behind it. So the work stays among full sites. A path is a
+sequence of sites, and is used until two of them have no area left through which to hand people over.
 
 Every change is written to an undo log, so that an annealer can take a rejected change back. All functions here write
 only to the `Flows`.
@@ -19,7 +20,7 @@ import numpy as np
 from metaloc.compiling import routine, subroutine
 from metaloc_mcflp.evaluation.graph import Graph
 from metaloc_mcflp.evaluation.incremental.load_tree import LoadTree, add_load, build_load_tree
-from metaloc_mcflp.evaluation.max_flow import MARK, TOLERANCE
+from metaloc_mcflp.evaluation.max_flow import TOLERANCE
 from metaloc_mcflp.evaluation.network import NEVER, Network
 from metaloc_mcflp.model.arrays import Floats, Ints, Records, record, records
 
@@ -27,14 +28,19 @@ AREA = record(demand=float, unserved=float)
 #: An offer's `limit` is its `capacity` while it is open, and 0 while it is closed.
 OFFER = record(load=float, limit=float, capacity=float, rank=int)
 LINK = record(edge=int, site=int)
-#: A `site` in a search's queue, and the position of the `parent` from which it was reached.
-QUEUED = record(site=int, parent=int)
+#: A `site` in a search's queue, and the position of the `parent` from which it was reached. The parent's edge `towards`
+#: and its own edge `back` meet in one area. From its `next_edge` on, it has not yet looked for another such area.
+QUEUED = record(site=int, parent=int, towards=int, back=int, next_edge=int)
+#: The number of the last `search` that reached an area or a site.
+MARK = record(search=int)
 #: What was there before a change: an `edge`'s flow (`sent`) and its area's `unserved` people, or, where the edge is
 #: NO_EDGE, a `site`'s `load` and `limit`.
 LOG_ENTRY = record(layer=int, edge=int, sent=float, unserved=float, site=int, load=float, limit=float)
 NO_EDGE = -1
 #: How many `searches` were made, sites are `waiting` and changes are `logged`, and how many edges' `work` was done.
-COUNTS = record(searches=int, waiting=int, logged=int, work=int)
+#: Within one repair, the sites from which no search can gain have the mark `dead_end`.
+COUNTS = record(searches=int, waiting=int, logged=int, work=int, dead_end=int)
+NO_SEARCH = -1
 
 
 class Flows(NamedTuple):
@@ -152,26 +158,60 @@ def _wait(flows: Flows, site: int) -> None:
 
 
 @subroutine
+def _residual(flows: Flows, layer: int, edge: int) -> float:
+    """How many more people the edge can carry."""
+    demand = flows.areas[layer, flows.graph.edge_area[edge]].demand
+    return float(flows.graph.edge_share[edge] * demand - flows.sent[layer, edge])
+
+
+@subroutine
+def _handover(flows: Flows, layer: int, position: int) -> float:
+    """How many people the site at this position in the queue can hand over to its parent, through one area.
+
+    If its area has none left, it goes on to another that the two share. Two sites share many small bands, and a new
+    search for each of them would cost far more.
+    """
+    graph, sent, node = flows.graph, flows.sent[layer], flows.queue[position]
+    most = min(sent[node.back], _residual(flows, layer, node.towards))
+    if most > TOLERANCE * flows.areas[layer, graph.edge_area[node.back]].demand:
+        return float(most)
+    parent = flows.queue[node.parent].site
+    while node.next_edge < graph.site_start[node.site + 1]:
+        back, area = node.next_edge, graph.edge_area[node.next_edge]
+        node.next_edge += 1
+        flows.counts.work += 1
+        negligible = TOLERANCE * flows.areas[layer, area].demand
+        if sent[back] > negligible:
+            for at in range(graph.area_start[area], flows.links_end[area]):
+                towards = flows.links[at].edge
+                if flows.links[at].site == parent and _residual(flows, layer, towards) > negligible:
+                    node.back, node.towards = back, towards
+                    return float(min(sent[back], _residual(flows, layer, towards)))
+    return 0.0
+
+
+@routine
 def _augment(flows: Flows, layer: int, position: int, last: int, most: float, is_unserved: bool) -> float:
     """Push up to `most` people along a path of the search, and return how many fit.
 
     The path leads from the search's root to the site at this `position` in the queue, and on along the edge `last`.
     """
-    graph, sent, edge, at = flows.graph, flows.sent[layer], last, position
+    most, pushed = min(most, _residual(flows, layer, last)), 0.0
     while True:
-        most = min(most, graph.edge_share[edge] * flows.areas[layer, graph.edge_area[edge]].demand - sent[edge])
-        if at == 0:
-            break
-        back, at = flows.site_marks[flows.queue[at].site].edge, flows.queue[at].parent
-        most, edge = min(most, sent[back]), flows.area_marks[graph.edge_area[back]].edge
-    if most <= 0:
-        return 0.0
-    _send(flows, layer, last, most, most if is_unserved else 0.0)
-    while position > 0:
-        back, position = flows.site_marks[flows.queue[position].site].edge, flows.queue[position].parent
-        _send(flows, layer, back, -most, 0.0)
-        _send(flows, layer, flows.area_marks[graph.edge_area[back]].edge, most, 0.0)
-    return most
+        amount, at = most - pushed, position
+        while at > 0 and amount > 0:
+            amount, at = min(amount, _handover(flows, layer, at)), flows.queue[at].parent
+        if amount <= 0:
+            return pushed
+        _send(flows, layer, last, amount, amount if is_unserved else 0.0)
+        at = position
+        while at > 0:
+            _send(flows, layer, flows.queue[at].back, -amount, 0.0)
+            _send(flows, layer, flows.queue[at].towards, amount, 0.0)
+            at = flows.queue[at].parent
+        if amount >= most - pushed:
+            return most
+        pushed += amount
 
 
 @subroutine
@@ -201,13 +241,22 @@ def _start_search(flows: Flows, root: int) -> int:
 
 
 @subroutine
+def _mark_dead_ends(flows: Flows, reached: int) -> None:
+    """After a search that found nobody. The later ones of this repair start from no cheaper site, so they find none."""
+    if flows.counts.dead_end == NO_SEARCH:
+        flows.counts.dead_end = flows.counts.searches
+    for position in range(reached):
+        flows.site_marks[flows.queue[position].site].search = flows.counts.dead_end
+
+
+@subroutine
 def _take_contested(flows: Flows, stage: int, layer: int, root: int, wanted: float, radius: int) -> tuple[float, bool]:
     """One search from the site `root`, for unserved people and for those of dearer sites.
 
     Returns how many of the `wanted` people were taken, and whether another search might find more.
     """
     graph, sent, offers, search = flows.graph, flows.sent[layer], flows.offers[layer], _start_search(flows, root)
-    rank, taken, head, tail = offers[root].rank, 0.0, 0, 1
+    rank, dead_end, taken, head, tail = offers[root].rank, flows.counts.dead_end, 0.0, 0, 1
     while head < min(tail, radius):
         site = flows.queue[head].site
         flows.counts.work += graph.site_start[site + 1] - graph.site_start[site]
@@ -217,7 +266,7 @@ def _take_contested(flows: Flows, stage: int, layer: int, root: int, wanted: flo
             negligible = TOLERANCE * people.demand
             if (graph.edge_share[edge] * people.demand - sent[edge] <= negligible) | (mark.search == search):
                 continue
-            mark.search, mark.edge = search, edge
+            mark.search = search
             if people.unserved > negligible:
                 amount = _augment(flows, layer, head, edge, min(wanted - taken, people.unserved), True)
                 if amount >= wanted - taken:
@@ -227,7 +276,8 @@ def _take_contested(flows: Flows, stage: int, layer: int, root: int, wanted: flo
                     continue
             for position in range(graph.area_start[area], flows.links_end[area]):
                 back, other = flows.links[position].edge, flows.links[position].site
-                if (sent[back] <= negligible) | (flows.site_marks[other].search == search):
+                last_seen = flows.site_marks[other].search
+                if (sent[back] <= negligible) | (last_seen == search) | (last_seen == dead_end):
                     continue
                 if offers[other].rank > rank:  # a dearer site gives its people up
                     amount = _augment(flows, layer, head, edge, min(wanted - taken, sent[back]), False)
@@ -239,12 +289,15 @@ def _take_contested(flows: Flows, stage: int, layer: int, root: int, wanted: flo
                             return wanted, False
                         taken += amount
                 elif offers[other].load >= offers[other].limit or flows.is_waiting[other]:  # it may find others
-                    flows.site_marks[other].search, flows.site_marks[other].edge = search, back
-                    flows.queue[tail].site, flows.queue[tail].parent = other, head
+                    flows.site_marks[other].search, node = search, flows.queue[tail]
+                    node.site, node.parent, node.towards, node.back = other, head, edge, back
+                    node.next_edge = graph.site_start[other]
                     tail += 1
         head += 1
         if taken > 0:  # the tree's paths are soon full now, so a new search beats going on to the end of this one
             radius = min(radius, 2 * head + 4)
+    if taken == 0 and head == tail:
+        _mark_dead_ends(flows, tail)
     return taken, taken > 0 and tail > 1
 
 
@@ -262,8 +315,11 @@ def _next_waiting(flows: Flows, layer: int) -> int:
 
 @subroutine
 def _fill_waiting(flows: Flows, stage: int, layer: int, radius: int) -> None:
+    flows.counts.dead_end = NO_SEARCH
     while flows.counts.waiting > 0:
         site = _next_waiting(flows, layer)
+        if flows.site_marks[site].search == flows.counts.dead_end:
+            continue
         offer = flows.offers[layer, site]
         load, wanted = offer.load, offer.limit - offer.load
         flows.counts.work += flows.graph.site_start[site + 1] - flows.graph.site_start[site]
@@ -288,10 +344,10 @@ def _reaches_unserved(flows: Flows, layer: int, site: int) -> bool:
 
 
 @subroutine
-def _find_takers(flows: Flows, layer: int, root: int, radius: int) -> None:
+def _find_takers(flows: Flows, layer: int, root: int, radius: int) -> bool:
     """Before the site `root` closes, make the sites wait that have spare capacity and could take its people.
 
-    They may take them directly, or by way of sites that are full or may become so.
+    They may take them directly, or by way of sites that are full or may become so. Returns whether it met such a site.
     """
     graph, sent, offers, search = flows.graph, flows.sent[layer], flows.offers[layer], _start_search(flows, root)
     head, tail, freed = 0, 1, offers[root].load
@@ -319,6 +375,7 @@ def _find_takers(flows: Flows, layer: int, root: int, radius: int) -> None:
                     if spare < freed:
                         flows.queue[tail].site = other
                         tail += 1
+    return tail > 1
 
 
 @routine
@@ -330,7 +387,8 @@ def set_offered(flows: Flows, stage: int, layer: int, site: int, is_offered: boo
     if is_offered:
         _wait(flows, site)
     else:
-        _find_takers(flows, layer, site, radius)
+        if not _find_takers(flows, layer, site, radius):
+            radius = 0  # each taker has room for all, so nobody needs to be re-routed
         for edge in range(flows.graph.site_start[site], flows.graph.site_start[site + 1]):
             if flows.sent[layer, edge] != 0:
                 _send(flows, layer, edge, -flows.sent[layer, edge], -flows.sent[layer, edge])
