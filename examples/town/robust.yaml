@@ -1,6 +1,7 @@
 # scenario.yaml again, with a standard of access for each district and three futures.
 format: mcflp-scenario/1
 name: Exampleton (a made-up town)
+units: {money: £k, travel: km}
 periods: [2027, 2028, 2029, 2030, 2031]
 budget: [1500, 1700, 1900, 2100, 2300]
 services:  # lowest level first: a site that offers one also offers those above it in this list

@@ -2,6 +2,7 @@
 # Money is in thousands a year, and x and y are kilometres. docs/scenario.md lists every key and column.
 format: mcflp-scenario/1
 name: Exampleton (a made-up town)
+units: {money: £k, travel: km}
 periods: [2027, 2028, 2029, 2030, 2031]
 budget: [1500, 1700, 1900, 2100, 2300]
 services:  # lowest level first: a site that offers one also offers those above it in this list
