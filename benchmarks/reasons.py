@@ -20,6 +20,7 @@ CASES = {
     "upgrade": ("new-york/upgrade.yaml", ""),
     "expand": ("new-york/expand.yaml", ""),
     "restructure": ("new-york/restructure.yaml", ""),
+    "upgrade-nearest": ("new-york/upgrade.yaml", "nearest"),
     "expand-nearest": ("new-york/expand.yaml", "nearest"),
     "expand-aims": ("new-york/expand.yaml", "aims"),
 }

@@ -63,6 +63,7 @@ class LocalCounter:
         self._tracker = Tracker(valuation.evaluator, valuation)
         self._tracker.follow(neighbours.plan)
         self._used = np.flatnonzero(neighbours.plan.any(axis=1))
+        self._changed: list[int] = []
         self._of_plan = np.array([self._served(stage, self._used, 0.0) for stage in range(len(self._network.budget))])
 
     def _served(self, stage: int, sites: Ints, extra_cost: float) -> Floats:
@@ -86,8 +87,9 @@ class LocalCounter:
         plan, extra_cost, served = self._neighbours.plan, self._neighbours.extra_cost(change), self._of_plan.copy()
         sites = np.append(self._used, [site for site in change if not plan[site].any()]).astype(np.int64)
         is_touched = np.any([extra_cost != 0, *(row != plan[site] for site, row in change.items())], axis=0)
-        self._tracker.change(change)
+        # The last change stays until now, since the next one often drops the same step.
+        self._tracker.change(change | {site: plan[site] for site in self._changed if site not in change})
+        self._changed = list(change)
         for stage in np.flatnonzero(np.resize(is_touched, len(served))).tolist():
             served[stage] = self._served(stage, sites, extra_cost[stage % len(extra_cost)])
-        self._tracker.change({site: plan[site] for site in change})
         return _count(self._neighbours, served.reshape(-1, len(extra_cost), served.shape[1]))

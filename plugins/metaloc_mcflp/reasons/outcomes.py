@@ -121,7 +121,8 @@ class _Finder:
         order = sorted(without, key=lambda step: np.nan_to_num(without[step].objective_lost, nan=np.inf))
         untried = set(chooser.choose(order, seconds))
         substitutes = {step: self._chosen(choice) for step, choice in chooser.substitutes.items()}
-        ways_in = {site: self._chosen(choice) for site, choice in chooser.ways_in.items()}
+        by_steps = sorted(chooser.ways_in.values(), key=lambda choice: choice.steps)  # the quickest order to count in
+        ways_in = {choice.site: self._chosen(choice) for choice in by_steps}
         ways_in |= self._with_room_made(without, list(ways_in))
         return Findings(without, substitutes, ways_in, self._counter.met_a_tie, untried)
 
