@@ -91,6 +91,7 @@ def _why_each_step(plan: StoredPlan, reasons: dict[str, Any]) -> Section:
     steps, title, scope = reasons["steps"], "Why each step", ""
     if len(steps) > MOST_ROWS:
         scope = f"These are the {FOREMOST} of the {len(steps):,} steps that matter to the most {plan.units.people}."
+        scope += " The workbook has them all."
         steps = sorted(steps, key=lambda step: -(_lost(plan, step["without"]) or 0))[:FOREMOST]
     text = sentences(
         scope,
@@ -160,7 +161,6 @@ def reasons_by_site(plan: StoredPlan) -> dict[int, str]:
 
 
 def schedule_section(plan: StoredPlan, title: str = "Schedule") -> Section:
-    """Every step. It has their reasons too, if those were too many for the table above."""
     namesakes = Counter(plan.labels["site_names"])
     rows = [
         {plan.period_noun: step["period"], "step": step_text(plan, step)}
@@ -168,12 +168,6 @@ def schedule_section(plan: StoredPlan, title: str = "Schedule") -> Section:
         | {plan.in_money("cost"): step["cost"]}
         for step in plan.schedule
     ]
-    if len(steps := (plan.data.get("reasons") or {}).get("steps", [])) > MOST_ROWS:
-        for row, step in zip(rows, steps, strict=True):
-            row |= {
-                "places used": _load(plan, step),
-                _effect_heading(plan, "without it"): _effect(plan, step["without"]),
-            }
     return Section(
         title, "" if rows else "The sites stay as they are.", table=spoken_rows(_without_empty_columns(rows))
     )

@@ -33,7 +33,10 @@ def _running(plan: StoredPlan) -> str:
     if not plan.running_costs.any():
         return ""
     span = f" over the {len(plan.periods)} {plan.period_noun}s" if len(plan.periods) > 1 else ""
-    return f"Running all the sites and their services costs {plan.money(plan.running_costs.sum())}{span}."
+    kinds = {"running": "running all the sites", "service": f"serving {plan.units.people} at all the sites"}
+    paid = [words for kind, words in kinds.items() if plan.spent(kind).any()]
+    what = "running all the sites and their services" if len(paid) > 1 else paid[0]
+    return f"{capitalised(what)} costs {plan.money(plan.running_costs.sum())}{span}."
 
 
 def _who_is_served(plan: StoredPlan) -> str:
@@ -150,7 +153,9 @@ def _people_columns(plan: StoredPlan) -> dict[str, Any]:
 def by_period(plan: StoredPlan, has_schedule: bool = True) -> Section:
     steps = [[step for step in plan.schedule if step["period"] == period] for period in plan.periods]
     is_named = len(plan.schedule) <= NAMED_IN_TABLE and max(map(len, steps)) <= NAMED_IN_ROW
-    costs = {"cost": plan.step_costs} | ({"running": plan.running_costs} if plan.running_costs.any() else {})
+    costs = {"cost": plan.step_costs}
+    if plan.running_costs.any():
+        costs["running" if plan.spent("running").any() else "serving"] = plan.running_costs
     money = spoken_rows([{plan.in_money(kind): float(costs[kind][at]) for kind in costs} for at in range(len(steps))])
     people = _people_columns(plan)
     rows = [

@@ -41,7 +41,7 @@ def test_a_cut_is_named_at_the_top_and_people_are_neither_weighted_nor_added_up(
     page = page_of(upgrade_that_takes_a_years_money(tmp_path))
     assert page.verdict.splitlines() == [
         "Upgrade Hall to day care in 2030, at a cost of £100. "
-        "Running all the sites and their services costs £400 over the 2 years.",
+        "Serving people at all the sites costs £400 over the 2 years.",
         "In 2031 the plan serves 300 more people with day care than doing nothing would.",
     ]
     (warning,) = page.warnings
