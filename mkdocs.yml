@@ -18,6 +18,7 @@ nav:
   - Home: index.md
   - For planners:
       - planning.md
+      - page.md
       - scenario.md
       - tables.md
       - roads.md
