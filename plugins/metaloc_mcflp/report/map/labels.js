@@ -9,6 +9,8 @@ const ROOM_FOR_PLACE = 12000;
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 // Pixels between a site and its label. A label at one of the longer distances gets a line to its site.
 const DISTANCES = [2, 12, 24, 40];
+// A name at the end of a line keeps this many pixels clear, so that it does not seem to belong to a site beside it.
+const CLEARANCE = 7;
 const FONTS = {
   step: { style: "bold", size: 12, family: "system-ui, sans-serif", colour: "#111" },
   site: { style: "", size: 11, family: "system-ui, sans-serif", colour: "#1d2733" },
@@ -118,7 +120,8 @@ function settle(pen, view, space, label, forced = false) {
   const spots = [...spotsFor(from, size, radius, Boolean(label.site), distances)].filter(isInside);
   // A line that crosses another site or name could be taken to end there.
   const dotsTo = end => end ? dotsAlong(from, end, 1.5 * radius + 2.5) : [];
-  const isFree = ({ box, end }) => [box, ...dotsTo(end)].every(each => space.isFree(each));
+  const widened = box => box.map((edge, side) => edge + (side < 2 ? -CLEARANCE : CLEARANCE));
+  const isFree = ({ box, end }) => [end && label.font !== "number" ? widened(box) : box, ...dotsTo(end)].every(each => space.isFree(each));
   const spot = spots.find(isFree) ?? (forced ? spots.find(({ box }) => space.isFree(box)) ?? spots[0] : null);
   if (!spot) return null;
   const start = spot.end && from.map((value, axis) => value + (spot.end[axis] - value) * radius / Camera.distance(from, spot.end));
