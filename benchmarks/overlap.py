@@ -20,7 +20,7 @@ from common import parser, print_table, read_rows
 PARTS = ("san-francisco", "new-york", "steps")
 #: It is longer than any trip in San Francisco, in metres.
 CUTOFF = 30_000
-SEARCH_SECONDS, CERTIFY_SECONDS = 60, 30
+SEARCH_SECONDS, CERTIFY_SECONDS = 40, 20
 
 
 def with_nearest(scenario, **attraction):
@@ -106,7 +106,7 @@ def main():
             rows = [certified(city / f"{name}.yaml", 10) for name in ("upgrade", "expand", "restructure")]
             print_table(f"New York, with {limits}", rows)
         if "steps" in given.parts:
-            rows = [certified(city / "upgrade.yaml", steps) for steps in (30, 100, 1000)]
+            rows = [certified(city / "upgrade.yaml", steps) for steps in (100, 1000)]
             print_table(f"New York in finer steps, with {limits}", rows)
 
 
