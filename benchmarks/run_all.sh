@@ -30,6 +30,8 @@ fi
 python "$here/verdicts.py"
 if [ $# -ge 2 ]; then
   python "$here/cities.py" "$2"
+  python "$here/overlap.py" "$2"
+  python "$here/reasons.py" "$2"
   python "$here/tight_standards.py" "$2"
   python "$here/other_problems.py" "$2"
 fi
