@@ -84,7 +84,7 @@ def test_a_verdict_begins_with_what_a_plan_cuts(cli, tmp_path):
     path = villages(tmp_path, existing="W", periods=[2030, 2031], budget=[14, 20], services=services)
     own = write(tmp_path / "own.csv", "period,site,level\n2030,E,care\n")
     verdict = cli.json("versus", path, "--plan", own, "--iterations", 2, "--out", tmp_path / "out")["verdict"]
-    assert verdict.startswith("'own.csv' cuts care: in 2030 it serves 60 fewer people than doing nothing would")
+    assert verdict.startswith("'own.csv' cuts care: in 2030 it serves 60 fewer people than the 100 that doing nothing")
     sheet = openpyxl.load_workbook(tmp_path / "out" / "answer.xlsx")["Plans"]
     assert [cell.value for cell in sheet["A"]] == [
         "plan",
