@@ -103,7 +103,10 @@ def test_a_folder_of_the_last_release_is_reused_and_nothing_in_it_is_lost(cli, r
     for _ in range(2):
         cli("solve", released / "instance.json", *QUICK, "--out", out)
     assert contents(out / "earlier") == before
-    assert {path.name for path in out.glob("[!.]*")} == {"earlier", "result.json", *MCFLP.exported} - {"groups.csv"}
+    assert {path.name for path in out.glob("[!.]*")} == {"earlier", "result.json", *MCFLP.exported} - {
+        "groups.csv",
+        "travel.csv",
+    }
 
 
 @pytest.mark.slow
