@@ -64,7 +64,7 @@ def test_an_input_is_never_replaced_or_moved(cli, tmp_path):
 def test_another_kind_of_result_or_an_infeasible_one_leaves_no_mix(cli, problem, instance_file, solved):
     cli("what-if", instance_file, "--budgets", "50,100", *QUICK, "--out", solved)
     assert sorted(path.name for path in solved.glob("[!.]*")) == [
-        *("1-50-of-budget", "2-100-of-budget", "answer.csv", "answer.json")
+        *("1-50-of-budget", "2-100-of-budget", "answer.csv", "answer.json", "answer.xlsx")
     ]
     write_instance(problem.instance.with_changes(min_level=problem.instance.status_quo() + 3), instance_file)
     cli("solve", instance_file, *QUICK, "--out", solved, status=1)
