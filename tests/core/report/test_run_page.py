@@ -50,4 +50,4 @@ def test_a_note_beside_many_columns_gets_a_line_of_its_own():
     rows = [dict.fromkeys("abcde", 1) | {"note": text} for text in (note, "")]
     html = Page("A page", sections=[Section("Steps", table=rows)]).html()
     assert html.count('<tr class="remark">') == 1 and '<td colspan="4">This &lt;sentence&gt;' in html
-    assert ">note<" not in html
+    assert ">note<" not in html and html.count('<tr class="noted">') == 1
