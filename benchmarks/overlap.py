@@ -64,13 +64,13 @@ def _cpu_seconds_of_children():
 
 
 def measured(*arguments):
-    """Run a command. Its memory includes that of its own children, and is sampled 20 times a second."""
+    """Run a command. Its memory includes that of its own children, and is sampled 4 times a second."""
     started, cpu_before, peak = time.perf_counter(), _cpu_seconds_of_children(), 0
     command = [sys.executable, "-m", "metaloc", *map(str, arguments)]
     process = psutil.Popen(command, stdout=subprocess.DEVNULL)
     while process.poll() is None:
         peak = max(peak, _resident_bytes(process))
-        time.sleep(0.05)
+        time.sleep(0.25)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
     seconds, cpu = time.perf_counter() - started, _cpu_seconds_of_children() - cpu_before
