@@ -324,7 +324,7 @@ def _fill_waiting(flows: Flows, stage: int, layer: int, radius: int) -> None:
         load, wanted = offer.load, offer.limit - offer.load
         flows.counts.work += flows.graph.site_start[site + 1] - flows.graph.site_start[site]
         taken, contested = _take_unserved(flows, layer, site, wanted)
-        while contested:
+        while contested and taken < wanted:  # a full site finds nobody, and would mark false dead ends
             load, wanted = load + taken, wanted - taken
             taken, contested = _take_contested(flows, stage, layer, site, wanted, radius)
         load = offer.limit if taken >= wanted else load + taken

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 import oracles
 from mcflp.cases.instances import close_to, contested
-from metaloc_mcflp import MCFLP, generate
+from metaloc_mcflp import MCFLP, Instance, generate
 from strategies import random_plan, seeds
 
 
@@ -50,3 +50,23 @@ def test_a_prohibitive_cost_leaves_no_trace_in_the_running_sums():
 def test_the_tracker_refuses_rows_that_a_kernel_could_not_survive(problem, rows):
     with pytest.raises(ValueError, match="site"):
         problem.tracker.value_with(rows)
+
+
+def test_a_site_that_stays_full_by_rounding_does_not_keep_its_neighbour_from_being_filled_again():
+    """Site 3 takes a speck from site 1, and 10 people from site 0. That one must then take those of the dear site 2."""
+    shares = np.array([[0, 1, 0, 1], [1, 0, 0, 1], [0, 1, 0, 0], [1, 1, 0, 0], [1, 0, 1, 0]], float)
+    nothing = np.zeros((1, 4, 1))
+    instance = Instance(
+        demand=np.reshape([1e-12, 10, 1e6, 10, 10], (1, 5, 1)),
+        attractiveness=shares,
+        capacity=np.reshape([20, 1e6, np.inf, np.inf], (1, 4, 1)),
+        budget=np.array([1e9]),
+        opening_cost=nothing,
+        upgrade_cost=nothing[..., None],
+        service_cost=np.reshape([2.0, 2, 3, 1], (1, 4, 1)),
+        initial_levels=np.zeros(4, int),
+        service_weight=np.ones(1),
+    )
+    tracker = MCFLP(instance).tracker
+    tracker.follow(np.ones((4, 1), np.int64))
+    assert tracker.tracked.flows.offers["load"][0].tolist() == close_to([20, 1e6, 0, 10])
