@@ -5,6 +5,8 @@ from typing import Any
 from metaloc_mcflp.io.plan.plan_tables import Rows
 
 WORKBOOK = "plan.xlsx"
+#: A longer table is only in its CSV file. As a sheet it would take minutes to write and to open.
+LONGEST_SHEET = 250_000
 NO_CUTS = "No service, group or period is served less than under the status quo."
 #: By the name of a table's file, or its key in plan.json: its sheet, and what that holds.
 SHEETS = {
@@ -28,7 +30,8 @@ SHEETS = {
 def sheets(tables: dict[str, Rows], summary: dict[str, Any]) -> dict[str, Rows]:
     """A sheet that says what the others hold, then each table that has rows. `summary` is the data of plan.json."""
     tables = tables | {key: summary[key] for key in ("standards", "futures", "people_by_future", "assumptions")}
-    filled = [key for key in SHEETS if tables.get(key)]
+    too_long = [key for key in SHEETS if len(tables.get(key) or ()) > LONGEST_SHEET]
+    filled = [key for key in SHEETS if tables.get(key) and key not in too_long]
     cuts, reasons = summary["cuts"], summary["reasons"]
     about = [
         ("Plan", summary["title"]),
@@ -38,6 +41,7 @@ def sheets(tables: dict[str, Rows], summary: dict[str, Any]) -> dict[str, Rows]:
         *((f"Unit of {name}", unit) for name, unit in summary["units"].items() if name != "people"),
         ("Demand counts", summary["units"]["people"]),
         *((f"Sheet {SHEETS[key][0]}", SHEETS[key][1]) for key in filled),
+        *((f"File {key}.csv", f"{SHEETS[key][1]} It is too long for a sheet.") for key in too_long),
         *(("Note on the reasons", text) for text in reasons["notes"]),
         ("Credit", summary.get("provenance", {}).get("credit")),
     ]

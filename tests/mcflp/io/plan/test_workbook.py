@@ -3,6 +3,7 @@ from python_calamine import CalamineWorkbook
 
 from mcflp.cases.scenarios import council_scenario, rows_of
 from metaloc_mcflp import MCFLP
+from metaloc_mcflp.io.plan import workbook
 from metaloc_mcflp.io.plan.workbook import SHEETS
 from support import write
 
@@ -21,3 +22,11 @@ def test_the_workbook_holds_every_table_and_names_stay_text(cli, tmp_path):
             for (key, text), heading, cell in zip(row.items(), header, own, strict=True):
                 assert key == heading
                 assert cell == (text.removeprefix("'") if isinstance(cell, str) else pytest.approx(float(text)))
+
+
+def test_a_very_long_table_is_left_to_its_file_and_the_summary_says_so(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "LONGEST_SHEET", 2)
+    cli("solve", council_scenario(tmp_path), "--iterations", 2, "--out", tmp_path / "out")
+    book = CalamineWorkbook.from_path(tmp_path / "out" / "plan.xlsx")
+    assert "Coverage" not in book.sheet_names and len(rows_of(tmp_path / "out" / "coverage.csv")) > 2
+    assert "too long for a sheet" in dict(book.get_sheet_by_name("Summary").to_python())["File coverage.csv"]
