@@ -3,11 +3,13 @@
 Such a plan has many equals, and the cheapest may share no site with it. To find that one is a set covering problem.
 """
 
+from typing import Any
+
 import numpy as np
 
 from metaloc_mcflp.model.access import LEEWAY, access_of
 from metaloc_mcflp.model.aims import EACH_AREA, Standard
-from metaloc_mcflp.model.arrays import Floats, Plan
+from metaloc_mcflp.model.arrays import Bools, Floats, Plan
 from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.model.rules import highest_levels
 from metaloc_mcflp.problem import MCFLP
@@ -44,8 +46,24 @@ def serves_all_in_reach(problem: MCFLP, plan: Plan) -> bool:
     return bool(people.amount[people.period == instance.periods - 1].sum() >= least)
 
 
+def _covering(instance: Instance, is_kept: Bools, **changes: Any) -> Instance:
+    """The instance whose one standard is full access wherever `is_kept[period, service, area]`."""
+    demand, standards = is_kept.transpose(0, 2, 1).astype(float), (Standard(1.0, by=EACH_AREA),)
+    return instance.with_changes(demand=demand, standards=standards, futures=(), aim="expected", **changes)
+
+
+def _keeping_nearest_sites(instance: Instance, plan: Plan) -> Instance:
+    """Each area needs one site as near as its nearest. So the areas of this cover are bands, one for each area."""
+    bands = instance.bands
+    is_kept = (bands.split(_wanted(instance)) > 0) & (access_of(instance, plan)[..., bands.area] == bands.top)
+    without_areas = dict.fromkeys(("names", "demand_xy", "area_columns", "boundaries", "setting"))
+    return _covering(instance, is_kept, attractiveness=bands.reach, overlap="add", report_by=(), **without_areas)
+
+
 def _keeping_access(instance: Instance, plan: Plan) -> Instance:
-    """The instance whose one standard is that full access stays. A site that gives less than that must itself stay."""
+    """Full access must stay. Where shares add up, a site that gives less than that must itself stay."""
+    if instance.overlap == "nearest":
+        return _keeping_nearest_sites(instance, plan)
     wanted, access, reach = _wanted(instance) > 0, access_of(instance, plan), instance.reach
     is_full = access >= 1 - LEEWAY
     least = np.zeros(plan.shape, np.int64) if instance.min_level is None else instance.min_level.copy()
@@ -53,13 +71,7 @@ def _keeping_access(instance: Instance, plan: Plan) -> Instance:
         sites = reach.site[(wanted & ~is_full)[period, service, reach.area]]
         sites = sites[plan[sites, period] > service]
         least[sites, period] = np.maximum(least[sites, period], service + 1)
-    return instance.with_changes(
-        demand=(wanted & is_full).transpose(0, 2, 1).astype(float),
-        min_level=least,
-        standards=(Standard(1.0, by=EACH_AREA),),
-        futures=(),
-        aim="expected",
-    )
+    return _covering(instance, wanted & is_full, min_level=least)
 
 
 def _spend_less_in(period: int, working: WorkingPlan, walk: Walk, calls: int) -> None:

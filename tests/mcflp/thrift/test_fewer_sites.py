@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import metaloc
 from mcflp.cases.instances import planted_cover
@@ -12,6 +13,16 @@ def test_a_plan_that_opens_every_site_shrinks_to_the_planted_cover():
     problem = MCFLP(instance)
     plan = thrifty_plan(problem, np.ones((80, 1), np.int64))
     assert plan.sum() == 12 and problem.evaluate(plan).objective == instance.demand.sum()
+
+
+def test_under_nearest_it_keeps_one_near_site_for_each_area():
+    planted = planted_cover(areas=120, sites=80, planted=12)
+    shares = np.where(planted.attractiveness > 0, 0.7, 0.1)
+    problem = MCFLP(
+        planted.with_changes(budget=np.array([80.0]), standards=(), attractiveness=shares, overlap="nearest")
+    )
+    plan = thrifty_plan(problem, np.ones((80, 1), np.int64))
+    assert plan.sum() == 12 and problem.evaluate(plan).objective == pytest.approx(0.7 * planted.demand.sum())
 
 
 def test_san_francisco_gets_the_eight_sites_that_serve_everyone():
