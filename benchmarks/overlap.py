@@ -106,7 +106,7 @@ def main():
             rows = [certified(city / f"{name}.yaml", 10) for name in ("upgrade", "expand", "restructure")]
             print_table(f"New York, with {limits}", rows)
         if "steps" in given.parts:
-            rows = [certified(city / "upgrade.yaml", steps) for steps in (100, 1000)]
+            rows = [certified(city / "upgrade.yaml", steps) for steps in (30, 100)]
             print_table(f"New York in finer steps, with {limits}", rows)
 
 

@@ -89,6 +89,21 @@ def test_a_substitute_that_serves_more_people_but_is_worse_says_who_loses(tmp_pa
     assert step["note"] == "With the substitute, 5 fewer people would get care in 2030."
 
 
+def test_the_page_of_a_plan_with_too_many_steps_says_how_to_get_its_reasons(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "MOST_STEPS", 0)
+    cli("solve", council_scenario(tmp_path), "--iterations", 2, "--out", tmp_path / "out")
+    cli("report", tmp_path / "out")
+    assert "plan_reasons" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_run_that_is_saved_twice_seeks_its_reasons_once(tmp_path, monkeypatch):
+    problem, calls, original = villages(tmp_path), [], files.find_reasons
+    monkeypatch.setattr(files, "find_reasons", lambda *given, **keys: calls.append(1) or original(*given, **keys))
+    for name in ("searched", "certified"):
+        problem.export(PLAN, tmp_path / name)
+    assert len(calls) == 1
+
+
 def test_files_for_which_the_time_ran_out_say_so(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "MOST_SECONDS", 0)
     villages(tmp_path).export(PLAN, tmp_path / "out")

@@ -126,6 +126,8 @@ def _passed_over(plan: StoredPlan, candidates: Rows) -> Section:
 
 def reason_sections(plan: StoredPlan) -> list[Section]:
     reasons = plan.data.get("reasons") or {}
+    if reasons.get("notes") and not (reasons["steps"] or reasons["passed_over"]) and plan.data["schedule"]:
+        return [Section("Why each step", sentences(*reasons["notes"]))]
     sections = [_why_each_step(plan, reasons)] if reasons.get("steps") else []
     return sections + ([_passed_over(plan, reasons["passed_over"])] if reasons.get("passed_over") else [])
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from metaloc_mcflp.model.rules import fits_budgets
 FORMAT = "mcflp-plan/1"
 #: Of CPU time, for the substitutes. That search grows with the steps times the sites, and must not hold up a result.
 MOST_SECONDS = 60.0
+#: The files of a plan with more steps have no reasons, which would take minutes.
+MOST_STEPS = 2000
+_last_reasons = WeakKeyDictionary[Valuation, tuple[Plan, Reasons]]()
 #: These tables are written even without rows, and then have these columns.
 _ALWAYS_WRITTEN = {
     "schedule": plan_tables.SCHEDULE_COLUMNS,
@@ -49,12 +53,22 @@ def _status_quo(served: PeopleServed, valuation: Valuation) -> dict[str, Any]:
     return {"status_quo": valuation.value(unchanged).objective, "before": coverage}
 
 
+def _reasons(valuation: Valuation, plan: Plan) -> Reasons:
+    """The last ones are remembered, since a run is saved both before it is certified and after."""
+    if (steps := np.count_nonzero(plan != valuation.instance.before(plan))) > MOST_STEPS:
+        note = f"With {steps:,} steps, the reasons would take minutes. In Python, `plan_reasons` works them out."
+        return Reasons([], [], [note])
+    if valuation not in _last_reasons or not np.array_equal(_last_reasons[valuation][0], plan):
+        _last_reasons[valuation] = plan.copy(), find_reasons(valuation, plan, seconds=MOST_SECONDS)
+    return _last_reasons[valuation][1]
+
+
 def write_plan_files(whole: Instance, valuation: Valuation, plan: Plan, people: Assignments, folder: Path) -> None:
     """With futures, demand, budgets and the people served are means over them."""
     instance, served, travel = whole.mean_future(), PeopleServed(valuation, plan, people), PlanTravel(whole, plan)
     access, places, found_cuts = _access(instance, plan), geography.places(instance), cuts.find_cuts(served)
     status_quo = _status_quo(served, valuation)
-    reasons = find_reasons(valuation, plan, seconds=MOST_SECONDS) if fits_budgets(whole, plan) else Reasons([], [], [])
+    reasons = _reasons(valuation, plan) if fits_budgets(whole, plan) else Reasons([], [], [])
     tables = {
         "schedule": plan_tables.schedule(instance, plan),
         "people": served.rows(),
