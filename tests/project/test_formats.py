@@ -110,3 +110,37 @@ def test_a_stored_record_gives_its_plan_and_that_plans_value(third, monkeypatch)
     ((name, record),) = records.records.__wrapped__().items()
     problem = MCFLP(generate(**MCFLP.suite("hard")[name]))
     assert problem.evaluate(records.plan_of(record)).objective == pytest.approx(record["best"])
+
+
+@pytest.fixture
+def fourth(tmp_path):
+    return shutil.copytree(ROOT / "tests" / "formats" / "4", tmp_path / "stored")
+
+
+def test_a_plan_under_nearest_keeps_its_value_its_reasons_and_its_alternatives(cli, fourth):
+    result = metaloc.Result.load(fourth / "run" / "result.json")
+    for name in ("scenario.yaml", "nearest.json"):
+        assert metaloc.evaluate(fourth / name, result.solution).objective == pytest.approx(result.objective)
+    for folder, shown in [("run", ["Why each step", "£200", "Assumptions"]), ("answer", ["plan 2"])]:
+        assert "Warning" not in cli("report", fourth / folder).stderr
+        page = (fourth / folder / "report.html").read_text(encoding="utf-8")
+        assert [text for text in shown if text not in page] == []
+
+
+def test_a_checkpoint_still_starts_a_run(fourth):
+    path = fourth / "unfinished" / "checkpoint.json"
+    result = metaloc.solve(fourth / "town.json", start=path, iterations=0)
+    assert result.objective >= json.loads(path.read_text())["objective"] - 1e-6
+
+
+def test_stored_points_keep_their_optimum(fourth):
+    # With medians at (1, 0) and (6, 5), two points are 1 away, and (9, 0) is 3 across and 5 down.
+    assert metaloc.solve(fourth / "points.yaml", iterations=5).objective == pytest.approx(2 + 34**0.5)
+
+
+def test_an_experiment_and_a_study_of_the_fourth_release_report_and_resume(cli, fourth):
+    finished = {path: path.read_bytes() for path in fourth.glob("*/runs/*")}
+    for command, kind in [("run", "experiment"), ("tune", "study")]:
+        cli("report", fourth / kind)
+        cli(command, fourth / f"{kind}.yaml", "--out", fourth / kind)
+    assert {path: path.read_bytes() for path in fourth.glob("*/runs/*")} == finished

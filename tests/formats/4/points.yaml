@@ -1,0 +1,3 @@
+format: pmedian/1
+points: points.csv
+medians: 2
