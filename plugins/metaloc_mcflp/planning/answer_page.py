@@ -25,6 +25,7 @@ _TEXTS = {
     REGRETS: "Regret is how far a plan falls short of the best plan found for that future.",
     FIRST_STEPS: "What each plan makes of a site in the first period, and what the futures agree on.",
 }
+_LEAST_MONEY = "The plan seeks the least money that meets the standards, whatever the scenario's budgets."
 #: The columns of the stored table that the page shows as they are.
 _PLAIN_COLUMNS = (STANDARDS, LEVEL, "lowest access %", "largest regret %")
 MOST_WARNINGS = 6
@@ -42,8 +43,10 @@ def _verdict(answer: StoredAnswer) -> str:
 def _warnings(answer: StoredAnswer) -> list[str]:
     """The featured plan comes first with all its cuts, and any other with its main one. Equal cuts are named once."""
     featured = answer.plans[answer.featured]
+    # The other row of `least-budget` is the same plan without the money for serving people.
+    others = [] if MONEY in answer.tables else [each for each in answer.plans if each is not featured]
     names: dict[str, list[str]] = {}
-    for each in [featured, *(each for each in answer.plans if each is not featured)]:
+    for each in [featured, *others]:
         is_whole = each.cuts == featured.cuts or len(each.cuts) < 2
         if text := sentences(*each.cuts) if is_whole else f"{each.cuts[0]} Its file cuts.csv has further cuts.":
             names.setdefault(text, []).append(f"'{each.name}'")
@@ -129,7 +132,8 @@ def answer_page(folder: Path) -> Page | None:
         page.verdict, page.sections = _verdict(answer), _sections(answer)
     if title := answer.plan.data["title"]:
         page.title = f"{title}: {page.title[0].lower()}{page.title[1:]}"
-    page.sections += [*assumption_sections(answer.plan, answer.varied_topics), *provenance_sections(answer.plan)]
+    aim = _LEAST_MONEY if MONEY in answer.tables else ""
+    page.sections += [*assumption_sections(answer.plan, answer.varied_topics, aim), *provenance_sections(answer.plan)]
     table, notes = without_notes(answer.data)
     page.technical.append(
         Section("Objectives", f"{answer.data['verdict']}\n\n{sentences(*notes)}\n\n{OBJECTIVE}", table=table)

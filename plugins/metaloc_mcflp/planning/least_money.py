@@ -156,7 +156,9 @@ def least_budget(
         cases.append(Case("with money to serve", MCFLP(_with_budget(instance, needed + serving)), plan))
         more = with_unit(serving.sum(), units_of(instance).money)
         findings.append(f"That builds and runs the sites. To serve all who come costs {more} more.")
-    answer = conclude("The least budget that meets the standards", findings, cases, problem)
+    # A row that leaves out the money for serving people would show every service as cut.
+    answer = conclude("The least budget that meets the standards", findings, cases[-1:], problem)
+    answer.cases = cases
     columns = zip(instance.labels.periods, needed.tolist(), instance.least_budget.tolist(), strict=True)
     answer.tables[MONEY] = [
         {"period": period, "needed": money, "the scenario's budget": budget} for period, money, budget in columns

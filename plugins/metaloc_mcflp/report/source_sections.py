@@ -26,11 +26,16 @@ def caveats(plan: StoredPlan) -> list[str]:
     return [text for text in (plan.data.get("cuts", {}).get("note"), doubts * bool(kinds)) if text]
 
 
-def assumption_sections(plan: StoredPlan, varied: Collection[str] = ()) -> list[Section]:
-    """`varied` names the topics in which the plans of an answer differ. This plan's text would mislead there."""
+def assumption_sections(plan: StoredPlan, varied: Collection[str] = (), aim: str = "") -> list[Section]:
+    """`varied` names the topics in which the plans of an answer differ. This plan's text would mislead there.
+
+    `aim` says what a question seeks, if that is not to serve the most.
+    """
     if not (assumptions := plan.data.get("assumptions")):
         return []
     entries = {each["topic"]: each["text"] for each in assumptions} | dict.fromkeys(varied, _VARIED)
+    if aim:
+        entries["Aim"] = aim
     entries.setdefault("Doing nothing", _STATUS_QUO)
     items = "".join(f"<li><b>{escape(topic)}.</b> {escape(text)}</li>" for topic, text in entries.items())
     return [Section("Assumptions", html=f"<ul>{items}</ul>")]

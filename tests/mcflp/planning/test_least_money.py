@@ -10,6 +10,7 @@ import oracles
 from mcflp.cases.instances import about, planted_cover
 from mcflp.cases.scenarios import council_scenario, rows_of
 from metaloc_mcflp import MCFLP, planning
+from planning_support import villages
 from strategies import awkward_instance, with_aims
 from support import shared
 
@@ -105,3 +106,13 @@ def test_san_francisco_needs_eight_sites(cli):
 def test_the_verdict_gives_money_its_unit(cli, tmp_path):
     path = council_scenario(tmp_path, services=[{"name": "lunch", "opening_cost": 1}], units={"money": "£m"})
     assert "a budget of £4m," in cli.json("least-budget", path, "--iterations", 3)["verdict"]
+
+
+def test_the_row_without_money_to_serve_is_not_called_a_cut(cli, tmp_path):
+    path = villages(tmp_path, existing="W", services=[{"name": "care", "opening_cost": 10, "service_cost": 1}])
+    answer = planning.least_budget(metaloc.load(path), certify=0, iterations=3)
+    assert answer.cases[0].cuts and "cuts" not in answer.verdict
+    answer.save(tmp_path / "out")
+    cli("report", tmp_path / "out")
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "plan cuts" not in page and "seeks the least money" in page
