@@ -31,6 +31,16 @@ def period_name(label: str) -> str:
     return f"period {label}" if re.fullmatch(r"\d{1,3}", label) else label
 
 
+def rounded_people(people: float, most: float) -> float:
+    """For reading. `most` is the largest demand of any period."""
+    return float(round(people) if most >= FEW_PEOPLE else f"{people:.3g}") + 0.0
+
+
+def people_text(count: float, unit: str, adjective: str = "") -> str:
+    """Such as `1,200 people`, or with an adjective `1 more person`."""
+    return with_unit(count, unit).replace(" ", f" {adjective} " if adjective else " ", 1)
+
+
 class Wording:
     """Says people, money and periods in an instance's own units and names."""
 
@@ -42,14 +52,13 @@ class Wording:
         """Rounded for reading."""
         if abs(people) <= NOBODY * self._most:
             return 0.0
-        return float(round(people) if self._most >= FEW_PEOPLE else f"{people:.3g}") + 0.0
+        return rounded_people(people, self._most)
 
     def number(self, people: float) -> str:
         return with_unit(self.count(people), "")
 
     def people(self, people: float, adjective: str = "") -> str:
-        """Such as `1,200 people`, or with an adjective `1 more person`."""
-        return with_unit(self.count(people), self.units.people).replace(" ", f" {adjective} " if adjective else " ", 1)
+        return people_text(self.count(people), self.units.people, adjective)
 
     def money(self, amount: float) -> str:
         return with_unit(amount, self.units.money)

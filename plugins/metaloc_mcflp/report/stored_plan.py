@@ -9,7 +9,7 @@ import numpy as np
 from metaloc.files import read_versioned
 from metaloc_mcflp.io.plan.files import FORMAT
 from metaloc_mcflp.io.plan.plan_tables import Rows
-from metaloc_mcflp.io.sentences import FEW_PEOPLE, period_name
+from metaloc_mcflp.io.sentences import people_text, period_name, rounded_people
 from metaloc_mcflp.model.arrays import Floats, Ints
 from metaloc_mcflp.model.units import Units, with_unit
 from metaloc_mcflp.report.geometry import Projection
@@ -57,18 +57,17 @@ class StoredPlan:
         #: What must be said beside any figure that adds up the services.
         self.counts_twice = "Someone who uses two services counts twice." if len(self.services) > 1 else ""
         self.counts_apart = 1 < len(self.services) <= MOST_APART
-        self._is_whole = self.demand.sum(axis=(1, 2)).max() >= FEW_PEOPLE
+        self._most = float(self.demand.sum(axis=(1, 2)).max())
 
     def count(self, people: float) -> float:
         """Rounded for reading."""
-        return float(round(people) if self._is_whole else f"{people:.3g}") + 0.0
+        return rounded_people(people, self._most)
 
     def number(self, people: float) -> str:
         return with_unit(self.count(people), "")
 
     def people(self, people: float, adjective: str = "") -> str:
-        """Such as `1,200 people`, or with an adjective `1 more person`."""
-        return with_unit(self.count(people), self.units.people).replace(" ", f" {adjective} " if adjective else " ", 1)
+        return people_text(self.count(people), self.units.people, adjective)
 
     def difference(self, more: dict[str, float]) -> str:
         """Such as `120 more people with lunch and 4 fewer with day care`, or nothing if no service differs."""
