@@ -45,6 +45,13 @@ def two_villages(budget=10.0, reach=0.8):
     )
 
 
+def lagrangian_bound(problem, passes):
+    problem.prepare({})
+    for _ in range(passes):
+        problem.lagrangian.improve()
+    return problem.lagrangian.bound
+
+
 def bound_after(instance, passes):
     return min(itertools.islice(Tight.improving_bounds(MCFLP(instance)), passes))
 

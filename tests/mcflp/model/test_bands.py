@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import metaloc
 import metaloc_mcflp
 import oracles
-from mcflp.cases.instances import KINDS, about, close_to, contested, planted_cover, two_sites
+from mcflp.cases.instances import KINDS, about, close_to, contested, lagrangian_bound, planted_cover, two_sites
 from metaloc.processes import Worker
 from metaloc_mcflp import MCFLP, Standard, edit, generate, planning
 from metaloc_mcflp.io.plan.plan_tables import served
@@ -129,10 +129,7 @@ def test_access_is_the_largest_share_and_both_kinds_of_floors_are_met_as_the_def
 @given(tiny_cases)
 def test_the_bound_is_never_below_the_enumerated_optimum(case):
     problem, objectives = enumerated(*case)
-    problem.prepare({})
-    for _ in range(80):
-        problem.lagrangian.improve()
-    assert problem.lagrangian.bound >= max(objectives.values(), default=-np.inf) - 1e-9
+    assert lagrangian_bound(problem, 80) >= max(objectives.values(), default=-np.inf) - 1e-9
 
 
 @pytest.mark.slow
