@@ -164,8 +164,8 @@ def solve_exact(
         result.message = "The solver ended without a proof. The instance's numbers may span too wide a range for one."
     if is_alone:
         result = _with_ideal_point_updated(result, loaded, settings, plugins, watcher)
-    if is_alone and tie_break:
-        break_ties(result, loaded, registry, may_gain=warm_start)
+        if tie_break:
+            break_ties(result, loaded, registry, may_gain=warm_start)
     save_run(result, folder)
     return result
 

@@ -1,5 +1,6 @@
 """The rules that a plan obeys: which steps of level are allowed, and when a budget holds."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,14 @@ def legalise_row(costs: Floats, initial: int, row: Any) -> None:
                 if distance < least and costs[period, before, level] < np.inf:
                     row[period], least = level, distance
         before = row[period]
+
+
+def replace_rows(plan: Plan, rows: Mapping[int, Ints]) -> Plan:
+    """A copy with these sites' rows. Unlike `with_rows`, it takes them as they are."""
+    plan = plan.copy()
+    for site, row in rows.items():
+        plan[site] = row
+    return plan
 
 
 def with_rows(instance: Instance, plan: Plan, rows: dict[int, list[int]]) -> Plan:

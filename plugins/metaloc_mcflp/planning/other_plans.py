@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from metaloc import InputError, some_of, spoken
-from metaloc_mcflp.evaluation.futures import NO_REGRET
+from metaloc import InputError, some_of
 from metaloc_mcflp.io.plan import plan_tables
 from metaloc_mcflp.io.plan.plan_tables import Rows
 from metaloc_mcflp.model.arrays import Plan
@@ -14,7 +13,7 @@ from metaloc_mcflp.model.instance import Instance
 from metaloc_mcflp.planning.answer import Answer, Case
 from metaloc_mcflp.planning.runners_up import RunnersUp
 from metaloc_mcflp.planning.searching import TIE, need, search_for
-from metaloc_mcflp.planning.wording import conclude, shared_bests
+from metaloc_mcflp.planning.wording import conclude, regret_text, shared_bests
 from metaloc_mcflp.problem import MCFLP
 
 GIVEN_UP, DIFFERENCES = "What each gives up", "How each differs from plan 1"
@@ -48,7 +47,7 @@ def _given_up(best: Case, case: Case) -> dict[str, Any]:
     if instance.periods > 1:
         row["most in any period"] = float(fewer.max())
     extra = instance.step_costs(case.plan).sum() - instance.step_costs(best.plan).sum()
-    return row | {"extra cost": round(float(extra), 6) + 0.0}
+    return row | {"extra cost": plan_tables.figure(extra)}
 
 
 def _differences(best: Case, case: Case) -> Rows:
@@ -86,8 +85,7 @@ def _findings(cases: list[Case], count: int, shared: Rows) -> list[str]:
     if first - last <= TIE * first:
         spread = "They are all equally good."
     elif problem.instance.aim == "regret":
-        regrets = [spoken(round(NO_REGRET - objective, 6)) for objective in (first, last)]
-        spread = f"Their largest regrets go from {regrets[0]}% to {regrets[1]}%."
+        spread = f"Their largest regrets go from {regret_text(first)} to {regret_text(last)}."
     else:
         spread = f"The last gives up {100 * (1 - last / first):.2g}% of the first one's objective."
     steps = len(_steps(cases[0]))

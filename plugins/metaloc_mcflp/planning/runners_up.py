@@ -55,12 +55,11 @@ def _changes(problem: MCFLP, plan: Plan) -> Iterator[Rows]:
 
 def _parts(instance: Instance, plan: Plan) -> Iterator[Instance]:
     """For each step of the plan: the instance whose plans have the earlier ones of its steps, but not this one."""
-    lowest = np.zeros_like(plan) if instance.min_level is None else instance.min_level
-    highest = np.full_like(plan, instance.services) if instance.max_level is None else instance.max_level
+    lowest = np.zeros_like(plan) if instance.min_level is None else instance.min_level.copy()
+    highest = np.full_like(plan, instance.services) if instance.max_level is None else instance.max_level.copy()
     before = instance.before(plan)
     for period, site in np.argwhere((plan != before).T).tolist():
         level, other_lowest, other_highest = plan[site, period], lowest.copy(), highest.copy()
-        lowest, highest = lowest.copy(), highest.copy()
         if level > before[site, period]:
             other_highest[site, period], lowest[site, period] = level - 1, level
         else:
@@ -93,13 +92,13 @@ class RunnersUp:
         self._problem, self._count = problem, count
         #: All three are keyed by a plan's bytes.
         self._pool: dict[bytes, _Entry] = {}
-        self._is_thrifty: dict[bytes, bool] = {}
+        self._checked: set[bytes] = set()
         self._explored: set[bytes] = set()
         #: Whether plans far from the best one were sought too.
         self.has_partitioned = False
 
     def add(self, plan: Plan, objective: float | None = None) -> None:
-        if (key := plan.tobytes()) not in self._pool and key not in self._is_thrifty:
+        if (key := plan.tobytes()) not in self._pool and key not in self._checked:
             objective = self._problem.evaluate(plan).objective if objective is None else objective
             self._pool[key] = _Entry(objective, float(self._problem.instance.step_costs(plan).sum()), plan)
 
@@ -123,13 +122,12 @@ class RunnersUp:
         """The best distinct plans, after each with a needless step has given way to its trimmed self."""
         while True:
             leaders = self._best_distinct()
-            unchecked = next((each.plan for each in leaders if each.plan.tobytes() not in self._is_thrifty), None)
+            unchecked = next((each.plan for each in leaders if each.plan.tobytes() not in self._checked), None)
             if unchecked is None:
                 return leaders
             working = WorkingPlan(self._problem, unchecked)
-            is_trimmed = trim(working, may_gain=True)
-            self._is_thrifty[unchecked.tobytes()] = not is_trimmed
-            if is_trimmed:
+            self._checked.add(unchecked.tobytes())
+            if trim(working, may_gain=True):
                 del self._pool[unchecked.tobytes()]
                 self.add(working.plan)
 
@@ -152,7 +150,7 @@ class RunnersUp:
             valued = [(value, rows) for rows in affordable if (value := working.value_with(rows)).feasible]
             for value, rows in heapq.nlargest(MOST_KEPT, valued, key=lambda pair: pair[0].objective):
                 if value.objective > least:
-                    self.add(working.with_rows(rows), value.objective)
+                    self.add(rules.replace_rows(plan, rows), value.objective)
 
     def partition(self, options: Options) -> None:
         """Search the parts of the best plan, then those of the best part's plan, while one could join the leaders."""

@@ -10,7 +10,7 @@ from metaloc_mcflp.planning.searching import TIE, GivenPlan
 from metaloc_mcflp.problem import MCFLP
 
 
-def _regret(objective: float) -> str:
+def regret_text(objective: float) -> str:
     return f"{spoken(round(NO_REGRET - objective, 6))}%"
 
 
@@ -27,7 +27,7 @@ def against(best: Case, other: Case) -> str:
         is_unsure = best.note and not missed
         return "" if is_unsure else f"'{best.name}' gains nothing over '{other.name}'{missed}."
     if best.problem.instance.aim == "regret":
-        regrets = f"{_regret(own)}, against {_regret(theirs)}"
+        regrets = f"{regret_text(own)}, against {regret_text(theirs)}"
         return f"'{best.name}' has a largest regret of {regrets} for '{other.name}'{missed}."
     amount = spoken(abs(own - theirs)) + (f" ({abs(own / theirs - 1):.2%})" if theirs else "")
     change = f"gains {amount} over" if own > theirs else f"gives up {amount} against"

@@ -6,7 +6,7 @@ import numpy as np
 
 from metaloc_mcflp.model.arrays import Bools, Floats, Ints, Plan
 from metaloc_mcflp.model.instance import Instance
-from metaloc_mcflp.model.rules import legalise_row, overspent
+from metaloc_mcflp.model.rules import legalise_row, overspent, replace_rows
 
 #: New rows, by site.
 Change = dict[int, Ints]
@@ -67,10 +67,7 @@ class Neighbours:
         return np.where(self.overspends(extra_cost), self.spent + extra_cost - self.instance.least_budget, 0.0)
 
     def changed(self, change: Change) -> Plan:
-        plan = self.plan.copy()
-        for site, row in change.items():
-            plan[site] = row
-        return plan
+        return replace_rows(self.plan, change)
 
     def end_of(self, step: Step) -> int:
         """The period of the site's next closing after the step, or else the number of periods."""

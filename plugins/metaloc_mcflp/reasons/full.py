@@ -7,6 +7,7 @@ import numpy as np
 
 from metaloc_mcflp.evaluation.valuation import Valuation
 from metaloc_mcflp.model.arrays import Floats, Plan
+from metaloc_mcflp.model.rules import replace_rows
 from metaloc_mcflp.reasons.changes import Change, Neighbours, Options
 
 
@@ -39,6 +40,5 @@ class FullValuer:
         return np.full(len(options.site), np.inf)
 
     def objective_with(self, options: Options, index: int, least: float) -> float:
-        plan = self._plan.copy()
-        plan[options.site[index]] = options.row[index]
+        plan = replace_rows(self._plan, {options.site[index]: options.row[index]})
         return self._objective(plan) if self._meets_standards(plan) else -np.inf

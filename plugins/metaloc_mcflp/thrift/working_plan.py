@@ -10,7 +10,7 @@ from metaloc import Evaluation
 from metaloc_mcflp.evaluation.incremental.state import Tracked
 from metaloc_mcflp.evaluation.incremental.tracker import Tracker
 from metaloc_mcflp.model.arrays import Floats, Ints, Plan
-from metaloc_mcflp.model.rules import overspent
+from metaloc_mcflp.model.rules import overspent, replace_rows
 from metaloc_mcflp.problem import MCFLP
 
 #: New rows of levels, by site.
@@ -75,16 +75,10 @@ class WorkingPlan:
     def _outcome(self) -> _Outcome:
         return self._outcome_with({})
 
-    def with_rows(self, rows: Rows) -> Plan:
-        plan = self.plan.copy()
-        for site, row in rows.items():
-            plan[site] = row
-        return plan
-
     def value_with(self, rows: Rows) -> Evaluation:
         """By the quickest evaluation that is exact up to rounding."""
         if self.problem.steers_by_curves:
-            return self.problem.estimate(self.with_rows(rows))
+            return self.problem.estimate(replace_rows(self.plan, rows))
         return self._tracker.value_with(rows)
 
     def _before(self, site: int, row: Ints) -> Ints:
